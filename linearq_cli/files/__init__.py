@@ -1,0 +1,1 @@
+"""Reading a series; reading and writing tables."""

@@ -1,0 +1,1 @@
+"""Jitted loops. They check nothing; the methods layer does."""

@@ -1,0 +1,1 @@
+"""The public API: statistic, simulation, quantiles and segmentation."""

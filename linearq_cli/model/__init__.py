@@ -1,0 +1,1 @@
+"""Families, penalties, interval systems and errors: plain values that import no heavy library."""
