@@ -1,0 +1,93 @@
+"""What one cell of text holds: a number, a date, a missing value or words."""
+
+import math
+import re
+
+MISSING = frozenset(
+    {"", "na", "n/a", "#n/a", "#na", "<na>", "nan", "+nan", "-nan", "null", "none", "\\n"}
+)
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"\u2019": "'", "\uff0b": "+", "\uff0c": ",", "\uff0e": "."}
+)
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?P<group>[{other} '])"
+        rf"(?:(?:\d{{3}}(?P=group))*|(?:\d\d,)+)\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_INFINITY = re.compile(r"[+-]?(inf|infinity|\u221e)", re.IGNORECASE | re.ASCII)
+_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d*)?"
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}|\d{4}[-/]\d\d|\d\d?/\d{4}"
+    rf"|\d{{4}}[- ]?[qwm]\d\d?|(\d\d?[-. ]+)?{_MONTH}[- ](\d\d?,? )?(\d\d){{1,2}})"
+    rf"([t ]{_CLOCK})?|{_CLOCK}",
+    re.IGNORECASE,
+)
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """The cell's value under this decimal mark: NaN if it is missing, None if it is text."""
+    text = (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
+    if match := _NUMBER[decimal].fullmatch(text):
+        if match["group"]:
+            text = text.replace(match["group"], "")
+        return float(text.replace(",", "."))
+    if text.lower() in MISSING:
+        return math.nan
+    if _INFINITY.fullmatch(text):
+        return math.inf
+    if match := _NEGATIVE.fullmatch(text):
+        digits = (match[1] or match[2]).strip()
+        value = number(digits, decimal) if digits else None
+        return None if value is None else -value
+    return None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return not is_missing(cell) and (number(cell, ".") is not None or number(cell, ",") is not None)
+
+
+def is_date(cell: str) -> bool:
+    return _DATE.fullmatch(cell.strip()) is not None
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def is_text(cell: str) -> bool:
+    return not is_missing(cell) and not is_value(cell)
+
+
+def resembles_number(cell: str) -> bool:
+    """Whether a would-be column name could be a mistyped value, such as `11O0` or `about 12`."""
+    text = cell.strip()
+    digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
+    if digits == 0 or re.fullmatch(r"[^\W\dlIoO]\d{1,2}|[A-Z]+\d|PM\d[\d.]*", text):
+        return text.startswith("#") and text.endswith(("!", "?"))
+    return (
+        digits > letters
+        or re.match(r"[\W_]*\d|#DIV|[lIoO][.,]?\d", text) is not None
+        or re.fullmatch(r"(about|approx|ca|c)\.? ?[-\d.,]+", text, re.IGNORECASE) is not None
+    )
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether the cells are consecutive whole numbers."""
+    texts = [cell.strip() for cell in cells]
+    if not texts or not all(text.isdecimal() and len(text) < 19 for text in texts):
+        return False
+    return all(int(text) == int(texts[0]) + step for step, text in enumerate(texts))

@@ -1,0 +1,125 @@
+"""Cutting a text file into columns of strings."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+
+import pyarrow as pa
+import pyarrow.csv
+
+from linearq_cli.files.series import arrays, cells
+from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.layout import Layout, find_layout
+from linearq_cli.files.series.messages import Warn, counted, quote
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.records import is_comment, split
+from linearq_cli.files.series.source import LONG_LINE, MAX_LINE
+from linearq_cli.model.errors import InputError
+
+_TAIL = 4096
+_FOOTER = re.compile(rb"(?:[\r\n]```|\x1a)\s*\Z")
+_END = "\x04end"  # An extra last line, which only an unclosed quote can swallow.
+_BLOCK = 1 << 20
+
+
+def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+    tail = data[-_TAIL:].to_pybytes()
+    if footer := _FOOTER.search(tail):
+        data = data[: data.size - len(tail) + footer.start()]
+    layout = find_layout(data, options, warn)
+    if layout.row is not None:
+        strings = [pa.chunked_array([arrays.from_strings([cell or "NA" for cell in layout.row])])]
+    else:
+        strings = _strings(data[layout.offset :], layout, warn)
+    columns = [
+        Column(place + 1, layout.names[place] if layout.names else None, array)
+        for place, array in enumerate(strings)
+    ]
+    return Table(columns, layout.delimiter)
+
+
+def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
+    """Arrow takes a regular file as it is. Any other is first rewritten row by row."""
+    with suppress(pa.ArrowInvalid):
+        columns = _parse(body, layout.delimiter or "\x1f", layout.width, regular=True)
+        if not any(arrays.in_threads(_needs_care, [c for a in columns for c in a.chunks])):
+            return columns
+    text = io.StringIO()
+    csv.writer(text).writerows(_regular_rows(body, layout, warn))
+    return _parse(arrays.to_buffer(text.getvalue().encode()), ",", layout.width, regular=False)
+
+
+def _parse(body: pa.Buffer, delimiter: str, width: int, regular: bool) -> list[pa.ChunkedArray]:
+    names = [str(place) for place in range(width)]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(body),
+        pyarrow.csv.ReadOptions(
+            column_names=names,
+            use_threads=body.size > _BLOCK,
+            block_size=_BLOCK if regular else 4 * MAX_LINE,
+        ),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter, ignore_empty_lines=width > 1, newlines_in_values=not regular
+        ),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
+    )
+    return list(table.columns)
+
+
+def _needs_care(strings: pa.Array) -> bool:
+    """A line break may come from an unclosed quote, and a quote from one after a space."""
+    text = arrays.characters(strings).tobytes()
+    return b"\n" in text or b"\r" in text or b'"' in text
+
+
+def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[str]]:
+    """The rows at full width, without the comments among them."""
+    width, row, doubtful = layout.width, 0, 0
+    for _, fields in split(chain(_lines(body), [_END]), layout.delimiter):
+        if fields == [_END]:
+            break
+        if fields and fields[-1].endswith(_END):
+            raise InputError(f"row {row + 1}: a quote is opened and never closed")
+        if not any(fields):
+            if width == 1 or len(fields) > 1:
+                yield [""] * width
+            continue
+        if len(fields) != width and is_comment(fields[0]):
+            continue
+        row += 1
+        if len(fields) != width:
+            fields = _fitted(fields, layout, row)
+        if not doubtful and any("\n" in cell and _hides_row(cell, layout) for cell in fields):
+            doubtful = row
+        yield fields
+    if doubtful:
+        warn(f"row {doubtful}: quoted text runs over lines that look like rows; check its quotes")
+
+
+def _lines(body: pa.Buffer) -> Iterator[str]:
+    for line in io.TextIOWrapper(pa.BufferReader(body), "utf-8"):
+        if len(line) > MAX_LINE:
+            raise InputError(f"a line is {LONG_LINE}")
+        yield line
+
+
+def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
+    """Drop trailing separators and pad a short row, where no value can have changed column."""
+    width = layout.width
+    shifted = layout.delimiter == " " and 1 < len(fields) < width and cells.is_number(fields[-1])
+    if shifted or any(fields[width:]):
+        raise InputError(
+            f"row {row} has {counted(len(fields), 'field')} instead of {width}: "
+            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check --delimiter"
+        )
+    return fields[:width] + [""] * (width - len(fields))
+
+
+def _hides_row(cell: str, layout: Layout) -> bool:
+    rows = (line.split(layout.delimiter) for line in cell.split("\n")[1:])
+    return any(len(row) == layout.width and any(map(cells.is_value, row)) for row in rows)

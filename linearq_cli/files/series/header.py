@@ -1,0 +1,155 @@
+"""Telling titles, column names and units from the first data row."""
+
+import re
+from dataclasses import dataclass
+
+from linearq_cli.files.series import cells
+from linearq_cli.files.series.messages import Warn, counted, quote
+from linearq_cli.files.series.records import Record, usual_width
+from linearq_cli.model.errors import InputError
+
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_UNIT = re.compile(
+    r"\(.*\)|\[.*\]|[-%]?|\u00b0.|\w{1,4}/\w{1,3}|[kcm\u00b5n]?[mgs]|yr|units?|deg ?[CF]|[hk]?Pa"
+)
+
+
+@dataclass(frozen=True)
+class Top:
+    """`records[first:]` are the data."""
+
+    names: Record | None
+    first: int
+
+
+def find_top(records: list[Record], header: bool | None, spaced: bool, warn: Warn) -> Top:
+    """Find the header among the first records, none of which is empty or a comment."""
+    width = usual_width(records)
+    body = [record for record in records if len(record.fields) == width]
+    body = body[len(body) // 2 :]
+    typed = [place for place in range(width) if _holds_values(body, place)]
+    if not typed:
+        typed = [
+            place for place in range(width) if not any(cells.is_text(r.get(place)) for r in body)
+        ]
+    if not typed or len(records) == 1:
+        named = any(map(cells.is_text, records[0].fields)) if header is None else header
+        return Top(records[0], 1) if named else Top(None, 0)
+
+    first = next(
+        (at for at, row in enumerate(records) if _is_data(row, typed, width)), len(records)
+    )
+    above = records[:first]
+    wordy = [
+        at
+        for at, row in enumerate(above)
+        if any(cells.is_text(row.get(place)) for place in typed) and _can_name(row, width, spaced)
+    ]
+    if header is False or not wordy:
+        start = next(
+            (at for at, row in enumerate(above) if not _is_title(row, width, spaced)), first
+        )
+        _report(records[:start], "above the table", warn)
+        if header or (header is None and _numbered_names(records[start:], warn)):
+            return Top(records[start], start + 1) if records[start:] else Top(None, start)
+        return Top(None, start)
+
+    at = wordy.pop()
+    while wordy and _is_under_names(records[at], records[wordy[-1]], typed):
+        at = wordy.pop()
+    _report(records[:at], "above the header", warn)
+    units = records[at + 1 : min(at + 2, first)]
+    if units and _is_units(units[0]):
+        _report(units, "of units below the header", warn)
+        return Top(records[at], at + 2)
+    return Top(records[at], at + 1)
+
+
+def column_names(names: Record, rows: list[Record], quoted: bool, comma: bool) -> list[str]:
+    """One name for each field. R leaves out the name of its column of row names."""
+    width = usual_width(rows)
+    rows = [row for row in rows if len(row.fields) == width]
+    if len(names.fields) >= width or not any(row.filled > len(names.fields) for row in rows):
+        return names.fields[: max(width, names.filled)] + [""] * (width - len(names.fields))
+    heads = [row.get(0) for row in rows]
+    split_number = comma and all(row.fields[-1].isdecimal() for row in rows)
+    numbered = cells.counts_up(heads) and int(heads[0]) <= 1
+    labelled = not comma and not any(map(cells.is_number, heads))
+    if len(names.fields) == width - 1 and (quoted or labelled or (numbered and not split_number)):
+        return ["", *names.fields]
+    if split_number:
+        raise InputError(
+            f"the rows have {width} fields but the header has {len(names.fields)}; put numbers "
+            "that contain a comma in quotes, or give --no-header if that line is a title"
+        )
+    return names.fields + [""] * (width - len(names.fields))
+
+
+def _holds_values(body: list[Record], place: int) -> bool:
+    present = [row.get(place) for row in body if not cells.is_missing(row.get(place))]
+    return 2 * sum(map(cells.is_value, present)) >= len(present) > 0
+
+
+def _is_data(row: Record, typed: list[int], width: int) -> bool:
+    """Judged by the first of the numeric fields, so that a mistyped value stays in the data."""
+    present = (row.get(place) for place in typed if not cells.is_missing(row.get(place)))
+    return len(row.fields) >= width and cells.is_value(next(present, ""))
+
+
+def _can_name(row: Record, width: int, spaced: bool) -> bool:
+    if spaced:
+        return len(row.fields) in (width, width - 1)
+    return row.filled > 1 or width == 1 or (width == 2 and " " not in row.fields[0])
+
+
+def _is_title(row: Record, width: int, spaced: bool) -> bool:
+    if not cells.is_text(row.fields[0]):
+        return False
+    return len(row.fields) != width if spaced else len(row.fields) < width
+
+
+def _is_units(row: Record) -> bool:
+    pattern = _UNIT if len(row.fields) > 1 else _BRACKETED
+    return all(pattern.fullmatch(cell) for cell in row.fields)
+
+
+def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
+    """Of two rows of words, whether the lower holds units or a mistyped first observation."""
+    if sum(map(bool, upper.fields)) < sum(map(bool, row.fields)) or upper.line + 1 < row.line:
+        return False
+    if _is_units(row):
+        return True
+    if len(typed) > 1 or any(map(cells.is_value, upper.fields)):
+        return False
+    title = len(upper.fields) == 1 and " " in upper.fields[0]
+    return not title or cells.resembles_number(row.get(typed[0]))
+
+
+def _numbered_names(records: list[Record], warn: Warn) -> bool:
+    """Whether a first row of numbers is a header: pandas names its columns 0, 1, 2."""
+    if len(records) < 3:
+        return False
+    names, rows = records[0].fields, records[1:]
+    indexed = names[0] == "" and cells.counts_up([row.get(0) for row in rows])
+    if cells.counts_up(names[indexed:]) and names[indexed] == "0":
+        if indexed:
+            return True
+        doubtful = not any(cell.lstrip("-").isdecimal() for row in rows for cell in row.fields)
+    else:
+        doubtful = cells.is_text(names[0]) and any(
+            re.fullmatch(r"(19|20)\d\d", name)
+            and not any(re.fullmatch(r"\d{4}", row.get(place)) for row in rows)
+            for place, name in enumerate(names)
+        )
+    if doubtful:
+        warn(
+            f"took the first line, {quote(' '.join(names))}, for data; "
+            "give --header if it names the columns, or --no-header if not"
+        )
+    return False
+
+
+def _report(skipped: list[Record], where: str, warn: Warn) -> None:
+    if skipped:
+        text = " ".join(skipped[0].fields).strip()
+        warn(f"skipped {counted(len(skipped), 'line')} {where}, starting with {quote(text)}")

@@ -1,0 +1,54 @@
+"""Splitting lines of text into fields with the `csv` module."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from linearq_cli.files.series import cells
+from linearq_cli.model.errors import InputError
+
+# A comment starts with #, unless that is an identifier (#12) or a spreadsheet error (#N/A).
+_COMMENT = re.compile(r"\s*(```|\"?#(?!\d|N/?A\b|[A-Z/0]+[!?]))")
+
+
+class Record(NamedTuple):
+    line: int  # Where it starts among the lines given, from 0.
+    fields: list[str]
+
+    @property
+    def filled(self) -> int:
+        """The width without trailing empty fields."""
+        return max((place for place, cell in enumerate(self.fields, 1) if cell), default=0)
+
+    def get(self, place: int) -> str:
+        return self.fields[place] if place < len(self.fields) else ""
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def split(lines: Iterable[str], delimiter: str | None) -> Iterator[Record]:
+    """A space stands for any run of spaces and tabs, and None for no delimiter at all."""
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
+    start = 0
+    try:
+        for fields in reader:
+            yield Record(start, [cell.strip() for cell in fields])
+            start = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"a field is longer than the limit of {csv.field_size_limit()} characters; "
+            "look for an unclosed quote, or give --delimiter"
+        ) from None
+
+
+def usual_width(records: list[Record]) -> int:
+    """The commonest number of fields. Ties go to the later rows, since titles come first."""
+    rows = [record for record in records if any(map(cells.is_value, record.fields))] or records
+    widths = Counter(len(record.fields) for record in reversed(rows))
+    return max(widths, key=widths.__getitem__, default=0)
