@@ -1,0 +1,43 @@
+"""Where linearq may keep compiled code and null samples between runs."""
+
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first usable of $LINEARQ_CACHE, the user's cache folder and a private temporary one."""
+    for locate in (_chosen, _temporary):
+        try:
+            folder = locate()
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK | os.X_OK):
+                return folder
+        except (OSError, RuntimeError, KeyError):  # the last two: no home folder is known
+            continue
+    return None
+
+
+def _chosen() -> Path:
+    if chosen := os.environ.get("LINEARQ_CACHE"):
+        return Path(chosen).absolute()
+    from platformdirs import user_cache_path
+
+    folder = user_cache_path("linearq")
+    if not folder.is_absolute():
+        raise FileNotFoundError(folder)
+    return folder
+
+
+def _temporary() -> Path:
+    if not hasattr(os, "getuid"):
+        return Path(tempfile.gettempdir(), "linearq")
+    folder = Path(tempfile.gettempdir(), f"linearq-{os.getuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    # Cached code gets executed, so nobody else may have been able to put it there.
+    if status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise PermissionError(folder)
+    return folder

@@ -1,0 +1,113 @@
+"""Log likelihood ratios, and bounds on them. Every formula that names a curve is in this file.
+
+An interval has a `length`, the `total` of its sufficient statistics, and an `excess` of that
+total over `length * mean`. Both are passed because each is inaccurate where the other is small.
+"""
+
+import math
+
+from linearq_cli.kernels.jit import inline, inner
+from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, NORMAL, POISSON, Law
+
+
+@inner
+def deviance(seen: float, expected: float, gap: float) -> float:
+    """seen * log(seen / expected) - gap, where gap = seen - expected, without cancellation."""
+    if seen <= 0.0:
+        return expected
+    v = gap / (seen + expected)
+    if abs(v) < 0.1:  # the logarithm is 2 atanh(v), whose first term cancels against gap
+        w = v * v
+        tail = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w / 17))
+        return v * (gap + 2.0 * seen * w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * tail)))))
+    ratio = seen / expected
+    if 1e-300 < ratio < 1e300:
+        return seen * math.log(ratio) - gap
+    return seen * (math.log(seen) - math.log(expected)) - gap
+
+
+@inner
+def _skewed_llr(law: Law, length: float, total: float, excess: float) -> float:
+    expected = length * law.mean
+    if law.curve == POISSON:
+        return deviance(total, expected, excess)
+    if law.curve == GAMMA:
+        return law.size / law.mean * deviance(expected, total, -excess)
+    size = length * law.size
+    if law.curve == BINOMIAL:
+        failures = deviance(size - total, length * (law.size - law.mean), -excess)
+        return deviance(total, expected, excess) + failures
+    # NEGBIN: a binomial with `total` successes and `size` failures.
+    share = (total + size) / (expected + size)
+    gap = excess * size / (expected + size)
+    return deviance(total, expected * share, gap) + deviance(size, size * share, -gap)
+
+
+@inline
+def llr(law: Law, length: float, total: float, excess: float) -> float:
+    """The log likelihood ratio of the best-fitting mean against `law.mean`."""
+    if law.curve == NORMAL:
+        z = excess / law.size
+        return z * z / (2.0 * length)
+    return _skewed_llr(law, length, total, excess)
+
+
+@inline
+def variance(law: Law) -> float:
+    if law.curve == NORMAL:
+        return law.size * law.size
+    if law.curve == GAMMA:
+        return law.mean * law.mean / law.size
+    if law.curve == BINOMIAL:
+        return law.mean * (law.size - law.mean) / law.size
+    return law.mean * (1.0 + law.mean / law.size) if law.curve == NEGBIN else law.mean
+
+
+@inline
+def room(law: Law, sign: float) -> float:
+    """How far one observation can lie above (sign 1) or below (sign -1) the mean."""
+    if sign > 0.0:
+        return law.size - law.mean if law.curve == BINOMIAL else math.inf
+    return math.inf if law.curve == NORMAL else law.mean
+
+
+@inline
+def peak_llr(law: Law, shortest: float, longest: float, sign: float, reach: float) -> float:
+    """The largest LLR of an interval in that range of lengths with 0 <= sign * excess <= reach.
+
+    The LLR grows with the size of the excess and, at a fixed excess, falls with the length. So
+    the peak is at the shortest length, unless that is too short to hold so large an excess.
+    """
+    length = shortest
+    most = room(law, sign)
+    if reach >= shortest * most:
+        length = min(reach / most, longest) if most > 0.0 else longest
+        reach = length * most
+    excess = sign * reach
+    return llr(law, length, max(length * law.mean + excess, 0.0), excess)
+
+
+@inner
+def safe_reach(law: Law, shortest: float, longest: float, sign: float, target: float) -> float:
+    """A size of excess below which `peak_llr` stays under `target`; close to the largest such."""
+    if not target > 0.0:
+        return 0.0
+    if law.curve == NORMAL:
+        return math.sqrt(2.0 * target * shortest) * law.size
+    edge = room(law, sign)
+    high = longest * edge
+    if high < math.inf and peak_llr(law, shortest, longest, sign, high) < target:
+        return math.inf
+    if law.curve == GAMMA:
+        high = shortest * edge  # the LLR is infinite from here on, and steep just below
+    low = 0.0
+    trial = min(math.sqrt(2.0 * target * shortest * variance(law)), 0.5 * high)
+    for _ in range(60):
+        if peak_llr(law, shortest, longest, sign, trial) < target:
+            low = trial
+        else:
+            high = trial
+        if high - low < 0.004 * min(low, abs(shortest * edge - low)):
+            break
+        trial = min(0.5 * (low + high), 4.0 * trial)
+    return low

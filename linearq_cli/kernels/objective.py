@@ -1,0 +1,117 @@
+"""The penalised local statistic, the intervals it runs over, and the best interval so far.
+
+An interval is a pair of prefix-sum positions: (start, end] holds observations start .. end - 1.
+"""
+
+import math
+from typing import NamedTuple
+
+from linearq_cli.kernels.jit import inline, inner
+from linearq_cli.kernels.likelihood import peak_llr, safe_reach
+from linearq_cli.kernels.simd import Floats, at, highest_bit
+from linearq_cli.model.families import Law
+from linearq_cli.model.intervals import ALL, DYAPAR
+from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT
+
+# Bounds are raised by this factor, which exceeds the rounding error of any LLR.
+SLACK = 1.0 + 2.0**-42
+
+# A best interval is an array of these three.
+VALUE, LENGTH, START = range(3)
+
+
+class Objective(NamedTuple):
+    law: Law
+    form: int
+    nq: float
+    # table[length] is the penalty, for the first `tabled` lengths. A user's penalty is tabled for
+    # all lengths, and followed by its minima over aligned blocks of 2, 4, 8, ... lengths.
+    table: Floats
+    tabled: int
+    system: int
+    shortest: int
+    longest: int
+    origin: int  # dyapar: (origin + start) is a multiple of the length
+
+
+@inline
+def penalty(objective: Objective, length: int) -> float:
+    if length < objective.tabled:
+        return at(objective.table, length)
+    if objective.form == NONE:
+        return 0.0
+    value = 1.0 + math.log(objective.nq / length)
+    return math.sqrt(2.0 * value) if objective.form == SQRT else value
+
+
+@inline
+def least_penalty(objective: Objective, shortest: int, longest: int) -> float:
+    """A lower bound on the penalty over a range of lengths."""
+    if objective.form != CUSTOM or shortest == longest:
+        return penalty(objective, longest)
+    level = highest_bit(longest - shortest)  # the range touches at most three such blocks
+    row = 2 * objective.tabled - (2 * objective.tabled >> level)
+    first, last = row + (shortest >> level), row + (longest >> level)
+    table = objective.table
+    return min(at(table, first), at(table, (first + last) >> 1), at(table, last))
+
+
+@inline
+def local_statistic(objective: Objective, ratio: float) -> float:
+    """What the penalty is subtracted from, given the LLR."""
+    return ratio if objective.form == LOG or objective.form == NONE else math.sqrt(2.0 * ratio)
+
+
+@inline
+def needed_llr(objective: Objective, value: float, cost: float) -> float:
+    """The LLR that reaches `value` under the penalty `cost`, rounded down. Negative: any does."""
+    local = value + cost - 2.0**-40 * (abs(value) + abs(cost))
+    if objective.form == LOG or objective.form == NONE:
+        return local
+    return 0.5 * local * abs(local)
+
+
+@inline
+def allowed_lengths(objective: Objective, shortest: int, longest: int) -> tuple[int, int]:
+    """Narrow a range of lengths to those of the interval system. It may come out empty."""
+    shortest, longest = max(shortest, objective.shortest), min(longest, objective.longest)
+    if objective.system != ALL and shortest <= longest:
+        return 1 << (highest_bit(shortest - 1) + 1), 1 << highest_bit(longest)
+    return shortest, longest
+
+
+@inline
+def pair_lengths(objective: Objective, level: int, first: int, last: int) -> tuple[int, int]:
+    """The allowed lengths from block `first` to block `last`, in blocks of 2**level positions."""
+    distance, slop = (last - first) << level, (1 << level) - 1
+    shortest, longest = allowed_lengths(objective, distance - slop, distance + slop)
+    if objective.system == DYAPAR and -(objective.origin + (first << level)) & (shortest - 1) > slop:
+        return 1, 0  # no start in the block is a multiple of even the shortest length
+    return shortest, longest
+
+
+@inline
+def bound(objective: Objective, shortest: int, longest: int, sign: float, reach: float) -> float:
+    """No interval of those lengths with 0 <= sign * excess <= reach has a higher value."""
+    ratio = peak_llr(objective.law, float(shortest), float(longest), sign, reach)
+    return local_statistic(objective, ratio * SLACK) - least_penalty(objective, shortest, longest)
+
+
+@inner
+def limit(objective: Objective, shortest: int, longest: int, sign: float, value: float) -> float:
+    """An interval of those lengths, on that side, needs sign * excess >= this to reach `value`."""
+    if shortest > longest:
+        return math.inf
+    target = needed_llr(objective, value, least_penalty(objective, shortest, longest))
+    return safe_reach(objective.law, float(shortest), float(longest), sign, target)
+
+
+@inline
+def offer(objective: Objective, best: Floats, start: int, length: int, ratio: float) -> None:
+    """Record an interval if it is better. Of equals the shortest wins, then the earliest."""
+    value = local_statistic(objective, ratio) - penalty(objective, length)
+    if value < best[VALUE]:
+        return
+    earlier = length < best[LENGTH] or (length == best[LENGTH] and start < best[START])
+    if value > best[VALUE] or earlier:
+        best[VALUE], best[LENGTH], best[START] = value, length, start

@@ -1,0 +1,277 @@
+"""Fixed-width vectors for kernels.
+
+These are LLVM's generic vector operations, so the same source becomes AVX-512, AVX2 or NEON and
+gives the same bits on each. Arithmetic, bitwise and comparison operators work lane by lane, and
+a scalar operand stands for that value in every lane. Nothing here checks bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+from numpy.typing import DTypeLike, NDArray
+
+Vec = Any  # a vector inside a kernel
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+_I32 = ir.IntType(32)
+
+
+def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that whole-vector loads do not straddle two."""
+    width = np.dtype(dtype).itemsize
+    buffer = np.zeros(size + 64 // width, dtype)
+    skip = -buffer.ctypes.data % 64 // width
+    return buffer[skip : skip + size]
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, width: int) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(f"{dtype}x{width}")
+
+
+@register_model(Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        lane = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(lane, vector.width))
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
+    lanes = list(lanes)
+    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(lanes))(lanes))
+
+
+def _spread(context: Any, builder: Any, values: Any, kinds: Any, vector: Vector) -> list[Any]:
+    """The operands, with each scalar copied into every lane."""
+    blank = context.get_value_type(vector)(None)
+    operands = []
+    for value, kind in zip(values, kinds, strict=True):
+        if not isinstance(kind, Vector):
+            lane = context.cast(builder, value, kind, vector.dtype)
+            one = builder.insert_element(blank, lane, _I32(0))
+            value = _shuffle(builder, one, blank, [0] * vector.width)
+        operands.append(value)
+    return operands
+
+
+def _first_vector(kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, Vector)), None)
+
+
+def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:
+    compares = on_floats in ("<", "<=", ">", ">=")
+
+    @infer_global(function)
+    class Template(AbstractTemplate):
+        def generic(self, args: Any, kws: Any) -> Any:
+            vector = _first_vector(args)
+            if vector is None:
+                return None
+            return (Vector(types.boolean, vector.width) if compares else vector)(*args)
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = _first_vector(signature.args)
+        operands = _spread(context, builder, args, signature.args, vector)
+        floats = isinstance(vector.dtype, types.Float)
+        if compares:
+            return (builder.fcmp_ordered if floats else builder.icmp_unsigned)(on_floats, *operands)
+        return getattr(builder, str(on_floats if floats else on_integers))(*operands)
+
+    for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+        lower_builtin(function, *kinds)(lower)
+
+
+_define(operator.add, "fadd", "add")
+_define(operator.sub, "fsub", "sub")
+_define(operator.mul, "fmul", "mul")
+_define(operator.truediv, "fdiv", None)
+_define(operator.and_, None, "and_")
+_define(operator.or_, None, "or_")
+_define(operator.xor, None, "xor")
+_define(operator.lshift, None, "shl")
+_define(operator.rshift, None, "lshr")
+_define(operator.lt, "<", None)
+_define(operator.le, "<=", None)
+_define(operator.gt, ">", None)
+_define(operator.ge, ">=", None)
+
+
+def _call(builder: Any, name: str, args: Any) -> Any:
+    """Call the LLVM intrinsic `name` on float64 scalars or vectors."""
+    kind = args[0].type
+    suffix = f"v{kind.count}f64" if isinstance(kind, ir.VectorType) else "f64"
+    signature = ir.FunctionType(kind, [kind] * len(args))
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, args)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), context.get_value_type(vector).as_pointer())
+
+
+def _op(typer: Callable[..., Any]) -> Any:
+    return intrinsic(prefer_literal=True)(typer)
+
+
+@_op
+def load(_: Any, array: Any, index: Any, width: Any) -> Any:
+    """array[index : index + width]"""
+    vector = Vector(array.dtype, width.literal_value)
+    return vector(array, types.int64, width), lambda c, b, s, a: b.load(
+        _address(c, b, s, a, vector), align=4
+    )
+
+
+@_op
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """array[index : index + width] = vector"""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, signature, args, vector), align=4)
+
+    return types.void(array, types.int64, vector), lower
+
+
+@_op
+def at(_: Any, array: Any, index: Any) -> Any:
+    """array[index], without the test for a negative index that Numba would add."""
+    return array.dtype(array, types.int64), lambda c, b, s, a: b.load(
+        b.gep(c.make_array(array)(c, b, a[0]).data, [a[1]])
+    )
+
+
+@_op
+def splat(_: Any, value: Any, width: Any) -> Any:
+    """A scalar in every lane."""
+    vector = Vector(types.unliteral(value), width.literal_value)
+    return vector(value, width), lambda c, b, s, a: _spread(c, b, a[:1], [value], vector)[0]
+
+
+@_op
+def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
+    """x * y + z with one rounding, on float64 scalars or vectors."""
+    vector = _first_vector([x, y, z])
+    if vector is None:
+        return types.float64(*[types.float64] * 3), lambda c, b, s, a: _call(b, "fma", a)
+    return vector(x, y, z), lambda c, b, s, a: _call(b, "fma", _spread(c, b, a, s.args, vector))
+
+
+@_op
+def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
+    """coefficients[0] + coefficients[1] * x + ..., by Horner's rule."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        scalars = cgutils.unpack_tuple(builder, args[1])
+        *rest, total = _spread(context, builder, scalars, coefficients, x)
+        for coefficient in reversed(rest):
+            total = _call(builder, "fma", [total, args[0], coefficient])
+        return total
+
+    return x(x, coefficients), lower
+
+
+@_op
+def sqrt(_: Any, x: Any) -> Any:
+    return x(x), lambda c, b, s, a: _call(b, "sqrt", a)
+
+
+@_op
+def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+    vector = _first_vector([yes, no])
+    return vector(mask, yes, no), lambda c, b, s, a: b.select(
+        a[0], *_spread(c, b, a[1:], s.args[1:], vector)
+    )
+
+
+def _extreme(comparison: str) -> tuple[Any, Any]:
+    """The lane-wise extreme of two vectors, and the extreme lane of one."""
+
+    def pick(builder: Any, x: Any, y: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
+
+    def lanewise(_: Any, x: Any, y: Any) -> Any:
+        return x(x, y), lambda c, b, s, a: pick(b, *_spread(c, b, a, s.args, x))
+
+    def across(_: Any, x: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            value = args[0]
+            while half := value.type.count // 2:
+                parts = (_shuffle(builder, value, value, range(i, i + half)) for i in (0, half))
+                value = pick(builder, *parts)
+            return builder.extract_element(value, _I32(0))
+
+        return x.dtype(x), lower
+
+    return _op(lanewise), _op(across)
+
+
+maximum, largest = _extreme(">")
+minimum, smallest = _extreme("<")
+
+
+def _conversion(dtype: Any, instruction: str) -> Any:
+    def convert(_: Any, x: Any) -> Any:
+        vector = Vector(dtype, x.width)
+        return vector(x), lambda c, b, s, a: getattr(b, instruction)(a[0], c.get_value_type(vector))
+
+    return _op(convert)
+
+
+to_bits = _conversion(types.uint64, "bitcast")
+from_bits = _conversion(types.float64, "bitcast")
+to_single = _conversion(types.float32, "fptrunc")
+
+
+def _rearrangement(lanes: Callable[[int], Any]) -> Any:
+    """Pick lanes by number. Numbers from the width upwards give zero."""
+
+    def rearrange(_: Any, x: Any) -> Any:
+        picked = list(lanes(x.width))
+        return Vector(x.dtype, len(picked))(x), lambda c, b, s, a: _shuffle(
+            b, a[0], a[0].type(None), picked
+        )
+
+    return _op(rearrange)
+
+
+evens = _rearrangement(lambda width: range(0, width, 2))
+odds = _rearrangement(lambda width: range(1, width, 2))
+last_everywhere = _rearrangement(lambda width: [width - 1] * width)
+up_one = _rearrangement(lambda width: [width, *range(width - 1)])
+up_two = _rearrangement(lambda width: [width] * 2 + [*range(width - 2)])
+up_four = _rearrangement(lambda width: [width] * 4 + [*range(width - 4)])
+
+unsigned_to_float = _conversion(types.float64, "uitofp")
+signed_to_float = _conversion(types.float64, "sitofp")
+
+
+@_op
+def lane_bits(_: Any, mask: Any) -> Any:
+    """A comparison's result as an integer, with lane 0 in the lowest bit."""
+    return types.int64(mask), lambda c, b, s, a: b.zext(
+        b.bitcast(a[0], ir.IntType(mask.width)), ir.IntType(64)
+    )
+
+
+@_op
+def lowest_bit(_: Any, x: Any) -> Any:
+    """The position of the lowest set bit."""
+    return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], cgutils.false_bit)
+
+
+@_op
+def highest_bit(_: Any, x: Any) -> Any:
+    """floor(log2(x)) for positive x, and -1 for 0."""
+    return types.int64(types.int64), lambda c, b, s, a: b.sub(
+        a[0].type(63), b.ctlz(a[0], cgutils.false_bit)
+    )

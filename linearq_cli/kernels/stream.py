@@ -1,0 +1,133 @@
+"""A simulated series that is never held whole.
+
+Its tiles are drawn into a ring buffer that fits the processor's cache. Each tile has its own
+generators, so one that has left the ring can be drawn again when the search needs to look inside.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+
+from linearq_cli.kernels.jit import OPTIONS, entry_for, inner
+from linearq_cli.kernels.samplers import TILE, Sampler, draw_tile
+from linearq_cli.kernels.simd import (
+    Floats,
+    Ints,
+    aligned,
+    at,
+    largest,
+    last_everywhere,
+    load,
+    splat,
+    store,
+    up_four,
+    up_one,
+    up_two,
+)
+from linearq_cli.kernels.sums import Sums, interval_sums
+from linearq_cli.model.families import GAMMA, NORMAL, Law
+
+RING_TILES = 64
+
+
+class Stream(NamedTuple):
+    sampler: Any
+    law: Law
+    n: int
+    centred: Floats  # the ring of prefix sums of the excess
+    margin: float
+    draws: Floats  # a ring too for scale families, which sum tiny totals from it; else one tile
+    bases: Floats  # the prefix sum at the start of each tile
+    held: Ints  # the tile in each slot of the ring, and last the replication's number
+
+
+def build_stream(sampler: Sampler, law: Law, n: int, sd: float) -> Stream:
+    tiles = n // TILE + 1
+    slots = min(RING_TILES, 1 << (tiles - 1).bit_length())
+    margin = 0.0 if law.curve == NORMAL else sd * math.sqrt(n) * 2.0**-42
+    draws = aligned(TILE * (slots if law.curve == GAMMA else 1))
+    held = np.zeros(slots + 1, np.int64)
+    return Stream(sampler, law, n, aligned(slots * TILE), margin, draws, np.zeros(tiles + 1), held)
+
+
+@inner
+def _draw(stream: Stream, tile: int) -> None:
+    position, draws, mean = tile * TILE, stream.draws, stream.law.mean
+    count = min(TILE, (stream.n - position + 32) & -32)
+    first = position & (len(draws) - 1)
+    draw_tile(stream.sampler, at(stream.held, len(stream.held) - 1), tile, draws, first, count)
+    for i in range(stream.n - position, count):  # past the end, the prefix sums stay level
+        draws[first + i] = mean
+
+    slot = position & (len(stream.centred) - 1)
+    base, carry = at(stream.bases, tile), splat(0.0, 8)
+    for i in range(0, count, 8):
+        x = load(draws, first + i, 8) - mean
+        x = x + up_one(x)
+        x = x + up_two(x)
+        x = x + up_four(x)
+        store(stream.centred, slot + i, (up_one(x) + carry) + base)
+        carry = carry + last_everywhere(x)
+    stream.bases[tile + 1] = base + largest(carry)
+    stream.held[slot // TILE] = tile
+
+
+def locate(series: Any, position: int) -> int:
+    """In a kernel: the index of a position in `series.centred`, drawing its tile if need be."""
+    raise TypeError("locate runs only inside a kernel")
+
+
+def measure(series: Any, start: int, end: int) -> tuple[float, float]:
+    """In a kernel: the accurate total and excess of (start, end]."""
+    raise TypeError("measure runs only inside a kernel")
+
+
+@overload(locate, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+def _locate(series: Any, position: Any) -> Any:
+    def in_ring(series: Stream, position: int) -> int:
+        index = position & (len(series.centred) - 1)
+        if at(series.held, index // TILE) != position // TILE:
+            _draw(series, position // TILE)
+        return index
+
+    return (lambda series, position: position) if series.instance_class is Sums else in_ring
+
+
+@overload(measure, jit_options={**OPTIONS, "forceinline": True}, strict=False)
+def _measure(series: Any, start: Any, end: Any) -> Any:
+    def stored(series: Sums, start: int, end: int) -> tuple[float, float]:
+        return interval_sums(series, series.mean, start, end)
+
+    def streamed(series: Stream, start: int, end: int) -> tuple[float, float]:
+        mean = series.law.mean
+        excess = -at(series.centred, locate(series, start))
+        excess += at(series.centred, locate(series, end))
+        length = float(end - start)
+        total = length * mean + excess
+        if series.law.curve == GAMMA:
+            if total < 0.125 * length:
+                total = 0.0
+                for position in range(start, end):
+                    total += at(series.draws, locate(series, position))
+        elif series.law.curve != NORMAL:
+            # Round to the whole count, so that equal intervals get equal values.
+            whole = np.rint(mean)
+            surplus = np.rint(excess + length * (mean - whole))
+            total, excess = length * whole + surplus, surplus - length * (mean - whole)
+        return total, excess
+
+    return stored if series.instance_class is Sums else streamed
+
+
+def _fill(sampler: Any, replication: int, out: Floats) -> None:
+    for first in range(0, len(out), TILE):
+        draw_tile(sampler, replication, first // TILE, out, first, min(TILE, len(out) - first))
+
+
+def draw_series(sampler: Sampler, replication: int, n: int) -> Floats:
+    """All n sufficient statistics of one replication: the ones that its stream holds."""
+    out = np.empty((n + 32) & -32)
+    entry_for(_fill, type(sampler))(sampler, replication, out)
+    return out[:n]

@@ -1,0 +1,90 @@
+"""Accurate interval sums of a series held in memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.jit import entry, inline, inner
+from linearq_cli.kernels.simd import Floats, aligned, at, fma
+from linearq_cli.model.families import GAMMA, Law
+
+
+class Sums(NamedTuple):
+    """Prefix sums to twice the usual precision: position i holds head[i] + tail[i]."""
+
+    mean: float
+    head: Floats
+    tail: Floats
+    centred: Floats  # the prefix sums of the excess, rounded once and padded with the last
+    margin: float  # a difference of two `centred` is this close to the true excess
+    # Scale families only: a binary tree of sums, with the values as leaves. Their LLR takes the
+    # logarithm of totals that can be too small for any difference of prefix sums.
+    tree: Floats
+
+
+def build_sums(values: Floats, law: Law) -> Sums:
+    n = values.size
+    head, tail, centred = np.empty(n + 1), np.empty(n + 1), aligned(n + 65)
+    tree = np.empty(2 * n if law.curve == GAMMA else 0)
+    largest = _accumulate(values, law.mean, head, tail, centred, tree)
+    return Sums(law.mean, head, tail, centred, largest * 2.0**-50, tree)
+
+
+@inline
+def _two_sum(x: float, y: float) -> tuple[float, float]:
+    """x + y, and the error made in rounding it."""
+    total = x + y
+    part = total - x
+    return total, (x - (total - part)) + (y - part)
+
+
+@entry
+def _accumulate(
+    values: Floats, mean: float, head: Floats, tail: Floats, centred: Floats, tree: Floats
+) -> float:
+    n = len(values)
+    high = low = largest = excess = head[0] = tail[0] = 0.0
+    for i in range(n):
+        high, error = _two_sum(high, values[i])
+        low += error
+        if i & 63 == 63:  # keep `low` small enough for its own sums to be exact
+            high, low = _two_sum(high, low)
+        head[i + 1], tail[i + 1] = high, low
+        centred[i + 1] = excess = fma(-(i + 1.0), mean, high) + low
+        largest = max(largest, abs(excess) + abs(low))
+    for i in range(n + 1, len(centred)):
+        centred[i] = excess
+    for i in range(len(tree) - 1, 0, -1):
+        tree[i] = values[i - n] if i >= n else tree[2 * i] + tree[2 * i + 1]
+    return largest
+
+
+@inner
+def _tree_total(tree: Floats, start: int, end: int) -> float:
+    total = 0.0
+    start, end = start + len(tree) // 2, end + len(tree) // 2
+    while start < end:
+        total += (tree[start] if start & 1 else 0.0) + (tree[end - 1] if end & 1 else 0.0)
+        start, end = (start + 1) >> 1, end >> 1
+    return total
+
+
+@inline
+def interval_total(sums: Sums, start: int, end: int) -> float:
+    """The total of (start, end], to a few units in the last place."""
+    top = at(sums.head, end)
+    total = (top - at(sums.head, start)) + (at(sums.tail, end) - at(sums.tail, start))
+    if len(sums.tree) > 0 and total < 2.0**-42 * top:
+        return _tree_total(sums.tree, start, end)
+    return total
+
+
+@inline
+def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float, float]:
+    """The total of (start, end] and its excess over `mean`; equal data give equal results."""
+    top = at(sums.head, end)
+    high, error = _two_sum(top, -at(sums.head, start))
+    total, low = _two_sum(high, error + (at(sums.tail, end) - at(sums.tail, start)))
+    if len(sums.tree) > 0 and total < 2.0**-42 * top:
+        total, low = _tree_total(sums.tree, start, end), 0.0
+    return total, fma(float(start - end), mean, total) + low

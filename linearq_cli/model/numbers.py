@@ -1,0 +1,107 @@
+"""Numbers, lists and ranges as options spell them."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+
+from linearq_cli.model.errors import InputError
+
+MAX_N = 10**10
+MAX_REPS = 10**8
+MAX_SIZES = 100_000
+
+
+def split_list(items: Iterable[str], option: str) -> list[str]:
+    """Flatten an option that may be comma-separated, repeated, or both."""
+    parts = [part.strip() for item in items for part in item.split(",")]
+    if not parts or "" in parts:
+        raise InputError(f"{option} has an empty entry; separate values with single commas")
+    return parts
+
+
+def parse_real(value: object, option: str) -> float:
+    """A finite number."""
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{option} must be a finite number, not {value!r}")
+    return number
+
+
+def parse_positive(value: object, option: str) -> float:
+    number = parse_real(value, option)
+    if number <= 0:
+        raise InputError(f"{option} must be greater than 0, not {value}")
+    return number
+
+
+def parse_whole(value: object, option: str, low: int = 1, high: int = MAX_N) -> int:
+    """A whole number in [low, high], written like 1000, 1e6 or 1_000."""
+    try:
+        number = Decimal(str(value))
+    except InvalidOperation:
+        number = Decimal("nan")
+    if not (number.is_finite() and low <= number <= high and number == int(number)):
+        raise InputError(f"{option} must be a whole number from {low} to {high:,}, not {value!r}")
+    return int(number)
+
+
+def parse_seed(value: object) -> int:
+    return parse_whole(value, "--seed", 0, 2**63 - 1)
+
+
+def parse_reps(value: object, option: str = "--reps") -> int:
+    return parse_whole(value, option, 1, MAX_REPS)
+
+
+def parse_alpha(value: object) -> float:
+    alpha = parse_real(value, "--alpha")
+    if not 0 < alpha < 1:
+        raise InputError(f"--alpha must lie strictly between 0 and 1 (5% is 0.05), not {value}")
+    return alpha
+
+
+def parse_alphas(items: Iterable[str]) -> list[float]:
+    return list(dict.fromkeys(parse_alpha(part) for part in split_list(items, "--alpha")))
+
+
+def parse_sizes(items: Iterable[str]) -> list[int]:
+    """Sorted, distinct sizes from numbers, FIRST:LAST:STEP and FIRST:LAST:xFACTOR."""
+    parts = split_list(items, "--n")
+    if any(part.startswith("0") and part.isdigit() and len(part) == 3 for part in parts[1:]):
+        raise InputError("--n reads commas as list separators; write 1000, 1e3 or 1_000")
+    sizes: set[int] = set()
+    for part in parts:
+        for count, size in enumerate(_expand(part)):
+            sizes.add(size)
+            if max(count + 1, len(sizes)) > MAX_SIZES:
+                raise InputError(
+                    f"--n {part} makes more than {MAX_SIZES:,} sizes; take a larger step, "
+                    "or a geometric range such as 1e2:1e6:x2"
+                )
+    return sorted(sizes)
+
+
+def _expand(part: str) -> Iterable[int]:
+    fields = part.split(":")
+    if len(fields) == 1:
+        return [parse_whole(part, "--n")]
+    if len(fields) != 3:
+        raise InputError(f"--n {part}: write a range as 100:1000:100 or 1e2:1e6:x10")
+    first, last = (parse_whole(field, "--n") for field in fields[:2])
+    if first > last:
+        raise InputError(f"--n {part} runs backwards; put the smaller size first")
+    if not fields[2].lower().startswith("x"):
+        return range(first, last + 1, parse_whole(fields[2], "the step of --n"))
+    factor = parse_real(fields[2][1:], "the factor of --n")
+    if factor <= 1:
+        raise InputError(f"--n {part}: the factor must be greater than 1")
+    steps = int(math.log((last + 0.499) / first) / math.log(factor))
+    return (round(first * factor**step) for step in range(steps + 1))
+
+
+def spell(number: float) -> str:
+    """The shortest text that reads back as this number, without a trailing `.0`."""
+    return repr(float(number) + 0.0).removesuffix(".0")

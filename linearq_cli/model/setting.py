@@ -1,0 +1,64 @@
+"""What defines a multiscale statistic, as one frozen value."""
+
+from dataclasses import dataclass, replace
+
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import NORMAL, Family
+from linearq_cli.model.intervals import ALL, Intervals
+from linearq_cli.model.numbers import parse_whole
+from linearq_cli.model.penalties import CUSTOM, NONE, Penalty, PenaltyFunction
+
+METHODS = ("auto", "hull", "direct")
+
+
+@dataclass(frozen=True)
+class Setting:
+    family: Family
+    penalty: Penalty
+    intervals: Intervals
+    nq: int | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        family: str | Family = "gauss",
+        penalty: str | PenaltyFunction = "sqrt",
+        intervals: str = "all",
+        min_length: object = None,
+        max_length: object = None,
+        nq: object = None,
+    ) -> "Setting":
+        return cls(
+            Family.parse(family),
+            Penalty.parse(penalty),
+            Intervals.parse(intervals, min_length, max_length),
+            None if nq is None else parse_whole(nq, "--nq", 1, 10**18),
+        )
+
+    def null(self) -> "Setting":
+        """This setting with the family in canonical form."""
+        return replace(self, family=self.family.null())
+
+    def check(self, n: int) -> None:
+        """Refuse a series length at which the statistic is undefined."""
+        self.intervals.check(n)
+        if self.nq is not None and self.nq < n:
+            raise InputError(f"--nq {self.nq} is below n = {n}; give {n} or more, or leave it out")
+
+    @property
+    def hull_is_exact(self) -> bool:
+        """Whether the objective is known to be quasiconvex over the points that Algorithm 1 sees."""
+        form = self.penalty.form
+        quasiconvex = form == NONE or (form != CUSTOM and self.family.law.curve == NORMAL)
+        return quasiconvex and self.intervals.system == ALL
+
+    def check_method(self, method: str) -> str:
+        name = str(method).strip().lower()
+        if name not in METHODS:
+            raise InputError(f"--method {method!r} is unknown; choose auto, hull or direct")
+        if name == "hull" and not self.hull_is_exact:
+            raise InputError(
+                "--method hull is known to be exact only with --intervals all, for gauss with a "
+                "built-in penalty or any family with --penalty none; use --method auto"
+            )
+        return name
