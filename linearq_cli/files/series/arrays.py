@@ -17,6 +17,14 @@ def to_buffer(data: bytes) -> pa.Buffer:
     return sink.getvalue()
 
 
+def holds(data: pa.Buffer, character: str) -> bool:
+    step = 1 << 18
+    return any(
+        ord(character) in data[start : start + step].to_pybytes()
+        for start in range(0, data.size, step)
+    )
+
+
 def from_floats(values: NDArray[Any]) -> pa.Array:
     buffer = pa.py_buffer(np.ascontiguousarray(values, np.float64))
     return pa.Array.from_buffers(pa.float64(), len(values), [None, buffer])

@@ -72,6 +72,11 @@ def is_text(cell: str) -> bool:
     return not is_missing(cell) and not is_value(cell)
 
 
+def is_datum(cell: str) -> bool:
+    """A value, or a word such as NA that stands for one."""
+    return bool(cell) and not is_text(cell)
+
+
 def resembles_number(cell: str) -> bool:
     """Whether a would-be column name could be a mistyped value, such as `11O0` or `about 12`."""
     text = cell.strip()

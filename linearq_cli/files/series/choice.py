@@ -3,12 +3,13 @@
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import Column
+from linearq_cli.files.series.column import NEARBY, Column
 from linearq_cli.files.series.messages import Warn, listing, quote
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.roles import Role, role
+from linearq_cli.files.series.roles import Role, could_be_measured, role
 from linearq_cli.model.errors import InputError
 
 
@@ -28,11 +29,8 @@ def choose(columns: list[Column], options: ReadOptions, warn: Warn) -> Choice:
     elif len(rest) <= 1:
         values = (rest or columns)[0]
     else:
-        numeric = [column for column in rest if column.numeric]
-        if len(numeric) == 1 and len(rest) == 2 and any(column.dated for column in rest):
-            values = numeric[0]
-        else:
-            values = _only_candidate(rest, {column: role_of(column) for column in numeric}, warn)
+        numeric = islice((column for column in rest if column.numeric), NEARBY)
+        values = _only_candidate(rest, {column: role_of(column) for column in numeric}, warn)
     if values is by:
         raise InputError(f"--by {quote(values.name)} is the column of values; name another")
     if options.header is None and cells.resembles_number(values.title or ""):
@@ -40,7 +38,9 @@ def choose(columns: list[Column], options: ReadOptions, warn: Warn) -> Choice:
             f"took {quote(values.name)} for the column's name, but it looks like a value; "
             "give --header if it is a name, or --no-header if not"
         )
-    others = sorted((c for c in rest if c is not values), key=lambda column: not column.dated)
+    others = sorted(
+        (c for c in rest[:NEARBY] if c is not values), key=lambda column: not column.dated
+    )
     time = next((column for column in others if role_of(column) is Role.TIME), None)
     if time is None and options.column is None:
         time = next((column for column in others if role_of(column) is Role.EVEN), None)
@@ -52,9 +52,10 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
     candidates = [column for column in roles if roles[column] is Role.DATA]
     if len(candidates) == 1:
         for column in roles:
-            if roles[column] is Role.EVEN:
+            late = roles[column] is Role.TIME and column.place > candidates[0].place
+            if roles[column] is Role.EVEN or (late and could_be_measured(column)):
                 warn(
-                    f"took the evenly spaced column {quote(column.name)} for an index and read "
+                    f"took the column {quote(column.name)} for an index and read "
                     f"{quote(candidates[0].name)}; --column chooses"
                 )
         return candidates[0]
@@ -67,10 +68,12 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
             return spoilt[-1]
         if not roles:
             raise InputError(
-                f"no column holds numbers (found {_names(columns)}); check --delimiter and --decimal"
+                f"no column holds numbers (found {_names(columns)}); check --delimiter"
             )
         if len(roles) == 1:
             (column,) = roles
+            if any(other.dated for other in columns):
+                return column
             warn(
                 f"read {quote(column.name)}, the only numeric column, though it looks like an index"
             )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from linearq_cli.files.series import arrays, cells
 
 SMALL = 10_000  # Up to this many rows, plain Python is done before pyarrow.compute has loaded.
+NEARBY = 50  # How many columns of a wide table are searched for clues.
 _SAMPLE = 100
 
 
@@ -73,13 +74,19 @@ class Column:
         )
 
     def blank(self, rows: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """Which of these rows hold nothing but spaces."""
-        if len(rows) <= SMALL:
-            return np.array([not cell for cell in self.cells(rows.tolist())], bool)
-        import pyarrow.compute as pc
-
-        trimmed = pc.utf8_trim_whitespace(self.array).chunks
-        return np.concatenate([np.diff(arrays.offsets(chunk)) == 0 for chunk in trimmed])[rows]
+        """Which of these rows, given in order, hold nothing but spaces."""
+        blank = np.zeros(len(rows), bool)
+        start = 0
+        for chunk in self.array.chunks:
+            low, high = np.searchsorted(rows, [start, start + len(chunk)])
+            local, bounds = rows[low:high] - start, arrays.offsets(chunk)
+            filled = bounds[local + 1] > bounds[local]
+            blank[low:high] = ~filled
+            first = arrays.characters(chunk)[bounds[local[filled]] - bounds[0]]
+            for at in np.flatnonzero(filled)[(first <= 32) | (first > 127)]:
+                blank[low + at] = not chunk[local[at]].as_py().strip()
+            start += len(chunk)
+        return blank
 
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
         """The different cells in order of first appearance, and each row's place among them."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import NEARBY, Column, Table
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.model.errors import InputError
 
@@ -15,54 +15,74 @@ def decimal_mark(column: Column, table: Table, warn: Warn) -> str:
     """Any cell that is a number under only one mark settles it. `1,234` and `1.234` do not."""
     if not column.textual:
         return "."
-    if mark := _vote(column.sample):
+    mark = _vote(column.sample)
+    if mark and not column.count(OTHER[mark]):
         return mark
     points, commas = column.count("."), column.count(",")
     if not points and not commas:
         return "."
-    others = (other for other in table.columns if other is not column and other.textual)
-    elsewhere = _vote(cell for other in others if other.numeric for cell in other.sample)
+    others = (c for c in table.columns[:NEARBY] if c is not column and c.textual and c.numeric)
+    elsewhere = _vote(cell for other in others for cell in other.sample)
     point_is_usual = table.delimiter != ";" and elsewhere != ","
     if point_is_usual and not commas and points == len(column):
         return "."
 
-    texts = [text for text in column.distinct()[0] if cells.is_number(text)]
-    if mark := _vote(texts):
+    texts = column.distinct()[0]
+    if mark := mark or _vote(texts):
+        _check_thousands(column, texts, mark)
         return mark
+    texts = [text for text in texts if cells.is_number(text)]
     marked = [text for text in texts if "." in text or "," in text]
     if not marked:
         return "."
     mark = "," if "," in marked[0] else "."
-    if not (points and commas):
-        whole = [abs(cells.number(text, ".") or 0) for text in texts if mark not in text]
-        hundreds = 100 <= max(whole, default=0) < 1000
-        # Neither fixed nor trimmed decimals would give both 963 and 1.120.
-        grouped = hundreds and any(text.endswith("0") for text in marked)
-        if grouped and mark == "," and table.delimiter == ",":
-            return "."
-        if grouped and table.delimiter != ",":
-            if elsewhere != OTHER[mark]:
-                warn(
-                    f"column {quote(column.name)}: took the {mark!r} in {quote(marked[0])} to "
-                    f"separate thousands; --decimal {mark!r} makes it the decimal mark"
-                )
-            return OTHER[mark]
-        if elsewhere:
-            return elsewhere
-        if mark == "." and point_is_usual and (not hundreds or table.delimiter == ","):
-            return "."
-    names, codes = column.distinct()
-    row = int((codes == names.index(marked[0])).argmax()) + 1
-    raise InputError(
-        f"row {row} of column {quote(column.name)}: {quote(marked[0])} is ambiguous; give "
-        f"--decimal {mark!r} if that is its decimal mark, or --decimal {OTHER[mark]!r} if it "
-        "separates thousands"
-    )
+    if not all(mark in text for text in marked):
+        raise _ambiguous(column, marked[0])
+    hundreds = 100 <= _largest([text for text in texts if mark not in text], ".") < 1000
+    # Neither fixed nor trimmed decimals would give both 963 and 1.120.
+    grouped = hundreds and any(text.endswith("0") for text in marked)
+    if grouped and (mark, table.delimiter) != (".", ","):
+        if elsewhere != OTHER[mark] and table.delimiter != ",":
+            warn(
+                f"column {quote(column.name)}: took the {mark!r} in {quote(marked[0])} to "
+                f"separate thousands; --decimal {mark!r} makes it the decimal mark"
+            )
+        return OTHER[mark]
+    if elsewhere:
+        return elsewhere
+    if mark == "." and point_is_usual and (not hundreds or table.delimiter == ","):
+        return "."
+    raise _ambiguous(column, marked[0])
 
 
 def likely_mark(column: Column) -> str:
     """A quick guess, for a column whose values are not the series."""
     return _vote(column.sample) or "."
+
+
+def _check_thousands(column: Column, texts: list[str], mark: str) -> None:
+    """Among small values, `1,234` is more likely a slip of the finger than a thousand."""
+    grouped = [text for text in texts if OTHER[mark] in text and cells.number(text, mark)]
+    if not grouped or any(cells.number(text, OTHER[mark]) is None for text in grouped):
+        return
+    if _largest([text for text in texts if OTHER[mark] not in text], mark) < 100:
+        raise _ambiguous(column, grouped[0])
+
+
+def _largest(texts: list[str], mark: str) -> float:
+    values = (cells.number(text, mark) for text in texts if not cells.is_missing(text))
+    return max((abs(value) for value in values if value), default=0)
+
+
+def _ambiguous(column: Column, text: str) -> InputError:
+    texts, codes = column.distinct()
+    row = int((codes == texts.index(text)).argmax()) + 1
+    mark = "," if "," in text else "."
+    return InputError(
+        f"row {row} of column {quote(column.name)}: {quote(text)} is ambiguous; give "
+        f"--decimal {mark!r} if that is its decimal mark, or --decimal {OTHER[mark]!r} if it "
+        "separates thousands"
+    )
 
 
 def _vote(texts: Iterable[str]) -> str | None:

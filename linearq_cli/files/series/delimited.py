@@ -21,6 +21,8 @@ from linearq_cli.model.errors import InputError
 
 _TAIL = 4096
 _FOOTER = re.compile(rb"(?:[\r\n]```|\x1a)\s*\Z")
+# pandas writes a missing value in a lone column as "", which must not pass for an empty row.
+_QUOTED_EMPTY = re.compile(rb'""(?<![^\r\n]"")(?![^\r\n])')
 _END = "\x04end"  # An extra last line, which only an unclosed quote can swallow.
 _BLOCK = 1 << 20
 
@@ -43,12 +45,16 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
 def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
     """Arrow takes a regular file as it is. Any other is first rewritten row by row."""
+    if layout.width == 1 and arrays.holds(body, '"'):
+        body = arrays.to_buffer(_QUOTED_EMPTY.sub(b"NA", body))
     with suppress(pa.ArrowInvalid):
         columns = _parse(body, layout.delimiter or "\x1f", layout.width, regular=True)
         if not any(arrays.in_threads(_needs_care, [c for a in columns for c in a.chunks])):
             return columns
     text = io.StringIO()
     csv.writer(text).writerows(_regular_rows(body, layout, warn))
+    if not text.tell():
+        raise InputError("the input has no data rows; expected a column of numbers")
     return _parse(arrays.to_buffer(text.getvalue().encode()), ",", layout.width, regular=False)
 
 
@@ -72,9 +78,9 @@ def _parse(body: pa.Buffer, delimiter: str, width: int, regular: bool) -> list[p
 
 
 def _needs_care(strings: pa.Array) -> bool:
-    """A line break may come from an unclosed quote, and a quote from one after a space."""
+    """Whether the cells show signs of an unclosed quote, a quote after a space, or a comment."""
     text = arrays.characters(strings).tobytes()
-    return b"\n" in text or b"\r" in text or b'"' in text
+    return b"\n" in text or b"\r" in text or b'"' in text or (b"#" in text and b"# " in text)
 
 
 def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[str]]:
@@ -89,7 +95,7 @@ def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[
             if width == 1 or len(fields) > 1:
                 yield [""] * width
             continue
-        if len(fields) != width and is_comment(fields[0]):
+        if fields[0].startswith("# ") or (len(fields) != width and is_comment(fields[0])):
             continue
         row += 1
         if len(fields) != width:
@@ -112,7 +118,8 @@ def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
     """Drop trailing separators and pad a short row, where no value can have changed column."""
     width = layout.width
     shifted = layout.delimiter == " " and 1 < len(fields) < width and cells.is_number(fields[-1])
-    if shifted or any(fields[width:]):
+    foreign = len(fields) == 1 and re.search(r"\d[,;|\t]-?\d", fields[0])
+    if shifted or foreign or any(fields[width:]):
         raise InputError(
             f"row {row} has {counted(len(fields), 'field')} instead of {width}: "
             f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check --delimiter"

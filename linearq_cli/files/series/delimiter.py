@@ -36,16 +36,12 @@ def _fits(lines: list[str], delimiter: str) -> bool:
         records = list(split(lines, delimiter))
         if delimiter in "\t;|":
             # With decimal commas these must win, even where the first values are missing.
-            rows = [record for record in records if any(map(_is_datum, record.fields))]
+            rows = [record for record in records if any(map(cells.is_datum, record.fields))]
         else:
             rows = [record for record in records if any(map(cells.is_value, record.fields))]
         wide = sum(len(record.fields) > 1 for record in rows)
         return 2 * wide >= len(rows) and 4 * wide >= len(records)
     return False
-
-
-def _is_datum(cell: str) -> bool:
-    return bool(cell) and not cells.is_text(cell)
 
 
 def _spaced_numbers(lines: list[str]) -> bool:
@@ -71,6 +67,8 @@ def _separates(lines: list[str], delimiter: str, options: ReadOptions, warn: War
     rows = [row for row in records if any(map(cells.is_value, row.fields))]
     if not cut or sum(len(row.fields) > 1 for row in rows) > len(cut) + len(cut) // 10:
         return True
+    if all(line.endswith(delimiter) for line in cut):
+        return len(cut) == len(numeric)
     above = [
         row for row in records if row.line < rows[0].line and cells.is_text("".join(row.fields))
     ]

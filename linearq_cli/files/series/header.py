@@ -49,6 +49,8 @@ def find_top(records: list[Record], header: bool | None, spaced: bool, warn: War
         start = next(
             (at for at, row in enumerate(above) if not _is_title(row, width, spaced)), first
         )
+        if header is None and 0 < start < len(records):
+            _check_title(records[start - 1], records[start:], width)
         _report(records[:start], "above the table", warn)
         if header or (header is None and _numbered_names(records[start:], warn)):
             return Top(records[start], start + 1) if records[start:] else Top(None, start)
@@ -108,6 +110,17 @@ def _is_title(row: Record, width: int, spaced: bool) -> bool:
     return len(row.fields) != width if spaced else len(row.fields) < width
 
 
+def _check_title(title: Record, rows: list[Record], width: int) -> None:
+    """Words right above a table with no header may be the header of rows that were cut wrongly."""
+    heads = [row.get(0) for row in rows]
+    if title.line + 1 < rows[0].line or cells.counts_up(heads) or all(map(cells.is_date, heads)):
+        return
+    raise InputError(
+        f"the line {quote(' '.join(title.fields))} does not name the {width} fields of the rows "
+        "below it; check --delimiter, or give --no-header if it is a title"
+    )
+
+
 def _is_units(row: Record) -> bool:
     pattern = _UNIT if len(row.fields) > 1 else _BRACKETED
     return all(pattern.fullmatch(cell) for cell in row.fields)
@@ -115,6 +128,9 @@ def _is_units(row: Record) -> bool:
 
 def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
     """Of two rows of words, whether the lower holds units or a mistyped first observation."""
+    valued = [any(cells.is_datum(each.get(place)) for place in typed) for each in (upper, row)]
+    if valued == [False, True] and upper.filled >= row.filled - 1 > 0:
+        return True
     if sum(map(bool, upper.fields)) < sum(map(bool, row.fields)) or upper.line + 1 < row.line:
         return False
     if _is_units(row):

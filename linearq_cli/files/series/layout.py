@@ -18,7 +18,7 @@ from linearq_cli.model.errors import InputError
 
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 100_000
-_SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*\s*', re.IGNORECASE)
+_SEP_LINE = re.compile(r'"?sep=([\t !#-/:-@^|~])"?[,;\t]*\s*', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     # Blanking a line, instead of removing it, keeps the others' numbers.
     shown = ["\n" if is_comment(line) else line for line in lines]
     delimiter = options.delimiter
-    if lines and (declared := _SEP_LINE.fullmatch(lines[0])) and declared[1].isascii():
+    if lines and (declared := _SEP_LINE.fullmatch(lines[0])):
         delimiter, shown[0] = delimiter or declared[1], "\n"
     if delimiter is None:
         delimiter = guess_delimiter(shown, options, warn)
@@ -59,10 +59,8 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
         width = len(names)
     elif options.header is None and start:
         names = _commented_names(lines[start - 1], delimiter, width)
-    if width == 1 and top.names and start > 1 and not lines[start - 1].strip():
-        start -= 1  # An empty line below the header could be a missing value.
-    while width == 1 and start and lines[start - 1].strip() == '""':
-        start -= 1
+    while width == 1 and start and lines[start - 1].strip() in ("", '""'):
+        start -= 1  # These could be missing values.
     return Layout(delimiter, names, width, len("".join(lines[:start]).encode()))
 
 
@@ -98,4 +96,8 @@ def _commented_names(line: str, delimiter: str | None, width: int) -> list[str] 
     if not line.startswith("#") or ":" in line:
         return None
     names = next(split([line.lstrip("# ")], delimiter or " "), Record(0, [])).fields
-    return names if len(names) == width and all(map(cells.is_text, names)) else None
+    return (
+        names
+        if len(names) == width and any(names) and not any(map(cells.is_value, names))
+        else None
+    )

@@ -12,7 +12,7 @@ def quote(text: str, limit: int = 40) -> str:
 
 def listing(texts: Sequence[str], limit: int = 12) -> str:
     shown = ", ".join(quote(text) for text in texts[:limit])
-    return shown if len(texts) <= limit else f"{shown} and {len(texts) - limit} more"
+    return shown if len(texts) <= limit else f"{shown} and more"
 
 
 def counted(count: int, noun: str) -> str:

@@ -47,7 +47,7 @@ def _from_text(chunk: pa.Array, decimal: str) -> NDArray[np.float64]:
 
     if decimal == ".":
         with suppress(pa.ArrowInvalid):
-            chunk[:16].cast(pa.float64())  # A cast is slow to fail, so try a few cells first.
+            chunk[:512].cast(pa.float64())  # A cast is slow to fail, so try a few cells first.
             return arrays.view(chunk.cast(pa.float64()), np.float64)
     chunk = pc.ascii_trim_whitespace(chunk)
     values = np.full(len(chunk), math.nan)

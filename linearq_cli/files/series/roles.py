@@ -12,8 +12,8 @@ from linearq_cli.files.series.numbers import to_floats
 
 _CALENDAR = "year|yr|month|quarter|week|day|date|jahr|monat|datum|année|annee|año|ano|anno|fecha"
 _TIME = re.compile(
-    rf"({_CALENDAR}|t|time|timestamp|date ?time|time stamp|epoch|hour|minute|second|zeit"
-    r"|pos|position|depth)( (s|ms|us|ns|sec|min|h|utc|bp|kb|m))?"
+    rf"({_CALENDAR}|t|ts|time|timestamp|date ?time|time stamp|epoch|hour|minute|second|zeit"
+    r"|pos|position)( (s|ms|us|ns|sec|min|h|utc|bp|kb|m))?"
 )
 _COUNTER = re.compile(
     r"|i|idx|index|row|rownames|obs|observation|no|nr|#|step|sample|unnamed 0|index level 0"
@@ -45,14 +45,22 @@ def role(column: Column) -> Role:
     values = values if finite.all() else values[finite]
     if timed and (_ordered(values) or (_CYCLIC.fullmatch(words) and _whole(values))):
         return Role.TIME
-    if (key or (counter and _ordered(values))) and _whole(values):
-        years = not words and len(values) > 0 and values[0] > 1000 and _evenly_spaced(values)
-        return Role.TIME if years else Role.COUNTER if words or column.place == 1 else Role.DATA
-    if column.place > 1 or not _evenly_spaced(values):
+    unnamed = counter and not words
+    if (key or (unnamed and column.place == 1)) and _whole(values):
+        years = not key and _evenly_spaced(values) and values[0] > 1000
+        return Role.TIME if years else Role.COUNTER
+    if counter and words and _whole(values) and (_counts(values) or _evenly_spaced(values)):
+        return Role.COUNTER
+    if not (unnamed or column.place == 1) or not _evenly_spaced(values):
         return Role.DATA
-    if (column.title is None or words == "x") and values[1] - values[0] == 1:
+    if words in ("", "x") and values[1] - values[0] == 1:
         return Role.COUNTER if values[0] in (0, 1) else Role.TIME
     return Role.EVEN
+
+
+def could_be_measured(column: Column) -> bool:
+    """A time or a position can be the outcome of an experiment, unlike a date."""
+    return not _CYCLIC.fullmatch(_words(column.title or ""))
 
 
 def _words(title: str) -> str:
@@ -68,16 +76,21 @@ def _whole(values: NDArray[np.float64]) -> bool:
 
 def _ordered(values: NDArray[np.float64]) -> bool:
     """Rising or falling throughout, but for the restarts of a few groups."""
-    allowed = (len(values) + 3) // 8
+    allowed = len(values) // 8
     later, earlier = values[1:], values[:-1]
     return bool(
         np.count_nonzero(later < earlier) <= allowed or np.count_nonzero(later > earlier) <= allowed
     )
 
 
+def _counts(values: NDArray[np.float64]) -> bool:
+    return len(values) > 0 and values[0] in (0, 1) and _ordered(values)
+
+
 def _evenly_spaced(values: NDArray[np.float64]) -> bool:
     if len(values) < 3:
         return False
     with np.errstate(all="ignore"):
-        steps = np.diff(values)
-        return bool(np.ptp(steps) < 1e-6 * abs(steps[0]))
+        step = values[1] - values[0]
+        blocks = (values[start : start + 65537] for start in range(0, len(values) - 1, 65536))
+        return all(np.abs(np.diff(block) - step).max() < 1e-6 * abs(step) for block in blocks)

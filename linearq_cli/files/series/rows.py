@@ -19,7 +19,7 @@ def skipped_rows(table: Table, values: NDArray[np.float64], warn: Warn) -> NDArr
         return np.empty(0, np.int64)
     empty = np.flatnonzero(np.isnan(values))
     for column in table.columns:
-        empty = empty[column.blank(empty)]
+        empty = empty[column.blank(empty)] if len(empty) else empty
     # An empty row is at the end if all the rows below it are empty too.
     inside = empty[len(values) - empty > len(empty) - np.arange(len(empty))]
     end = len(values) - (len(empty) - len(inside))
