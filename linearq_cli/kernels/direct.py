@@ -2,7 +2,8 @@
 
 import math
 
-from linearq_cli.kernels.jit import entry, inner
+from linearq_cli.kernels.jit import entry
+from linearq_cli.kernels.parts import inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, bound, limit, offer
 from linearq_cli.kernels.simd import Floats, at, largest, load, maximum, splat

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from linearq_cli.kernels.jit import inline
+from linearq_cli.kernels.parts import inline
 from linearq_cli.kernels.simd import (
     Vec,
     fma,

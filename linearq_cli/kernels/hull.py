@@ -17,7 +17,8 @@ The lower hull is the same with the data negated.
 import numpy as np
 
 from linearq_cli.kernels.direct import direct_search
-from linearq_cli.kernels.jit import entry, inline, inner
+from linearq_cli.kernels.jit import entry
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, limit, offer
 from linearq_cli.kernels.simd import Floats, Ints, at, highest_bit

@@ -1,4 +1,4 @@
-"""Compile options and the cache of compiled code, in one place.
+"""Kernels that Python calls: their compile options, and the cache of their machine code.
 
 Kernels allocate nothing, so they are built without Numba's reference counting. No fast-math
 flag is set anywhere: compensated sums and infinite bounds both rely on IEEE arithmetic.
@@ -21,18 +21,6 @@ from linearq_cli.model import hooks
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-
-def inner(function: Function) -> Function:
-    """A kernel that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
-
-
-def inline(function: Function) -> Function:
-    """An inner kernel on a hot path, merged into each caller."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
-
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls with one set of types. It is cached, and releases the GIL."""
@@ -45,9 +33,9 @@ def entry_for(function: Callable[..., Any], variant: type) -> Callable[..., Any]
 
     Each has a cache of its own, as Numba's index can mix up two that are saved at one moment.
     """
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
     folder = _code_folder()
-    if folder is not None and not numba.config.DISABLE_JIT:
+    if folder is not None:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / variant.__name__)
         try:
             with suppress(RuntimeError):  # nowhere to write: compile in each run

@@ -6,7 +6,7 @@ An interval is a pair of prefix-sum positions: (start, end] holds observations s
 import math
 from typing import NamedTuple
 
-from linearq_cli.kernels.jit import inline, inner
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import peak_llr, safe_reach
 from linearq_cli.kernels.simd import Floats, at, highest_bit
 from linearq_cli.model.families import Law

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.kernels.jit import entry, entry_for, inline, inner
+from linearq_cli.kernels.jit import entry, entry_for
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import (
     LENGTH,

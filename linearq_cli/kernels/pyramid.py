@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.kernels.jit import inline, inner
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.samplers import TILE
 from linearq_cli.kernels.simd import (
     Floats,

@@ -1,10 +1,9 @@
 """Exact samplers for each curve. Each fills one tile, from that tile's own generators."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import overload
 from numpy.typing import NDArray
 
 from linearq_cli.kernels.generator import (
@@ -16,7 +15,7 @@ from linearq_cli.kernels.generator import (
     normal_pair,
     seed_lanes,
 )
-from linearq_cli.kernels.jit import OPTIONS
+from linearq_cli.kernels.parts import by_type
 from linearq_cli.kernels.simd import Floats, at, fma, load, maximum, store, where
 
 TILE = 2048  # part of the stream's definition
@@ -52,7 +51,7 @@ class Counts(NamedTuple):
 Sampler = Normal | Exponential | Gamma | Counts
 
 
-def _normal(sampler: Any, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _normal(sampler: Normal, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
     state = seed_lanes(sampler.key, replication, tile)
     for i in range(first, first + count, 2 * LANES):
         x, y, state = normal_pair(state)
@@ -63,7 +62,7 @@ def _normal(sampler: Any, replication: int, tile: int, out: Floats, first: int, 
 
 
 def _exponential(
-    sampler: Any, replication: int, tile: int, out: Floats, first: int, count: int
+    sampler: Exponential, replication: int, tile: int, out: Floats, first: int, count: int
 ) -> None:
     state = seed_lanes(sampler.key, replication, tile)
     for i in range(first, first + count, LANES):
@@ -71,7 +70,7 @@ def _exponential(
         store(out, i, exponential(word))
 
 
-def _gamma(sampler: Any, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _gamma(sampler: Gamma, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
     """Marsaglia and Tsang (2000), scaled to mean 1. A shape below 1 is drawn from shape + 1."""
     state = seed_lanes(sampler.key, replication, tile)
     shape, scratch = sampler.shape, sampler.scratch
@@ -102,7 +101,7 @@ def _gamma(sampler: Any, replication: int, tile: int, out: Floats, first: int, c
         store(out, first + i, x)
 
 
-def _counts(sampler: Any, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _counts(sampler: Counts, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
     state = seed_lanes(sampler.key, replication, tile)
     for i in range(0, count, LANES):
         word, state = advance(state)
@@ -115,16 +114,8 @@ def _counts(sampler: Any, replication: int, tile: int, out: Floats, first: int, 
         out[np.uint64(first + i)] = sampler.first + value
 
 
-def draw_tile(
-    sampler: Any, replication: int, tile: int, out: Floats, first: int, count: int
-) -> None:
-    """In a kernel: fill out[first : first + count], where 32 divides count <= TILE."""
-    raise TypeError("draw_tile runs only inside a kernel")
-
-
-@overload(draw_tile, jit_options=OPTIONS, strict=False)
-def _choose(sampler: Any, replication: Any, tile: Any, out: Any, first: Any, count: Any) -> Any:
-    """Chosen by type, so that a run compiles only the sampler that it uses."""
-    return {Normal: _normal, Exponential: _exponential, Gamma: _gamma, Counts: _counts}[
-        sampler.instance_class
-    ]
+# Fills out[first : first + count], where 32 divides count <= TILE. Choosing by type means that a
+# run compiles only the sampler that it uses.
+draw_tile = by_type(
+    {Normal: _normal, Exponential: _exponential, Gamma: _gamma, Counts: _counts}, merge=False
+)

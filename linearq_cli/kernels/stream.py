@@ -8,9 +8,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import overload
 
-from linearq_cli.kernels.jit import OPTIONS, entry_for, inner
+from linearq_cli.kernels.jit import entry_for
+from linearq_cli.kernels.parts import inner, by_type
 from linearq_cli.kernels.samplers import TILE, Sampler, draw_tile
 from linearq_cli.kernels.simd import (
     Floats,
@@ -74,51 +74,44 @@ def _draw(stream: Stream, tile: int) -> None:
     stream.held[slot // TILE] = tile
 
 
-def locate(series: Any, position: int) -> int:
-    """In a kernel: the index of a position in `series.centred`, drawing its tile if need be."""
-    raise TypeError("locate runs only inside a kernel")
+def _locate_stored(sums: Sums, position: int) -> int:
+    return position
 
 
-def measure(series: Any, start: int, end: int) -> tuple[float, float]:
-    """In a kernel: the accurate total and excess of (start, end]."""
-    raise TypeError("measure runs only inside a kernel")
+def _locate_streamed(stream: Stream, position: int) -> int:
+    index = position & (len(stream.centred) - 1)
+    if at(stream.held, index // TILE) != position // TILE:
+        _draw(stream, position // TILE)
+    return index
 
 
-@overload(locate, jit_options={**OPTIONS, "forceinline": True}, strict=False)
-def _locate(series: Any, position: Any) -> Any:
-    def in_ring(series: Stream, position: int) -> int:
-        index = position & (len(series.centred) - 1)
-        if at(series.held, index // TILE) != position // TILE:
-            _draw(series, position // TILE)
-        return index
-
-    return (lambda series, position: position) if series.instance_class is Sums else in_ring
+def _measure_stored(sums: Sums, start: int, end: int) -> tuple[float, float]:
+    return interval_sums(sums, sums.mean, start, end)
 
 
-@overload(measure, jit_options={**OPTIONS, "forceinline": True}, strict=False)
-def _measure(series: Any, start: Any, end: Any) -> Any:
-    def stored(series: Sums, start: int, end: int) -> tuple[float, float]:
-        return interval_sums(series, series.mean, start, end)
+def _measure_streamed(stream: Stream, start: int, end: int) -> tuple[float, float]:
+    mean = stream.law.mean
+    excess = -at(stream.centred, locate(stream, start))
+    excess += at(stream.centred, locate(stream, end))
+    length = float(end - start)
+    total = length * mean + excess
+    if stream.law.curve == GAMMA:
+        if total < 0.125 * length:
+            total = 0.0
+            for position in range(start, end):
+                total += at(stream.draws, locate(stream, position))
+    elif stream.law.curve != NORMAL:
+        # Round to the whole count, so that equal intervals get equal values.
+        whole = np.rint(mean)
+        surplus = np.rint(excess + length * (mean - whole))
+        total, excess = length * whole + surplus, surplus - length * (mean - whole)
+    return total, excess
 
-    def streamed(series: Stream, start: int, end: int) -> tuple[float, float]:
-        mean = series.law.mean
-        excess = -at(series.centred, locate(series, start))
-        excess += at(series.centred, locate(series, end))
-        length = float(end - start)
-        total = length * mean + excess
-        if series.law.curve == GAMMA:
-            if total < 0.125 * length:
-                total = 0.0
-                for position in range(start, end):
-                    total += at(series.draws, locate(series, position))
-        elif series.law.curve != NORMAL:
-            # Round to the whole count, so that equal intervals get equal values.
-            whole = np.rint(mean)
-            surplus = np.rint(excess + length * (mean - whole))
-            total, excess = length * whole + surplus, surplus - length * (mean - whole)
-        return total, excess
 
-    return stored if series.instance_class is Sums else streamed
+# The search reads a series, stored or streamed, through these two: a position's index in
+# `series.centred`, and the accurate total and excess of (start, end].
+locate = by_type({Sums: _locate_stored, Stream: _locate_streamed}, merge=True)
+measure = by_type({Sums: _measure_stored, Stream: _measure_streamed}, merge=True)
 
 
 def _fill(sampler: Any, replication: int, out: Floats) -> None:

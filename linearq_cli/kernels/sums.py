@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.kernels.jit import entry, inline, inner
+from linearq_cli.kernels.jit import entry
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.simd import Floats, aligned, at, fma
 from linearq_cli.model.families import GAMMA, Law
 
