@@ -13,10 +13,11 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
     | {"\u2019": "'", "\uff0b": "+", "\uff0c": ",", "\uff0e": "."}
 )
+# Digits are grouped in threes, or in the Indian way (12,34,567).
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?P<group>[{other} '])"
-        rf"(?:(?:\d{{3}}(?P=group))*|(?:\d\d,)+)\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
+        rf"(?:(?:\d{{3}}(?P=group))*|(?<=,)(?:\d\d,)+)\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
         r"(?:[eE][+-]?\d+)?"
     )
     for mark, other in (".,", ",.")
