@@ -7,10 +7,10 @@ from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.version import __version__
 
 if TYPE_CHECKING:
-    from linearq_cli.files.lookup import lookup
-    from linearq_cli.methods.segmentation import segment
     from linearq_cli.methods.simulation import simulate
     from linearq_cli.methods.statistic import statistic
+    from linearq_cli.workflows.lookup import lookup
+    from linearq_cli.workflows.segment import segment
 
 __all__ = [
     "InputError",
@@ -24,8 +24,8 @@ __all__ = [
 
 # Imported on first use, so that `linearq --help` and `lookup` do not pay for Numba.
 _HOMES = {
-    "lookup": "files.lookup",
-    "segment": "methods.segmentation",
+    "lookup": "workflows.lookup",
+    "segment": "workflows.segment",
     "simulate": "methods.simulation",
     "statistic": "methods.statistic",
 }

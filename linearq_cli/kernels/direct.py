@@ -3,9 +3,9 @@
 import math
 
 from linearq_cli.kernels.jit import entry
-from linearq_cli.kernels.parts import inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, bound, limit, offer
+from linearq_cli.kernels.parts import inner
 from linearq_cli.kernels.simd import Floats, at, largest, load, maximum, splat
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.intervals import ALL, DYAPAR
@@ -30,7 +30,7 @@ def scan_length(objective: Objective, sums: Sums, best: Floats, length: int, sig
         reach = max(reach, sign * (at(centred, start + length) - at(centred, start)))
     if reach + sums.margin < 0.0:
         return
-    promise = bound(objective, length, length, sign, reach + sums.margin)
+    promise = bound(objective, objective.law, length, length, sign, reach + sums.margin)
     if promise < best[VALUE] or (promise == best[VALUE] and length > best[LENGTH]):
         return
 

@@ -1,7 +1,7 @@
 """SFC64 in 16 lanes, and the elementary functions that the samplers need.
 
 The functions are series in fused multiply-adds rather than calls to the C library, so that they
-vectorise and give the same bits on every machine. Each is accurate to a few units in the last place.
+vectorise and give the same bits on every machine. Each is accurate to a few ulps.
 """
 
 import math
@@ -27,7 +27,9 @@ LANES = 16
 State = tuple[Vec, Vec, Vec, int]
 
 _LANE_NUMBERS = np.arange(LANES, dtype=np.uint64)
-_GOLDEN, _MIX_1, _MIX_2 = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+_GOLDEN, _MIX_1, _MIX_2 = map(
+    np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+)
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.uint64))
 _ONE = 1023 << 52
 _TWO_52 = 1075 << 52  # adding a small integer to these bits gives 2**52 + that integer

@@ -18,9 +18,9 @@ import numpy as np
 
 from linearq_cli.kernels.direct import direct_search
 from linearq_cli.kernels.jit import entry
-from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, limit, offer
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.simd import Floats, Ints, at, highest_bit
 from linearq_cli.kernels.sums import Sums, interval_sums, interval_total
 
@@ -53,7 +53,10 @@ def _sweep_all(objective: Objective, sums: Sums, best: Floats, work: Work) -> No
             work[3][i] = 0.0
         for first in range(0, n - shortest + 1, longest - shortest + 1):
             last, pivot = first + longest - shortest, min(first + longest, n)
-            triangles = (first, first + shortest, pivot, 1), (last, min(last + longest, n), pivot + 1, -1)
+            triangles = (
+                (first, first + shortest, pivot, 1),
+                (last, min(last + longest, n), pivot + 1, -1),
+            )
             for triangle in triangles:
                 _sweep(objective, sums, best, work, sign, triangle)
 
@@ -108,7 +111,13 @@ def _sweep(
 
 @inline
 def _consider(
-    objective: Objective, sums: Sums, best: Floats, limits: Floats, sign: float, start: int, end: int
+    objective: Objective,
+    sums: Sums,
+    best: Floats,
+    limits: Floats,
+    sign: float,
+    start: int,
+    end: int,
 ) -> None:
     """Evaluate a candidate, unless its excess is too small for any length in its octave.
 

@@ -24,19 +24,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls with one set of types. It is cached, and releases the GIL."""
-    return cast(Function, entry_for(function, object))
+    return cast(Function, entry_for(function, ""))
 
 
 @cache
-def entry_for(function: Callable[..., Any], variant: type) -> Callable[..., Any]:
+def entry_for(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
     """A kernel that Python calls with several sets of types, told apart by `variant`.
 
     Each has a cache of its own, as Numba's index can mix up two that are saved at one moment.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(
+        function
+    )
     folder = _code_folder()
     if folder is not None:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / variant.__name__)
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / variant)
         try:
             with suppress(RuntimeError):  # nowhere to write: compile in each run
                 dispatcher._cache = _Cache(function)
@@ -80,6 +82,9 @@ def _code_folder() -> Path | None:
     for source in sorted([*package.glob("kernels/*.py"), *package.glob("model/*.py")]):
         digest.update(source.read_bytes())
     switches = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    machine = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    machine = (
+        llvmlite.binding.get_host_cpu_name(),
+        llvmlite.binding.get_host_cpu_features().flatten(),
+    )
     digest.update(repr((numba.__version__, machine, switches)).encode())
     return root / "kernels" / digest.hexdigest()[:16]

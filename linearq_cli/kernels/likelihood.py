@@ -19,7 +19,9 @@ def deviance(seen: float, expected: float, gap: float) -> float:
     if abs(v) < 0.1:  # the logarithm is 2 atanh(v), whose first term cancels against gap
         w = v * v
         tail = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w / 17))
-        return v * (gap + 2.0 * seen * w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * tail)))))
+        return v * (
+            gap + 2.0 * seen * w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * tail))))
+        )
     ratio = seen / expected
     if 1e-300 < ratio < 1e300:
         return seen * math.log(ratio) - gap
@@ -111,3 +113,51 @@ def safe_reach(law: Law, shortest: float, longest: float, sign: float, target: f
             break
         trial = min(0.5 * (low + high), 4.0 * trial)
     return low
+
+
+@inline
+def moved(law: Law, mean: float) -> Law:
+    return Law(law.curve, mean, law.size)
+
+
+@inline
+def inside(law: Law, length: float, mean: float) -> float:
+    """An interval's mean, kept half a count from the edges, where the likelihood degenerates."""
+    if law.curve == NORMAL or law.curve == GAMMA:
+        return mean
+    mean = max(mean, 0.5 / length)
+    return min(mean, law.size - 0.5 / length) if law.curve == BINOMIAL else mean
+
+
+@inner
+def farthest_mean(law: Law, length: float, mean: float, sign: float, target: float) -> float:
+    """The null mean, below (sign 1) or above an interval's `mean`, that makes its LLR `target`.
+
+    It is rounded towards `mean`, so that the LLR there does not exceed the target.
+    """
+    if law.curve == NORMAL:
+        root = mean - sign * law.size * math.sqrt(2.0 * target / length)
+        return sign * min(sign * root + 2.0**-52 * abs(root), sign * mean)
+    if target == 0.0 or room(moved(law, mean), -sign) == 0.0:
+        return mean
+    # Newton's method in the log of the mean (binomial: of the odds), where the LLR is convex.
+    root = inside(law, length, mean)
+    for iteration in range(400):
+        trial = moved(law, root)
+        link = variance(trial) if law.curve == BINOMIAL else root
+        rate = length * link / variance(trial)
+        miss = llr(trial, length, length * mean, length * (mean - root)) - target
+        if iteration == 0:
+            step = -sign * math.sqrt(2.0 * target / (rate * link))
+        else:
+            step = miss / (rate * (mean - root))
+        if not abs(step) < math.inf:
+            break
+        growth = math.exp(min(max(step, -4.0), 4.0))
+        if law.curve == BINOMIAL:
+            growth *= law.size / (law.size - root + root * growth)
+        settled = abs(growth - 1.0) <= 2.0**-51 or (iteration > 0 and abs(miss) < 1e-9 * target)
+        root *= growth
+        if settled or not 1e-140 < root < 1e145:
+            break
+    return sign * min(sign * root + 2.0**-50 * root, sign * mean)

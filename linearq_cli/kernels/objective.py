@@ -6,8 +6,8 @@ An interval is a pair of prefix-sum positions: (start, end] holds observations s
 import math
 from typing import NamedTuple
 
-from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import peak_llr, safe_reach
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.simd import Floats, at, highest_bit
 from linearq_cli.model.families import Law
 from linearq_cli.model.intervals import ALL, DYAPAR
@@ -63,9 +63,12 @@ def local_statistic(objective: Objective, ratio: float) -> float:
 
 
 @inline
-def needed_llr(objective: Objective, value: float, cost: float) -> float:
-    """The LLR that reaches `value` under the penalty `cost`, rounded down. Negative: any does."""
-    local = value + cost - 2.0**-40 * (abs(value) + abs(cost))
+def needed_llr(objective: Objective, value: float, cost: float, shortfall: float) -> float:
+    """The LLR that reaches `value`, less a relative `shortfall`, under the penalty `cost`.
+
+    It is negative if every LLR does.
+    """
+    local = value + cost - shortfall * (abs(value) + abs(cost))
     if objective.form == LOG or objective.form == NONE:
         return local
     return 0.5 * local * abs(local)
@@ -85,15 +88,20 @@ def pair_lengths(objective: Objective, level: int, first: int, last: int) -> tup
     """The allowed lengths from block `first` to block `last`, in blocks of 2**level positions."""
     distance, slop = (last - first) << level, (1 << level) - 1
     shortest, longest = allowed_lengths(objective, distance - slop, distance + slop)
-    if objective.system == DYAPAR and -(objective.origin + (first << level)) & (shortest - 1) > slop:
+    if (
+        objective.system == DYAPAR
+        and -(objective.origin + (first << level)) & (shortest - 1) > slop
+    ):
         return 1, 0  # no start in the block is a multiple of even the shortest length
     return shortest, longest
 
 
 @inline
-def bound(objective: Objective, shortest: int, longest: int, sign: float, reach: float) -> float:
+def bound(
+    objective: Objective, law: Law, shortest: int, longest: int, sign: float, reach: float
+) -> float:
     """No interval of those lengths with 0 <= sign * excess <= reach has a higher value."""
-    ratio = peak_llr(objective.law, float(shortest), float(longest), sign, reach)
+    ratio = peak_llr(law, float(shortest), float(longest), sign, reach)
     return local_statistic(objective, ratio * SLACK) - least_penalty(objective, shortest, longest)
 
 
@@ -102,7 +110,7 @@ def limit(objective: Objective, shortest: int, longest: int, sign: float, value:
     """An interval of those lengths, on that side, needs sign * excess >= this to reach `value`."""
     if shortest > longest:
         return math.inf
-    target = needed_llr(objective, value, least_penalty(objective, shortest, longest))
+    target = needed_llr(objective, value, least_penalty(objective, shortest, longest), 2.0**-40)
     return safe_reach(objective.law, float(shortest), float(longest), sign, target)
 
 

@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.kernels.jit import entry, entry_for
-from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import (
     LENGTH,
@@ -30,6 +29,7 @@ from linearq_cli.kernels.objective import (
     offer,
     pair_lengths,
 )
+from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.pyramid import (
     COARSE,
     HALO,
@@ -40,7 +40,6 @@ from linearq_cli.kernels.pyramid import (
     extreme,
     next_pair,
     summarise_tile,
-    tile_size,
 )
 from linearq_cli.kernels.samplers import TILE
 from linearq_cli.kernels.simd import Floats, aligned, at, load, store, to_single
@@ -73,7 +72,9 @@ def build_search(objective: Objective, pyramid: Pyramid, repeated: bool) -> Sear
     step = 0.0 if not repeated else 1 / 8 if objective.form in (LOG, NONE) else 1 / 32
     limits = np.full((_SLOTS if repeated else 1) * (pyramid.top + 1) * _ROW, np.nan)
     best = np.array([-np.inf, np.inf, 0.0, np.inf, 0.0, -np.inf])
-    return Search(objective, best, step, limits, aligned(_ROW), aligned(_ROW, np.float32), aligned(640))
+    return Search(
+        objective, best, step, limits, aligned(_ROW), aligned(_ROW, np.float32), aligned(640)
+    )
 
 
 @inline
@@ -113,7 +114,7 @@ def _open(
                     shortest, longest = pair_lengths(objective, level, start, end)
                     if shortest > longest or reach < 0.0:
                         continue
-                    promise = bound(objective, shortest, longest, sign, reach)
+                    promise = bound(objective, objective.law, shortest, longest, sign, reach)
                     if _hopeless(best, promise, shortest):
                         continue
                     if objective.law.curve == GAMMA and sign < 0.0 and reach > 0.875 * shortest:
@@ -185,7 +186,9 @@ def _screen(
         if fine:
             cursor = next_pair(high, low, search.fine_cuts, near, far, cursor, stop, level == 0)
         else:
-            cursor = next_pair(pyramid.high, pyramid.low, search.cuts, near, far, cursor, stop, False)
+            cursor = next_pair(
+                pyramid.high, pyramid.low, search.cuts, near, far, cursor, stop, False
+            )
         if cursor < 0:
             return
         last = (cursor >> 5) - row + origin
@@ -243,7 +246,9 @@ def _replicate(searches: Any, pyramid: Pyramid, stream: Stream, first: int, out:
             out[which, rep] = searches[which].best[VALUE]
 
 
-def replicate(searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, out: Floats) -> None:
-    """Fill out[search, i] with the statistic of replication first + i, for up to TOGETHER searches."""
+def replicate(
+    searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, out: Floats
+) -> None:
+    """Fill out[search, i] with replication first + i, for up to TOGETHER searches."""
     padded = tuple((searches * TOGETHER)[:TOGETHER])
-    entry_for(_replicate, type(stream.sampler))(padded, pyramid, stream, first, out)
+    entry_for(_replicate, type(stream.sampler).__name__)(padded, pyramid, stream, first, out)

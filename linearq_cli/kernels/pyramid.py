@@ -53,8 +53,7 @@ class Pyramid(NamedTuple):
     scale: float  # brings the prefix sums into single precision's range
 
 
-def build_pyramid(n: int, law: Law, spread: float) -> Pyramid:
-    """Room for n observations whose prefix sums are of the order of `spread`."""
+def build_pyramid(n: int, law: Law) -> Pyramid:
     top = max(COARSE, n.bit_length() - 2)
     # Totals near zero decide a scale family's short intervals, and need tighter ranges of lengths.
     near = [1, 3, 5, 5, 5, 4] if law.curve == GAMMA else [1, 2, 2, 3, 3, 3]
@@ -68,12 +67,13 @@ def build_pyramid(n: int, law: Law, spread: float) -> Pyramid:
     high, low = aligned(ends[1]), aligned(ends[1])
     high[:], low[:] = -np.inf, np.inf
     fine = aligned(ends[0], np.float32), aligned(ends[0], np.float32)
-    scale = 1.0 / max(spread, 1e-300)
-    return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, scale)
+    return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, 1.0)
 
 
 @inline
-def _halve(high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int) -> None:
+def _halve(
+    high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int
+) -> None:
     for i in range(0, count, 32):
         x, y = load(high, source + i, 32), load(low, source + i, 32)
         store(to_high, target + (i >> 1), maximum(evens(x), odds(x)))
@@ -147,8 +147,8 @@ def next_pair(
 ) -> int:
     """Find the next pair of blocks whose prefix sums differ by at least their cut, or return -1.
 
-    A pair is coded as (end block * MAX_DISTANCE + distance) * 2 + side, with side 0 for a rise and 1
-    for a fall; `cuts` is indexed by the last two. `same` says that `low` is `high`.
+    A pair is coded as (end block * MAX_DISTANCE + distance) * 2 + side, with side 0 for a rise
+    and 1 for a fall; `cuts` is indexed by the last two. `same` says that `low` is `high`.
     """
     block, code = cursor >> 5, cursor & 31
     while True:

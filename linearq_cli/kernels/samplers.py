@@ -51,7 +51,9 @@ class Counts(NamedTuple):
 Sampler = Normal | Exponential | Gamma | Counts
 
 
-def _normal(sampler: Normal, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _normal(
+    sampler: Normal, replication: int, tile: int, out: Floats, first: int, count: int
+) -> None:
     state = seed_lanes(sampler.key, replication, tile)
     for i in range(first, first + count, 2 * LANES):
         x, y, state = normal_pair(state)
@@ -70,7 +72,9 @@ def _exponential(
         store(out, i, exponential(word))
 
 
-def _gamma(sampler: Gamma, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _gamma(
+    sampler: Gamma, replication: int, tile: int, out: Floats, first: int, count: int
+) -> None:
     """Marsaglia and Tsang (2000), scaled to mean 1. A shape below 1 is drawn from shape + 1."""
     state = seed_lanes(sampler.key, replication, tile)
     shape, scratch = sampler.shape, sampler.scratch
@@ -101,7 +105,9 @@ def _gamma(sampler: Gamma, replication: int, tile: int, out: Floats, first: int,
         store(out, first + i, x)
 
 
-def _counts(sampler: Counts, replication: int, tile: int, out: Floats, first: int, count: int) -> None:
+def _counts(
+    sampler: Counts, replication: int, tile: int, out: Floats, first: int, count: int
+) -> None:
     state = seed_lanes(sampler.key, replication, tile)
     for i in range(0, count, LANES):
         word, state = advance(state)

@@ -116,7 +116,9 @@ def _call(builder: Any, name: str, args: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), context.get_value_type(vector).as_pointer())
+    return builder.bitcast(
+        builder.gep(data, [args[1]]), context.get_value_type(vector).as_pointer()
+    )
 
 
 def _op(typer: Callable[..., Any]) -> Any:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linearq_cli.kernels.jit import entry_for
-from linearq_cli.kernels.parts import inner, by_type
+from linearq_cli.kernels.likelihood import variance
+from linearq_cli.kernels.parts import by_type, inner
 from linearq_cli.kernels.samplers import TILE, Sampler, draw_tile
 from linearq_cli.kernels.simd import (
     Floats,
@@ -43,10 +44,10 @@ class Stream(NamedTuple):
     held: Ints  # the tile in each slot of the ring, and last the replication's number
 
 
-def build_stream(sampler: Sampler, law: Law, n: int, sd: float) -> Stream:
+def build_stream(sampler: Sampler, law: Law, n: int) -> Stream:
     tiles = n // TILE + 1
     slots = min(RING_TILES, 1 << (tiles - 1).bit_length())
-    margin = 0.0 if law.curve == NORMAL else sd * math.sqrt(n) * 2.0**-42
+    margin = 0.0 if law.curve == NORMAL else math.sqrt(n * variance(law)) * 2.0**-42
     draws = aligned(TILE * (slots if law.curve == GAMMA else 1))
     held = np.zeros(slots + 1, np.int64)
     return Stream(sampler, law, n, aligned(slots * TILE), margin, draws, np.zeros(tiles + 1), held)
@@ -114,13 +115,16 @@ locate = by_type({Sums: _locate_stored, Stream: _locate_streamed}, merge=True)
 measure = by_type({Sums: _measure_stored, Stream: _measure_streamed}, merge=True)
 
 
-def _fill(sampler: Any, replication: int, out: Floats) -> None:
-    for first in range(0, len(out), TILE):
-        draw_tile(sampler, replication, first // TILE, out, first, min(TILE, len(out) - first))
+def _fill(sampler: Any, first: int, out: Floats, width: int) -> None:
+    for row in range(len(out) // width):
+        for position in range(0, width, TILE):
+            count = min(TILE, width - position)
+            draw_tile(sampler, first + row, position // TILE, out, row * width + position, count)
 
 
-def draw_series(sampler: Sampler, replication: int, n: int) -> Floats:
-    """All n sufficient statistics of one replication: the ones that its stream holds."""
-    out = np.empty((n + 32) & -32)
-    entry_for(_fill, type(sampler))(sampler, replication, out)
-    return out[:n]
+def draw_series(sampler: Sampler, n: int, first: int, count: int) -> Floats:
+    """The sufficient statistics of `count` replications, one a row, as streams hold them."""
+    width = (n + 32) & -32
+    out = np.empty(count * width)
+    entry_for(_fill, type(sampler).__name__)(sampler, first, out, width)
+    return out.reshape(count, width)[:, :n]

@@ -9,6 +9,8 @@ from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.simd import Floats, aligned, at, fma
 from linearq_cli.model.families import GAMMA, Law
 
+ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum
+
 
 class Sums(NamedTuple):
     """Prefix sums to twice the usual precision: position i holds head[i] + tail[i]."""
@@ -23,12 +25,16 @@ class Sums(NamedTuple):
     tree: Floats
 
 
-def build_sums(values: Floats, law: Law) -> Sums:
-    n = values.size
-    head, tail, centred = np.empty(n + 1), np.empty(n + 1), aligned(n + 65)
+def empty_sums(n: int, law: Law) -> Sums:
     tree = np.empty(2 * n if law.curve == GAMMA else 0)
-    largest = _accumulate(values, law.mean, head, tail, centred, tree)
-    return Sums(law.mean, head, tail, centred, largest * 2.0**-50, tree)
+    return Sums(law.mean, np.empty(n + 1), np.empty(n + 1), aligned(n + 65), 0.0, tree)
+
+
+def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
+    """The sums of `values`, in the arrays of `room`."""
+    _, head, tail, centred, _, tree = room
+    largest = _accumulate(values, mean, head, tail, centred, tree)
+    return Sums(mean, head, tail, centred, largest * ROUNDING, tree)
 
 
 @inline
@@ -89,3 +95,10 @@ def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float,
     if len(sums.tree) > 0 and total < 2.0**-42 * top:
         total, low = _tree_total(sums.tree, start, end), 0.0
     return total, fma(float(start - end), mean, total) + low
+
+
+@inline
+def interval_mean(sums: Sums, start: int, end: int) -> float:
+    """The mean of (start, end]. The second step makes it exact on constant data."""
+    rough = interval_total(sums, start, end) / (end - start)
+    return rough + interval_sums(sums, rough, start, end)[1] / (end - start)

@@ -1,20 +1,18 @@
 """The sampler for each family's null distribution."""
 
 import hashlib
-import math
-from functools import lru_cache
+import struct
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from linearq_cli.methods.count_table import count_table
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, NORMAL, Family, Law
+from linearq_cli.model.families import GAMMA, NORMAL, Family
 
 if TYPE_CHECKING:
     from linearq_cli.kernels.samplers import Sampler
 
-MAX_SUPPORT = 2**22
 SHAPES = 0.05, 1e12  # below, draws underflow to 0; above, they differ in too few digits
 
 
@@ -37,8 +35,7 @@ def build_sampler(family: Family, n: int, seed: int) -> "Sampler":
 
     check_drawable(family)
     digest = hashlib.sha256(f"{seed} {family.null()} {n}".encode()).digest()
-    key = tuple(int.from_bytes(digest[i : i + 8], "little", signed=True) for i in (0, 8))
-    key = key[0], key[1]
+    key = struct.unpack("<qq", digest[:16])
     law = family.law
     if law.curve == NORMAL or (law.curve == GAMMA and law.size == 0.5):
         return Normal(key, law.curve == GAMMA)
@@ -48,50 +45,3 @@ def build_sampler(family: Family, n: int, seed: int) -> "Sampler":
     bits = min(max(tops.size.bit_length() + 5, 12), 22)
     guide = np.searchsorted(tops, np.arange(1 << bits, dtype=np.uint64) << np.uint64(64 - bits))
     return Counts(key, first, tops, guide.astype(np.int32), 64 - bits, aligned(TILE, np.uint64))
-
-
-@lru_cache(maxsize=8)
-def count_table(law: Law) -> tuple[int, NDArray[np.uint64]]:
-    """The least value that a 64-bit word can give, and the largest word that gives each value.
-
-    Each tail is summed from its own end, so even the rarest values have the right probability to
-    within 2**-64. Only +, * and / are used, so the table is the same on every machine.
-    """
-    centre = int(law.mean)
-    below, above = _relative_masses(law, centre, -1), _relative_masses(law, centre, 1)
-    masses = np.concatenate([below[::-1], [1.0], above])
-    masses *= 2.0**64 / math.fsum(masses)
-    heads, tails = np.cumsum(masses)[:-1], np.cumsum(masses[::-1])[::-1][1:]
-    lower = heads < 2.0**63
-    ends = np.concatenate(
-        [
-            np.rint(heads[lower]).astype(np.uint64),
-            -np.rint(tails[~lower & (tails > 0.5)]).astype(np.uint64),  # modulo 2**64
-        ]
-    )
-    unreachable = int(np.count_nonzero(ends == 0))
-    tops = np.append(ends[unreachable:], np.uint64(0)) - np.uint64(1)
-    return centre - below.size + unreachable, tops
-
-
-def _relative_masses(law: Law, centre: int, step: int) -> NDArray[np.float64]:
-    """P(centre + step), P(centre + 2 step), ... over P(centre), until they no longer matter."""
-    edge = centre if step < 0 else int(law.size) - centre if law.curve == BINOMIAL else math.inf
-    count = 64
-    while count <= MAX_SUPPORT and centre < 2**53:
-        k = np.arange(min(count, edge), dtype=np.float64) * step + (centre - (step < 0))
-        ratio = law.mean / (k + 1)  # P(k + 1) / P(k)
-        if law.curve == BINOMIAL:
-            ratio *= (law.size - k) / (law.size - law.mean)
-        elif law.curve == NEGBIN:
-            ratio *= (law.size + k) / (law.size + law.mean)
-        with np.errstate(under="ignore"):
-            masses = np.cumprod(ratio if step > 0 else 1 / ratio)
-        if count >= edge or masses[-1] < 2.0**-90:
-            return masses
-        count *= 2
-    limit = "gamma" if law.curve == NEGBIN else "gauss"
-    raise InputError(
-        f"--family: counts with mean {law.mean:g} spread over more than {MAX_SUPPORT:,} values, too "
-        f"many to sample exactly; use --family {limit}, which is their limit"
-    )

@@ -26,7 +26,15 @@ def build_objective(setting: Setting, n: int) -> Objective:
         if form == SQRT:
             table = np.sqrt(2.0 * table)
     return Objective(
-        setting.family.law, form, float(nq), table, tabled, intervals.system, intervals.shortest, longest, 0
+        setting.family.law,
+        form,
+        float(nq),
+        table,
+        tabled,
+        intervals.system,
+        intervals.shortest,
+        longest,
+        0,
     )
 
 

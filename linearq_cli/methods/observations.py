@@ -29,7 +29,7 @@ def as_vector(y: ArrayLike) -> Floats:
     if array.size != max(array.shape, default=1):
         raise InputError(f"the series must be one vector, not an array of shape {array.shape}")
     vector = np.require(array.ravel(), requirements=["C", "A", "W"])
-    if np.ma.is_masked(y):
+    if isinstance(y, np.ma.MaskedArray):
         _refuse(np.ma.getmaskarray(y).ravel(), vector, "is masked; drop the masked values first")
     _refuse(~np.isfinite(vector), vector, "is not a finite number; drop or correct it")
     return vector
@@ -41,8 +41,11 @@ def _refuse(bad: NDArray[Any], y: Floats, problem: str) -> None:
         raise ObservationError(index, f"{spell(y[index])} {problem}")
 
 
-def check_support(y: Floats, family: Family, intervals: Intervals, origin: int = 0) -> None:
-    """Refuse values that the family cannot produce, or that make its statistic infinite."""
+def check_support(y: Floats, family: Family, intervals: Intervals | None, origin: int = 0) -> None:
+    """Refuse values that the family cannot produce, or that make its statistic infinite.
+
+    With no `intervals`, any single observation must have a finite likelihood.
+    """
     other = "correct it, or choose another --family"
     if family.kind != "location" and family.definition.power == 1:
         _refuse(y < 0, y, f"is negative, which {family.name} data cannot be; {other}")
@@ -53,7 +56,11 @@ def check_support(y: Floats, family: Family, intervals: Intervals, origin: int =
             size = family.parameters[family.definition.unit]
             fix = f"give the number of trials, as in {family.name}:size={spell(y.max())}"
             _refuse(y > size, y, f"is above size = {spell(size)}; {fix}")
-    if family.kind == "scale" and not y.all() and intervals.shortest <= y.size:
+    if family.kind != "scale" or y.all():
+        return
+    if intervals is None:
+        _refuse(y == 0, y, f"makes the {family.name} likelihood infinite; drop the zeros")
+    elif intervals.shortest <= y.size:
         width = intervals.shortest
         nonzero = np.concatenate([[0], np.cumsum(y != 0)])
         empty = nonzero[width:] == nonzero[:-width]
@@ -67,12 +74,11 @@ def check_support(y: Floats, family: Family, intervals: Intervals, origin: int =
         )
 
 
-def sufficient(y: Floats, family: Family, value: float | None = None) -> Floats:
-    """The sufficient statistics, standardised by the tested parameter (`value`, if given)."""
+def sufficient(y: Floats, family: Family, value: float, tiniest: float = 1e-300) -> Floats:
+    """The sufficient statistics, standardised by this `value` of the tested parameter."""
     if family.kind == "count":
         return y
     parameters, tested = family.parameters, family.definition.tested
-    value = parameters[tested] if value is None else value
     fix = f"set --{tested} to suit the data, or rescale them"
     with np.errstate(over="ignore", under="ignore"):
         if family.kind == "location":
@@ -80,7 +86,7 @@ def sufficient(y: Floats, family: Family, value: float | None = None) -> Floats:
             fix = "set --mean and --sd to suit the data, or rescale them"
         else:
             values, unit = (y / value) ** family.definition.power, 1.0
-            _refuse((values < 1e-300) & (y != 0), y, f"is too close to 0 to compute with; {fix}")
+            _refuse((values < tiniest) & (y != 0), y, "is too close to 0 to compute with; drop it")
     largest = min(_LARGEST * unit, 1e290)
     if max(values.max(), -values.min()) > largest:
         _refuse(np.abs(values) > largest, y, f"is too large to compute with; {fix}")

@@ -8,8 +8,12 @@ from linearq_cli.model.setting import Setting
 
 
 def penalty_values(setting: Setting, n: int, most: int | None = None) -> NDArray[np.float64]:
-    """The penalty from the shortest length to the longest, or on `most` lengths spread over them."""
-    name, first, last = setting.penalty.name, setting.intervals.shortest, setting.intervals.longest(n)
+    """The penalty from the shortest length to the longest, or on `most` lengths among them."""
+    name, first, last = (
+        setting.penalty.name,
+        setting.intervals.shortest,
+        setting.intervals.longest(n),
+    )
     function = setting.penalty.load()
     if most is None or last - first < most:
         lengths = np.arange(first, last + 1, dtype=np.float64)

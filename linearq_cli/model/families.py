@@ -32,7 +32,9 @@ class Definition:
 
 
 DEFINITIONS = {
-    "gauss": Definition({"mean": 0, "sd": 1}, "mean", "location", lambda p: Law(NORMAL, 0, p["sd"])),
+    "gauss": Definition(
+        {"mean": 0, "sd": 1}, "mean", "location", lambda p: Law(NORMAL, 0, p["sd"])
+    ),
     "gaussvar": Definition({"sd": 1}, "sd", "scale", lambda p: Law(GAMMA, 1, 0.5), power=2),
     "poisson": Definition({"mean": 1}, "mean", "count", lambda p: Law(POISSON, p["mean"], 1)),
     "binomial": Definition(
@@ -128,8 +130,21 @@ class Family:
         curve, mean, size = self.definition.law(self.parameters)
         return Law(curve, float(mean), float(size))
 
+    @property
+    def tested_value(self) -> float:
+        return self.parameters[self.definition.tested]
+
+    def law_at(self, value: float) -> Law:
+        """The law where the tested parameter is `value`, which may lie on the edge of its range."""
+        given = {**dict(self.given), self.definition.tested: value}
+        return Family(self.name, tuple(given.items())).law
+
+    def with_stand_in(self) -> "Family":
+        """For when the data decide the tested parameter: some valid value takes its place."""
+        return self.replace(self.definition.tested, 0.5, self.definition.tested)
+
     def null(self) -> "Family":
-        """The canonical form: all parameters that the null distribution depends on, and no other."""
+        """The canonical form: just the parameters that the null distribution depends on."""
         keep = self.parameters
         if self.kind == "location":
             keep = {}

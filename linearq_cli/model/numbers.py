@@ -6,6 +6,7 @@ from decimal import Decimal, InvalidOperation
 
 from linearq_cli.model.errors import InputError
 
+DEFAULT_REPS = 5000  # the paper's
 MAX_N = 10**10
 MAX_REPS = 10**8
 MAX_SIZES = 100_000
@@ -49,11 +50,11 @@ def parse_whole(value: object, option: str, low: int = 1, high: int = MAX_N) -> 
 
 
 def parse_seed(value: object) -> int:
-    return parse_whole(value, "--seed", 0, 2**63 - 1)
+    return parse_whole(0 if value is None else value, "--seed", 0, 2**63 - 1)
 
 
 def parse_reps(value: object, option: str = "--reps") -> int:
-    return parse_whole(value, option, 1, MAX_REPS)
+    return parse_whole(DEFAULT_REPS if value is None else value, option, 1, MAX_REPS)
 
 
 def parse_alpha(value: object) -> float:
@@ -105,3 +106,14 @@ def _expand(part: str) -> Iterable[int]:
 def spell(number: float) -> str:
     """The shortest text that reads back as this number, without a trailing `.0`."""
     return repr(float(number) + 0.0).removesuffix(".0")
+
+
+def spell_bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+
+
+def spell_seconds(seconds: float) -> str:
+    for unit, size in ("days", 86400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.1f} s"

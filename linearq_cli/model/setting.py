@@ -39,6 +39,20 @@ class Setting:
         """This setting with the family in canonical form."""
         return replace(self, family=self.family.null())
 
+    def fields(self, with_tested: bool) -> dict[str, object]:
+        """The setting as output fields, with one for each parameter of the family."""
+        parameters, null = self.family.parameters, self.family.null()
+        if not with_tested:
+            tested = self.family.definition.tested
+            del parameters[tested]
+            null = Family(null.name, tuple(item for item in null.given if item[0] != tested))
+        names = {
+            "family": str(null),
+            "penalty": self.penalty.name,
+            "intervals": self.intervals.name,
+        }
+        return {**names, **parameters}
+
     def check(self, n: int) -> None:
         """Refuse a series length at which the statistic is undefined."""
         self.intervals.check(n)
@@ -47,7 +61,7 @@ class Setting:
 
     @property
     def hull_is_exact(self) -> bool:
-        """Whether the objective is known to be quasiconvex over the points that Algorithm 1 sees."""
+        """Whether the objective is known to be quasiconvex, and every interval counts."""
         form = self.penalty.form
         quasiconvex = form == NONE or (form != CUSTOM and self.family.law.curve == NORMAL)
         return quasiconvex and self.intervals.system == ALL

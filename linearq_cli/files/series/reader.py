@@ -31,6 +31,7 @@ class Series:
     column: str
     group: str | None = None
     time_column: str | None = None
+    row_count: int = 0  # of the whole file
     # Each value's row in the parsed table; None if they are all there, in order.
     _places: Index | None = field(default=None, repr=False)
     _skipped: Index = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
@@ -71,6 +72,7 @@ def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Ser
             column.name,
             group,
             None if time is None else time.name,
+            values.size - skipped.size,
             places,
             skipped,
             time,

@@ -1,0 +1,44 @@
+"""The `linearq` command. Subcommands import their heavy libraries only when they run."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from linearq_cli.commands import lookup, segment, simulate, stat, table
+from linearq_cli.commands.process import exit_on_signals, reporting
+from linearq_cli.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in stat.stat, simulate.simulate, table.table, lookup.lookup, segment.segment:
+    app.command()(reporting(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"linearq {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def linearq(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Exact multiscale change-point statistics, their null quantiles, and change points."""
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    exit_on_signals()
+    app(prog_name="linearq")

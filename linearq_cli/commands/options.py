@@ -1,0 +1,107 @@
+"""The options that several commands share. Numbers arrive as text, for the model to parse."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from linearq_cli.commands.output import Format
+
+STATISTIC, READING, SIMULATION, OUTPUT = "Statistic", "Reading", "Simulation", "Output"
+
+DEFAULT_ALPHAS = ["0.1,0.05,0.01"]
+FAMILIES = (
+    "gauss, gaussvar, poisson, binomial, negbin, exponential or gamma, with any parameters after "
+    "colons, as in poisson:mean=0.5."
+)
+PENALTIES = "sqrt, log, none, or your own as module:function."
+
+
+def option(
+    name: str, metavar: str | None, panel: str, text: str, default: str | bool = True
+) -> Any:
+    """`default` is the text to show for it, or True for the value itself."""
+    if isinstance(default, str):
+        text = f"{text} Default: {default}."
+    return typer.Option(
+        name, metavar=metavar, rich_help_panel=panel, help=text, show_default=default is True
+    )
+
+
+Size = Annotated[
+    str, option("--n", "N", STATISTIC, "The length of the series: 1000, 1e6 or 1_000.")
+]
+Family = Annotated[str, option("--family", "SPEC", STATISTIC, FAMILIES)]
+Penalty = Annotated[str, option("--penalty", "NAME", STATISTIC, PENALTIES)]
+Intervals = Annotated[
+    str,
+    option(
+        "--intervals",
+        "NAME",
+        STATISTIC,
+        "all, dyalen (dyadic lengths) or dyapar (dyadic partition).",
+    ),
+]
+MinLength = Annotated[str | None, option("--min-length", "N", STATISTIC, "The shortest interval.")]
+MaxLength = Annotated[str | None, option("--max-length", "N", STATISTIC, "The longest interval.")]
+Alphas = Annotated[
+    list[str] | None,
+    option("--alpha", "LIST", STATISTIC, "Significance levels.", DEFAULT_ALPHAS[0]),
+]
+Method = Annotated[
+    str,
+    option(
+        "--method",
+        "NAME",
+        STATISTIC,
+        "auto (fastest), hull (Algorithm 1 alone) or direct (quadratic).",
+    ),
+]
+
+Reps = Annotated[str | None, option("--reps", "N", SIMULATION, "Replications.", "5000")]
+Seed = Annotated[str | None, option("--seed", "N", SIMULATION, "The seed of the draws.", "0")]
+Jobs = Annotated[
+    str | None,
+    option("--jobs", "N", SIMULATION, "Worker processes.", "all cores that memory allows"),
+]
+Scheduler = Annotated[
+    str | None, option("--scheduler", "ADDRESS", SIMULATION, "Simulate on this Dask cluster.")
+]
+
+File = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="[FILE]",
+        readable=False,
+        help="Text, gzip, Parquet or .npy. Absent or - means standard input.",
+    ),
+]
+Column = Annotated[
+    str | None, option("--column", "NAME", READING, "The column, by name or number.")
+]
+By = Annotated[str | None, option("--by", "COLUMN", READING, "Give one result per group.")]
+Missing = Annotated[str, option("--missing", "drop|error", READING, "What a missing value causes.")]
+Delimiter = Annotated[
+    str | None, option("--delimiter", "CHAR", READING, "A character, tab or space.", "guessed")
+]
+Decimal = Annotated[str | None, option("--decimal", "CHAR", READING, "Point or comma.", "guessed")]
+Encoding = Annotated[
+    str | None, option("--encoding", "NAME", READING, "Such as cp1252.", "guessed")
+]
+Header = Annotated[
+    bool | None,
+    option("--header/--no-header", None, READING, "Whether a header names the columns.", "guessed"),
+]
+
+Style = Annotated[
+    Format,
+    typer.Option(
+        "--format",
+        metavar="NAME",
+        case_sensitive=False,
+        rich_help_panel=OUTPUT,
+        help="table, csv, json or value. auto is a table on a terminal, and CSV otherwise.",
+    ),
+]
+Plot = Annotated[Path | None, option("--plot", "FILE", OUTPUT, "Draw a PNG, SVG or PDF picture.")]
+Quiet = Annotated[bool, option("--quiet", None, OUTPUT, "No progress, warnings or hints.", False)]

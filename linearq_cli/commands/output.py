@@ -1,0 +1,93 @@
+"""Results on standard output, in each format."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+
+from linearq_cli.commands.terminal import printable
+from linearq_cli.model.errors import LinearqError
+
+Record = Mapping[str, object]
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+
+# In a table for people, these go into the caption when every row has the same value.
+_CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
+_CONTEXT |= {"column", "mean", "sd", "size", "prob", "shape", "source"}
+
+
+class Format(StrEnum):
+    auto = "auto"
+    table = "table"
+    csv = "csv"
+    json = "json"
+    value = "value"
+
+
+def emit(records: Sequence[Record], style: Format, context: Sequence[str] = ()) -> None:
+    """Each record's first field is its main number. `context` adds to the caption's fields."""
+    if sys.stdout is None:
+        raise LinearqError("standard output is closed; redirect it to a file or /dev/null")
+    if not records:
+        return
+    if style == Format.table or (style == Format.auto and sys.stdout.isatty()):
+        _table(records, _CONTEXT.union(context))
+    elif style == Format.json:
+        objects = (json.dumps({key: _json(value) for key, value in r.items()}) for r in records)
+        print("[\n  " + ",\n  ".join(objects) + "\n]")
+    elif style == Format.value:
+        print("\n".join(str(next(iter(record.values()))) for record in records))
+    else:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(records[0])
+        writer.writerows(map(csv_cell, record.values()) for record in records)
+    sys.stdout.flush()
+
+
+def _json(value: object) -> object:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_cell(value: object) -> object:
+    """A label that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
+    return f"'{text}" if formula else text
+
+
+def _readable(key: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.10g}" if key in ("value", "mean") and abs(value) >= 1e4 else f"{value:.6g}"
+    return "" if value is None else printable(str(value))
+
+
+def _table(records: Sequence[Record], context: set[str]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text  # as Text, a label is never read as markup
+
+    first = records[0]
+    shared = [key for key in first if key in context and all(r[key] == first[key] for r in records)]
+    keys = [key for key in first if key not in shared]
+    keys.sort(key=lambda key: {"group": 0, "n": 1, "start": 2, "end": 3}.get(key, 4))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for key in keys:
+        justify = "left" if isinstance(first[key], str) else "right"
+        table.add_column(key.replace("_", " "), justify=justify, overflow="fold")  # type: ignore[arg-type]
+    for record in records:
+        table.add_row(*(Text(_readable(key, record[key])) for key in keys))
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    console.print(table)
+    caption = (f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None)
+    console.print(Text("  ".join(caption), style="dim"))

@@ -1,0 +1,66 @@
+"""Progress on a terminal. Work that ends quickly shows nothing."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from linearq_cli.commands.terminal import Messages
+from linearq_cli.model.numbers import spell_seconds
+
+if TYPE_CHECKING:
+    from linearq_cli.methods.runner import Status
+
+Reading = tuple[float, list[str]]  # the share that is done, and what is being worked on
+
+_DELAY = 0.5
+
+
+@contextmanager
+def showing(messages: Messages, read: Callable[[], Reading | None]) -> Iterator[None]:
+    """Rich's own thread calls `read`, so the display moves while a kernel runs."""
+    if not messages.live:
+        yield
+        return
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    began = time.monotonic()
+    first_seen = began, 0.0  # the rate is measured from the first progress, after any compiling
+
+    def render() -> Any:
+        nonlocal first_seen
+        reading, now = read(), time.monotonic()
+        if reading is None or now - began < _DELAY:
+            return Group()
+        share, lines = reading
+        if not 0 < first_seen[1] <= share:
+            first_seen = now, share
+        left = "estimating the time"
+        if share > first_seen[1]:
+            pace = (now - first_seen[0]) / (share - first_seen[1])
+            left = f"{spell_seconds(pace * (1 - share))} left"
+        row = Table.grid(padding=(0, 1))
+        row.add_row(ProgressBar(1.0, share, width=36), f"{share:.0%}", left)
+        return Group(row, *(Text(line, style="dim") for line in lines[:8]))
+
+    console = Console(stderr=True)
+    with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
+        yield
+
+
+class SimulationProgress:
+    """Keeps the runner's latest status, for `showing` to read."""
+
+    def __init__(self) -> None:
+        self._reading: Reading | None = None
+
+    def watch(self, status: "Status") -> None:
+        lines = [f"{t.experiment}: {t.done:,} of {t.reps:,} replications" for t in status.running]
+        self._reading = min(status.done / status.total, 1.0), lines
+
+    def read(self) -> Reading | None:
+        return self._reading

@@ -1,0 +1,106 @@
+"""The finished chunks and rows of a table that is still being filled, in one SQLite file."""
+
+import json
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.files.atomic import sibling
+from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.rows import Row
+
+_COMMIT_SECONDS = 1.0  # at most this much finished work waits for the disk
+_ROW = -1  # the `first` of an entry that holds a row rather than a chunk
+
+
+class Checkpoint:
+    """Entries are named by fingerprint, so a run never takes up another setting's work."""
+
+    def __init__(self, table: Path) -> None:
+        self._path = sibling(table, "checkpoint")
+        self._committed = time.monotonic()
+        with self._errors():
+            try:
+                self._open()
+            except sqlite3.DatabaseError as error:
+                if isinstance(error, sqlite3.OperationalError):
+                    raise
+                self._database.close()  # damaged, and all that it held can be computed again
+                remove_checkpoint(table)
+                self._open()
+
+    def _open(self) -> None:
+        self._database = sqlite3.connect(self._path)
+        self._database.execute(
+            "CREATE TABLE IF NOT EXISTS entries"
+            " (name TEXT, first INTEGER, content BLOB, crc INTEGER, PRIMARY KEY (name, first))"
+        )
+        if self._database.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise sqlite3.DatabaseError
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise LinearqError(
+                f"cannot save progress in {self._path}: {error}; the table is unchanged. Make "
+                "room on the disk, then run the command again"
+            ) from error
+
+    def _get(self, name: str) -> list[tuple[int, bytes]]:
+        query = "SELECT first, content, crc FROM entries WHERE name = ? ORDER BY first"
+        with self._errors():
+            entries = self._database.execute(query, (name,)).fetchall()
+        return [(first, content) for first, content, crc in entries if zlib.crc32(content) == crc]
+
+    def _put(self, name: str, first: int, content: bytes) -> None:
+        entry = name, first, content, zlib.crc32(content)
+        with self._errors():
+            self._database.execute("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)", entry)
+
+    def chunks(self, name: str, settings: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
+        """The saved (first replication, samples), without overlaps."""
+        covered = 0
+        for first, content in self._get(name):
+            if first >= covered:
+                samples = np.frombuffer(content, "<f8").reshape(settings, -1)
+                covered = first + samples.shape[1]
+                yield first, samples
+
+    def save_chunk(self, name: str, first: int, samples: NDArray[np.float64]) -> None:
+        self._put(name, first, samples.astype("<f8").tobytes())
+        if time.monotonic() - self._committed > _COMMIT_SECONDS:
+            self.commit()
+
+    def drop_chunks(self, name: str) -> None:
+        with self._errors():
+            self._database.execute("DELETE FROM entries WHERE name = ?", (name,))
+
+    def row(self, name: str) -> Row | None:
+        return next((Row(*json.loads(content)) for _, content in self._get(name)), None)
+
+    def save_row(self, name: str, row: Row) -> None:
+        self._put(name, _ROW, json.dumps(row).encode())
+
+    def commit(self) -> None:
+        with self._errors():
+            self._database.commit()
+        self._committed = time.monotonic()
+
+    def close(self) -> None:
+        with suppress(sqlite3.Error):
+            self._database.commit()
+        self._database.close()
+
+
+def remove_checkpoint(table: Path) -> None:
+    """Remove all that an unfinished run can have left beside the table."""
+    for suffix in "checkpoint-journal", "checkpoint", "tmp":
+        sibling(table, suffix).unlink(missing_ok=True)

@@ -1,0 +1,28 @@
+"""Saving numeric columns, such as replications or a confidence band, as CSV or Parquet."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from linearq_cli.files.atomic import replacing
+
+
+def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
+    """Parquet if the name ends in .parquet or .pq, and CSV otherwise. Both keep every digit."""
+    import pyarrow as pa
+
+    table = pa.table(dict(columns))
+    with replacing(path) as file:
+        if is_parquet(path):
+            import pyarrow.parquet as pq
+
+            pq.write_table(table, file)
+        else:
+            from pyarrow import csv
+
+            file.write(",".join(columns).encode() + b"\n")
+            csv.write_csv(table, file, csv.WriteOptions(include_header=False))
+
+
+def is_parquet(path: Path) -> bool:
+    return path.suffix.lower() in (".parquet", ".pq")

@@ -1,0 +1,75 @@
+"""The Parquet table of quantiles. docs/tables.md describes the format."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from linearq_cli.files.atomic import replacing
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.rows import Row
+from linearq_cli.version import STREAM_VERSION, __version__
+
+FORMAT_VERSION = 1
+
+_TYPES = {float: pa.float64(), int: pa.int64(), str: pa.string(), int | None: pa.int64()}
+SCHEMA = pa.schema((name, _TYPES[kind]) for name, kind in Row.__annotations__.items())
+
+
+class Table(NamedTuple):
+    rows: list[Row]
+    stream_version: int
+    extra_columns: list[str]  # added by another program
+
+
+def read_table(path: Path, remedy: str) -> Table:
+    """Read a table whole. An error ends with `remedy`, unless an upgrade is the fix."""
+    try:
+        content = path.read_bytes()  # one read, so that a table replaced meanwhile stays whole
+    except OSError as error:
+        raise InputError(f"cannot read the table {path}: {error.strerror}; {remedy}") from error
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        metadata = file.schema_arrow.metadata or {}
+        version = int(metadata[b"linearq.format_version"])
+        if version <= FORMAT_VERSION:
+            data = file.read(use_threads=False)
+            columns = [data[name].to_pylist() for name in SCHEMA.names]
+            rows = [Row(*values) for values in zip(*columns, strict=True)]
+            typed = all(
+                data[field.name].type == field.type for field in SCHEMA if field.type != pa.string()
+            )
+            complete = all(data[name].null_count == 0 for name in SCHEMA.names[:-1])
+            if not (typed and complete and all(math.isfinite(row.quantile) for row in rows)):
+                raise ValueError("bad values")
+            extra = [name for name in data.column_names if name not in SCHEMA.names]
+            return Table(rows, int(metadata[b"linearq.stream_version"]), extra)
+    except (pa.ArrowException, OSError, KeyError, ValueError) as error:
+        raise InputError(f"{path} is not a linearq table, or is damaged; {remedy}") from error
+    raise InputError(
+        f"{path} has table format {version}, and this linearq reads up to {FORMAT_VERSION}; "
+        f"upgrade linearq, or {remedy}"
+    )
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    """Replace the table at `path`, whose lock the caller holds."""
+    metadata = {
+        "linearq.format_version": str(FORMAT_VERSION),
+        "linearq.stream_version": str(STREAM_VERSION),
+        "linearq.version": __version__,
+    }
+    ordered = [row._asdict() for row in sorted(rows, key=lambda row: row.key)]
+    data = pa.Table.from_pylist(ordered, SCHEMA.with_metadata(metadata))
+    with replacing(path, locked=True) as file:
+        pq.write_table(data, file, write_page_checksum=True)
+
+
+def shipped_tables() -> list[Path]:
+    """The tables that come with linearq: inside an installed package, or beside a checkout's."""
+    package = Path(__file__).parent.parent
+    folder = package / "tables" if (package / "tables").is_dir() else package.parent / "tables"
+    return sorted(folder.glob("*.parquet"))

@@ -1,0 +1,182 @@
+"""The range of means that every interval inside a stretch allows, as the stretch grows.
+
+Each interval confines the mean to a range; the stretch (start, end] allows their intersection.
+When `end` advances, few of the intervals that finish there narrow it. They are found as in the
+pruned search: each block of ends keeps the blocks of starts whose bound could still narrow the
+range, and hands the surviving halves down to its own halves. Ranges only ever narrow, so a pair
+that was dropped stays irrelevant.
+
+Side 0 is the range's lower end and side 1 its upper end, negated, so that both only grow.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.jit import entry
+from linearq_cli.kernels.likelihood import farthest_mean, moved
+from linearq_cli.kernels.objective import Objective, bound, needed_llr, pair_lengths, penalty
+from linearq_cli.kernels.parts import inline, inner
+from linearq_cli.kernels.simd import Floats, Ints, at, highest_bit, lowest_bit
+from linearq_cli.kernels.sums import Sums, empty_sums, fill_sums, interval_mean, interval_sums
+
+
+class Sweep(NamedTuple):
+    objective: Objective
+    threshold: float
+    sums: Sums
+    top: int  # the level at which one block holds every position
+    rows: Ints  # where each level starts in `shapes` and in each side's half of `lists`
+    # The null mean varies, so a block's prefix sums are bounded around their own chord: its slope,
+    # and how far they rise above and fall below it.
+    shapes: Floats
+    lists: Ints  # for each level: a count, then the surviving blocks of starts
+    # A binary tree over the starts of interest. Node i holds, at 2 * i + side, the narrowest limit
+    # set by an interval with a start in it. Later starts count as the last one.
+    tree: Floats
+
+
+def build_sweep(values: Floats, objective: Objective, threshold: float) -> Sweep:
+    n, top = values.size, values.size.bit_length()
+    rows = np.cumsum([0, *((n >> level) + 2 for level in range(top + 2))])
+    shapes = np.empty(3 * rows[-1])
+    _shape_blocks(values, rows, shapes)
+    sums = fill_sums(empty_sums(n, objective.law), values, 0.0)
+    lists = np.empty(2 * rows[-1], np.int64)
+    return Sweep(objective, threshold, sums, top, rows, shapes, lists, np.empty(4 << top))
+
+
+@entry
+def _shape_blocks(values: Floats, rows: Ints, shapes: Floats) -> None:
+    n = len(values)
+    for level in range(1, len(rows) - 2):
+        for block in range((n >> level) + 1):
+            first, stop = block << level, min((block + 1 << level) - 1, n)
+            base, rise = at(values, min(first, n - 1)), 0.0
+            for i in range(first, stop):
+                rise += at(values, i) - base
+            slope = base + rise / max(stop - first, 1)
+            height = above = below = 0.0
+            for i in range(first, stop):
+                height += at(values, i) - slope
+                above, below = max(above, height), max(below, -height)
+            index = 3 * (at(rows, level) + block)
+            shapes[index], shapes[index + 1], shapes[index + 2] = slope, above, below
+
+
+class Window(NamedTuple):
+    """The starts of interest, first .. last, which are the tree's leaves from `leaves` on."""
+
+    first: int
+    last: int
+    leaves: int
+
+
+@inline
+def open_window(sweep: Sweep, first: int, last: int) -> Window:
+    leaves = 1 << (highest_bit(last - first) + 1)
+    for i in range(4 * leaves):
+        sweep.tree[i] = -math.inf
+    return Window(first, last, leaves)
+
+
+@inline
+def limit_at(tree: Floats, window: Window, side: int, start: int) -> float:
+    """One side of the range that the stretch from `start` allows."""
+    node = window.leaves + min(start, window.last) - window.first
+    limit = at(tree, 2 * node + side)
+    while start < window.last and node > 1:
+        limit = max(limit, at(tree, 2 * (node | 1) + side) if node & 1 == 0 else limit)
+        node >>= 1
+    return limit
+
+
+@inline
+def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> float:
+    """A bound on the signed excess over `mean` of the intervals between two blocks."""
+    sign, shapes = 1.0 - 2.0 * side, sweep.shapes
+    between = sign * interval_sums(sweep.sums, mean, first << level, last << level)[1]
+    if level == 0:
+        return between
+    start, end = 3 * (at(sweep.rows, level) + first), 3 * (at(sweep.rows, level) + last)
+    drift = max(sign * (at(shapes, end) - mean), 0.0) + max(sign * (mean - at(shapes, start)), 0.0)
+    within = drift * ((1 << level) - 1) + at(shapes, end + 1 + side) + at(shapes, start + 2 - side)
+    return between + within * (1.0 + 2.0**-30)
+
+
+@inline
+def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> None:
+    objective, sign = sweep.objective, 1.0 - 2.0 * side
+    target = needed_llr(objective, sweep.threshold, penalty(objective, end - start), 2.0**-45)
+    limit = math.inf  # the penalty alone exceeds the threshold
+    if target >= 0.0:
+        mean = interval_mean(sweep.sums, start, end)
+        limit = sign * farthest_mean(objective.law, float(end - start), mean, sign, target)
+    node = window.leaves + min(start, window.last) - window.first
+    while node > 0 and at(sweep.tree, 2 * node + side) < limit:
+        sweep.tree[2 * node + side] = limit
+        node >>= 1
+
+
+@inner
+def advance(sweep: Sweep, window: Window, oldest: int, end: int) -> None:
+    """Take in the intervals that finish at `end` and start at `oldest` or later.
+
+    Call it for each end in turn, from window.first + 1.
+    """
+    objective, lists = sweep.objective, sweep.lists
+    fresh = end == window.first + 1
+    for side in range(2):
+        sign, half = 1.0 - 2.0 * side, side * (len(lists) >> 1)
+        if fresh:
+            root = half + at(sweep.rows, sweep.top + 1)
+            lists[root], lists[root + 1] = 1, 0
+        for level in range(sweep.top if fresh else lowest_bit(end), -1, -1):
+            parents, row = half + at(sweep.rows, level + 1), half + at(sweep.rows, level)
+            last, count = end >> level, 0
+            for child in range(2 * at(lists, parents)):
+                first = 2 * at(lists, parents + 1 + (child >> 1)) + (child & 1)
+                latest = (first + 1 << level) - 1
+                shortest, longest = pair_lengths(objective, level, first, last)
+                if latest < oldest or shortest > longest:
+                    continue
+                limit = limit_at(sweep.tree, window, side, latest) if first < last else -math.inf
+                if limit == math.inf:
+                    continue
+                if limit > -math.inf:
+                    reach = max(_reach(sweep, level, first, last, side, sign * limit), 0.0)
+                    law = moved(objective.law, sign * limit)
+                    if bound(objective, law, shortest, longest, sign, reach) < sweep.threshold:
+                        continue
+                if level == 0:
+                    _narrow(sweep, window, side, first, end)
+                else:
+                    count += 1
+                    lists[row + count] = first
+            lists[row] = count
+
+
+@entry
+def greedy(sweep: Sweep, ends: Ints, ranges: Floats, progress: Ints) -> int:
+    """Cut the series into the longest feasible stretches, from the left, and return their number.
+
+    ranges[2 * end + side] gets the range allowed from the last cut to `end`. The result is -1 if a
+    single observation is infeasible.
+    """
+    n = len(sweep.sums.head) - 1
+    count = end = 0
+    while end < n:
+        window = open_window(sweep, end, end)
+        while end < n:
+            advance(sweep, window, window.first, end + 1)
+            if at(sweep.tree, 2) > -at(sweep.tree, 3):
+                break
+            end += 1
+            ranges[2 * end], ranges[2 * end + 1] = at(sweep.tree, 2), -at(sweep.tree, 3)
+            progress[0] += 1
+        if end == window.first:
+            return -1
+        ends[count] = end
+        count += 1
+    return count

@@ -1,0 +1,166 @@
+"""The most likely step function among those with the fewest changes: dynamic programming.
+
+Segment k starts within the limits of the end before it, and ends within its own. Costs are
+measured against a reference mean near the segment's, which leaves
+
+    cost(end) = min over start of  carried(start) - gain(start, end),
+
+where `gain` is the log likelihood ratio of the best allowed mean against the reference. It is
+convex in the excess, falls with the length and shrinks with the allowed range, so a block of starts
+has a cheap lower bound, and branch and bound finds the best start in about log time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.feasible import Sweep, Window, advance, limit_at, open_window
+from linearq_cli.kernels.jit import entry
+from linearq_cli.kernels.likelihood import inside, llr, moved, peak_llr, room
+from linearq_cli.kernels.parts import inline, inner
+from linearq_cli.kernels.simd import Floats, Ints, at, highest_bit
+from linearq_cli.kernels.sums import Sums, interval_mean, interval_sums
+from linearq_cli.model.families import Law
+
+_TIE = 1e-10  # log likelihoods this close count as equal
+
+
+class Fit(NamedTuple):
+    """For each position that can end a segment: its cost, and that segment's start and mean."""
+
+    costs: Floats
+    starts: Ints
+    means: Floats
+    # The tree of starts again. Node i holds, from 3 * i, its least carried cost and its least and
+    # greatest prefix sum of the excess over the reference.
+    blocks: Floats
+    stack: Floats
+
+
+def build_fit(n: int, widest: int) -> Fit:
+    blocks = np.empty(6 << widest.bit_length())
+    return Fit(np.zeros(n + 1), np.zeros(n + 1, np.int64), np.zeros(n + 1), blocks, np.empty(512))
+
+
+@inner
+def _gain(law: Law, length: float, total: float, excess: float, low: float, high: float) -> float:
+    gain = llr(law, length, total, excess)
+    mean = total / length
+    if mean < low or mean > high:
+        allowed = min(max(mean, low), high)
+        gain -= llr(moved(law, allowed), length, total, excess - length * (allowed - law.mean))
+    return gain
+
+
+@inline
+def _most_gain(
+    law: Law, shortest: float, longest: float, excess: float, low: float, high: float
+) -> float:
+    sign = 1.0 if excess > 0.0 else -1.0
+    if abs(excess) >= shortest * room(law, sign):
+        return peak_llr(law, shortest, longest, sign, abs(excess))
+    return _gain(law, shortest, shortest * law.mean + excess, excess, low, high)
+
+
+@inner
+def _cost(sweep: Sweep, fit: Fit, window: Window, law: Law, start: int, end: int) -> float:
+    low, high = limit_at(sweep.tree, window, 0, start), -limit_at(sweep.tree, window, 1, start)
+    total, excess = interval_sums(sweep.sums, law.mean, start, end)
+    carried = at(fit.blocks, 3 * (window.leaves + start - window.first))
+    return carried - _gain(law, float(end - start), total, excess, low, high)
+
+
+@inline
+def _best_start(
+    sweep: Sweep, fit: Fit, window: Window, law: Law, oldest: int, end: int, guess: int
+) -> tuple[int, float]:
+    tree, blocks, stack = sweep.tree, fit.blocks, fit.stack
+    best, least = guess, _cost(sweep, fit, window, law, guess, end)
+    height = interval_sums(sweep.sums, law.mean, window.first, end)[1]
+    # A node travels with the range that the starts to its right allow.
+    stack[0] = 1.0
+    stack[1], stack[2] = limit_at(tree, window, 0, end), -limit_at(tree, window, 1, end)
+    top = 3
+    while top > 0:
+        top -= 3
+        node, low, high = int(at(stack, top)), at(stack, top + 1), at(stack, top + 2)
+        level = highest_bit(window.leaves) - highest_bit(node)
+        first = window.first + (node << level) - window.leaves
+        last = min(first + (1 << level) - 1, window.last)
+        if last < oldest or first > last:
+            continue
+        if level == 0:
+            cost = least if first == best else _cost(sweep, fit, window, law, first, end)
+            if cost < least - _TIE:
+                best, least = first, cost
+            continue
+        shortest, longest = float(end - last), float(end - first)
+        gain = max(
+            _most_gain(law, shortest, longest, height - at(blocks, 3 * node + 1), low, high),
+            _most_gain(law, shortest, longest, height - at(blocks, 3 * node + 2), low, high),
+        )
+        if at(blocks, 3 * node) - gain >= least - _TIE:
+            continue
+        right = 2 * node + 1
+        left_first = at(blocks, 6 * node) <= at(blocks, 3 * right)
+        one, other = (top + 3, top) if left_first else (top, top + 3)
+        stack[one], stack[other] = right - 1, right
+        stack[one + 1], stack[one + 2] = (
+            max(low, at(tree, 2 * right)),
+            min(high, -at(tree, 2 * right + 1)),
+        )
+        stack[other + 1], stack[other + 2] = low, high
+        top += 6
+    return best, least
+
+
+@inline
+def _fill_blocks(sums: Sums, fit: Fit, window: Window, before: Law, law: Law) -> None:
+    """Carry the costs of the previous segment's ends over to the new reference."""
+    blocks = fit.blocks
+    for offset in range(window.leaves):
+        start = min(window.first + offset, window.last)
+        cost, height = at(fit.costs, start) - at(fit.costs, window.first), 0.0
+        if start > window.first:
+            length = float(start - window.first)
+            total, height = interval_sums(sums, law.mean, window.first, start)
+            excess = interval_sums(sums, before.mean, window.first, start)[1]
+            cost += llr(before, length, total, excess) - llr(law, length, total, height)
+        leaf = 3 * (window.leaves + offset)
+        blocks[leaf], blocks[leaf + 1], blocks[leaf + 2] = cost, height, height
+    for node in range(window.leaves - 1, 0, -1):
+        blocks[3 * node] = min(at(blocks, 6 * node), at(blocks, 6 * node + 3))
+        blocks[3 * node + 1] = min(at(blocks, 6 * node + 1), at(blocks, 6 * node + 4))
+        blocks[3 * node + 2] = max(at(blocks, 6 * node + 2), at(blocks, 6 * node + 5))
+
+
+@entry
+def most_likely(
+    sweep: Sweep, fit: Fit, lows: Ints, highs: Ints, ends: Ints, progress: Ints
+) -> None:
+    """Fill `ends`, given each one's limits. All three start with the position 0."""
+    tree, law = sweep.tree, sweep.objective.law
+    for k in range(1, len(ends)):
+        window = open_window(sweep, lows[k - 1], highs[k - 1])
+        reference = interval_mean(sweep.sums, window.first, highs[k])
+        before, law = law, moved(law, inside(law, float(highs[k] - window.first), reference))
+        _fill_blocks(sweep.sums, fit, window, before, law)
+        oldest = start = window.first
+        for end in range(window.first + 1, highs[k] + 1):
+            advance(sweep, window, oldest, end)
+            if end < lows[k] and end & 63:
+                continue
+            while oldest < window.last and (
+                limit_at(tree, window, 0, oldest) > -limit_at(tree, window, 1, oldest)
+            ):
+                oldest += 1
+            if end >= lows[k]:
+                start, cost = _best_start(sweep, fit, window, law, oldest, end, max(start, oldest))
+                low, high = limit_at(tree, window, 0, start), -limit_at(tree, window, 1, start)
+                fit.costs[end], fit.starts[end] = cost, start
+                fit.means[end] = min(max(interval_mean(sweep.sums, start, end), low), high)
+            progress[0] = max(at(progress, 0), 2 * highs[len(ends) - 1] + end)
+    end = highs[len(ends) - 1]
+    for k in range(len(ends) - 1, -1, -1):
+        ends[k] = end
+        end = fit.starts[end]

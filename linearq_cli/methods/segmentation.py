@@ -1,0 +1,127 @@
+"""SMUCE: the most likely of the step functions with the fewest changes that pass the threshold."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from linearq_cli.kernels.feasible import Sweep, build_sweep, greedy
+from linearq_cli.kernels.fit import build_fit, most_likely
+from linearq_cli.kernels.objective import Objective
+from linearq_cli.kernels.simd import Floats, Ints
+from linearq_cli.methods.objective import build_objective
+from linearq_cli.methods.observations import check_support, sufficient
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.setting import Setting
+
+PASSES = 3  # `progress` ends at this many times n
+
+
+class Segment(NamedTuple):
+    """Positions are 1-based and inclusive; the end lies within end_low .. end_high."""
+
+    end: int
+    start: int
+    value: float
+    end_low: int
+    end_high: int
+    threshold: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Segmentation(Sequence[Segment]):
+    """A sequence of segments, with the simultaneous confidence band at each observation."""
+
+    segments: tuple[Segment, ...]
+    band_low: Floats
+    band_high: Floats
+    family: Family  # with the sd that was used
+    source: str  # where the threshold came from
+
+    @overload
+    def __getitem__(self, index: int) -> Segment: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Segment, ...]: ...
+    def __getitem__(self, index: int | slice) -> Segment | tuple[Segment, ...]:
+        return self.segments[index]
+
+    def __len__(self) -> int:
+        return len(self.segments)
+
+    def __repr__(self) -> str:
+        return f"Segmentation({list(self.segments)})"
+
+
+def prepare(y: Floats, setting: Setting) -> tuple[Floats, float]:
+    """Check `y`; return its sufficient statistics and the value that they are standardised by."""
+    family = setting.family
+    setting.check(y.size)
+    check_support(y, family, None)
+    unit = float(np.abs(y).max()) if family.kind == "scale" else 0.0
+    return sufficient(y, family, unit, tiniest=1e-130), unit
+
+
+def fit_segments(
+    y: Floats, setting: Setting, threshold: float, source: str, progress: Ints | None = None
+) -> Segmentation:
+    """Another thread may watch `progress[0]` grow."""
+    n, family = y.size, setting.family
+    progress = np.zeros(1, np.int64) if progress is None else progress
+    values, unit = prepare(y, setting)
+    objective = build_objective(setting, n)
+
+    mirrored = build_sweep(values[::-1].copy(), objective._replace(origin=-n), threshold)
+    cuts, backward = _greedy(mirrored, objective, progress)
+    del mirrored
+    sweep = build_sweep(values, objective, threshold)
+    highs, forward = _greedy(sweep, objective, progress)
+    # The two passes agree, unless a range is empty by a rounding error in only one of them.
+    lows = np.clip(np.resize(n - cuts, highs.size)[::-1], np.append(0, highs[:-1] + 1), highs)
+
+    fit, ends = build_fit(n, int((highs - lows).max())), np.empty_like(highs)
+    most_likely(sweep, fit, lows, highs, ends, progress)
+    levels = _parameter(fit.means[ends[1:]], family, unit)
+    columns = ends[1:], ends[:-1] + 1, levels, lows[1:], highs[1:]
+    segments = tuple(map(Segment, *(column.tolist() for column in columns), repeat(threshold)))
+    low, high = _parameter(_band(forward, backward[::-1], lows, highs), family, unit)
+    return Segmentation(segments, low, high, family, source)
+
+
+def _greedy(sweep: Sweep, objective: Objective, progress: Ints) -> tuple[Ints, Floats]:
+    """The greedy cuts, starting with 0, and the range allowed at each end."""
+    n = sweep.sums.head.size - 1
+    cuts, ranges = np.zeros(n + 1, np.int64), np.zeros(2 * (n + 1))
+    count = greedy(sweep, cuts[1:], ranges, progress)
+    if count < 0:
+        raise InputError(
+            f"no step function meets the threshold {sweep.threshold:g}, not even one with a step "
+            f"at every observation; use a threshold above {0.0 - objective.table[1]:g}"
+        )
+    return cuts[: count + 1], ranges.reshape(-1, 2)
+
+
+def _band(forward: Floats, backward: Floats, lows: Ints, highs: Ints) -> Floats:
+    """The means that some fit can take at each observation.
+
+    An observation that every fit puts in one segment gets the range allowed by all such
+    observations. One within the limits of an end can join the segment on either side.
+    """
+    position = np.arange(1, len(forward))
+    sure_end = np.repeat(lows[1:], np.diff(highs))
+    left = forward[np.maximum(position, sure_end)]
+    right = np.where((position > sure_end)[:, None], backward[:-1], left)
+    return np.array([np.minimum(left[:, 0], right[:, 0]), np.maximum(left[:, 1], right[:, 1])])
+
+
+def _parameter(means: Floats, family: Family, unit: float) -> Floats:
+    """From the mean of the sufficient statistic to the tested parameter."""
+    definition = family.definition
+    if family.kind == "location":
+        return means + 0.0  # no negative zero
+    means = np.maximum(means, 0.0) + 0.0
+    if family.kind == "scale":
+        return unit * means ** (1 / definition.power)
+    return np.minimum(means / family.parameters[definition.unit], 1.0) if definition.unit else means

@@ -1,0 +1,22 @@
+"""--mean and --sd: a number sets that parameter of the family, and `auto` asks for an estimate."""
+
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+
+
+def apply_option(family: Family, key: str, value: object) -> tuple[Family, frozenset[str]]:
+    """The family with the option applied, and the parameters that are left to estimate."""
+    if value is None:
+        return family, frozenset()
+    option = f"--{key}"
+    if str(value).strip().lower() != "auto":
+        changed = family.replace(key, value, option)
+        if changed == family or not family.has(key):
+            return changed, frozenset()
+    else:
+        if key == "mean" and family.definition.unit:
+            key = family.definition.tested
+        family.require(key, option)
+        if not family.has(key):
+            return family, frozenset([key])
+    raise InputError(f"{option} {value} contradicts --family {family}; give the {key} only once")

@@ -1,0 +1,1 @@
+"""Jobs that join methods with files: filling tables, lookups, verdicts and thresholds."""

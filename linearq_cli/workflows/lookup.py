@@ -1,0 +1,133 @@
+"""Thresholds from a table, without simulating and without Numba."""
+
+import math
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from linearq_cli.files.table import read_table, shipped_tables
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.numbers import parse_alpha, parse_whole
+from linearq_cli.model.rows import Row, row_key
+from linearq_cli.model.setting import Setting
+
+# Within these limits, interpolating adds less error than docs/tables.md states.
+SAFE_N = 10
+SAFE_RATIO = 2.0
+
+
+class TableMiss(InputError):
+    """The table has no answer. The message gives the command that would add one."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A table's row, or a blend of two. The row's fields are attributes too."""
+
+    row: Row
+    source: str  # "exact" or "interpolated"
+    caution: str | None = None  # why an interpolation may be off
+
+    def __getattr__(self, name: str) -> object:
+        if name not in Row._fields:
+            raise AttributeError(name)
+        return getattr(self.row, name)
+
+
+class Quantiles:
+    """The rows of one setting, in a user's table or else in the shipped ones."""
+
+    def __init__(self, path: Path | None, setting: Setting) -> None:
+        self._path, self._null = path, setting.null()
+        remedy = "give --table a file that `linearq table` wrote"
+        rows = _shipped_rows() if path is None else read_table(path, remedy).rows
+        names = row_key(0, self._null, 0.0)[1:5]
+        self._rows = [r for r in rows if (r.family, r.penalty, r.intervals, r.min_length) == names]
+
+    @property
+    def alphas(self) -> list[float]:
+        return sorted({row.alpha for row in self._rows})
+
+    def answer(self, n: int, alpha: float, asked: Sequence[float] = ()) -> Answer:
+        """`asked` lists the levels that the command in a miss should fill."""
+        self._null.check(n)
+        intervals = self._null.intervals
+        rows = [row for row in self._rows if math.isclose(row.alpha, alpha, rel_tol=1e-12)]
+        exact = [r for r in rows if r.n == n and min(r.max_length or n, n) == intervals.longest(n)]
+        if exact:
+            return Answer(max(exact, key=lambda row: row.reps), "exact")
+        rows = [row for row in rows if row.max_length == intervals.max_length]
+        below = max((row for row in rows if row.n < n), key=lambda row: row.n, default=None)
+        above = min((row for row in rows if row.n > n), key=lambda row: row.n, default=None)
+        if not rows:
+            setting = f"{self._null.family}, {self._null.penalty.name}, {intervals.name}"
+            reason = f"no row for {setting} at alpha = {alpha:g} with these length limits"
+        elif self._null.family.kind == "count":
+            reason = (
+                f"no row for n = {n}, and quantiles of counts jump, so they are not interpolated"
+            )
+        elif below is None or above is None:
+            sizes = [row.n for row in rows]
+            reason = f"n from {min(sizes)} to {max(sizes)} only, and lookup never extrapolates"
+        else:
+            return Answer(_blend(below, above, n), "interpolated", self._caution(below.n, above.n))
+        holder = "the shipped tables have" if self._path is None else f"{self._path} has"
+        raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
+
+    def _caution(self, below: int, above: int) -> str | None:
+        intervals = self._null.intervals
+        near = SAFE_N * intervals.min_length <= below and above <= SAFE_RATIO * below
+        if near and intervals.name == "all":
+            return None
+        return (
+            f"interpolating between n = {below} and n = {above} may add more error than the "
+            "interval shows; add the exact n to the table with `linearq table`"
+        )
+
+    def _filling(self, n: int, alphas: Sequence[float]) -> str:
+        null, intervals = self._null, self._null.intervals
+        words = ["linearq", "table", "--n", n, "--alpha", ",".join(map(repr, alphas))]
+        words += ["--family", null.family, "--penalty", null.penalty.name]
+        words += ["--intervals", intervals.name] * (intervals.name != "all")
+        words += ["--min-length", intervals.min_length] * (intervals.min_length > 1)
+        words += ["--max-length", intervals.max_length] * (intervals.max_length is not None)
+        if self._path is not None and self._rows:
+            words += ["--reps", self._rows[0].reps, "--seed", self._rows[0].seed]
+        command = shlex.join(map(str, [*words, "--output", self._path or "quantiles.parquet"]))
+        then = ", then add --table quantiles.parquet" if self._path is None else ""
+        return f"Fill it with this command{then}:\n  {command}"
+
+
+@cache
+def _shipped_rows() -> list[Row]:
+    return [row for path in shipped_tables() for row in read_table(path, "reinstall linearq").rows]
+
+
+def _blend(below: Row, above: Row, n: int) -> Row:
+    weight = math.log(n / below.n) / math.log(above.n / below.n)
+    quantile, low, high = (
+        (1 - weight) * getattr(below, name) + weight * getattr(above, name)
+        for name in ("quantile", "ci_low", "ci_high")
+    )
+    weaker = min(below, above, key=lambda row: row.reps)
+    return weaker._replace(n=n, quantile=quantile, ci_low=low, ci_high=high)
+
+
+def lookup(
+    n: int,
+    alpha: float = 0.05,
+    family: str = "gauss",
+    penalty: str = "sqrt",
+    *,
+    intervals: str = "all",
+    min_length: int | None = None,
+    max_length: int | None = None,
+    table: str | PathLike[str] | None = None,
+) -> Answer:
+    """The threshold for level `alpha` from `table`, or from the shipped tables."""
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length)
+    quantiles = Quantiles(None if table is None else Path(table), setting)
+    return quantiles.answer(parse_whole(n, "--n"), parse_alpha(alpha))

@@ -1,0 +1,68 @@
+import csv
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Compiled kernels are kept between runs, but never in the user's own cache.
+CACHE = Path(__file__).parent.parent / "build" / "test-cache"
+os.environ["LINEARQ_CACHE"] = str(CACHE)
+(CACHE / "kernels").mkdir(parents=True, exist_ok=True)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+COMMAND = [sys.executable, "-m", "linearq_cli"]
+
+
+class Result(subprocess.CompletedProcess):
+    @property
+    def rows(self):
+        assert self.returncode == 0, self.stderr
+        return list(csv.DictReader(io.StringIO(self.stdout)))
+
+    def refused(self, *words, status=2):
+        """One error with these words, and no result."""
+        assert (self.returncode, self.stdout) == (status, ""), self.stderr
+        assert self.stderr.count("error: ") == 1 and "Traceback" not in self.stderr
+        assert all(word in self.stderr for word in words), self.stderr
+        return True
+
+
+@pytest.fixture
+def cache(tmp_path_factory, monkeypatch):
+    """An empty cache of samples beside the shared compiled kernels."""
+    folder = tmp_path_factory.mktemp("cache")
+    (folder / "kernels").symlink_to(CACHE / "kernels")
+    monkeypatch.setenv("LINEARQ_CACHE", str(folder))
+    return folder
+
+
+@pytest.fixture
+def linearq(tmp_path, cache):
+    """Run the real command in an empty folder. Text arguments are split at spaces."""
+
+    def run(*arguments, input="", **options):
+        words = [w for a in arguments for w in (a.split() if isinstance(a, str) else [str(a)])]
+        done = subprocess.run(
+            COMMAND + words,
+            input=input,
+            capture_output=True,
+            text=True,
+            cwd=tmp_path,
+            timeout=300,
+            **options,
+        )
+        return Result(done.args, done.returncode, done.stdout, done.stderr)
+
+    return run

@@ -1,0 +1,159 @@
+"""Slow, obvious twins of the algorithms. Nothing here imports the package."""
+
+import math
+
+import mpmath
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import xlogy
+
+
+def parse(spec):
+    name, *fields = spec.split(":")
+    given = {key: float(value) for key, value in (field.split("=") for field in fields)}
+    return name, {"mean": 0.0 if name == "gauss" else 1.0, "sd": 1, "size": 1, "prob": 0.5, **given}
+
+
+def observed(spec, y):
+    """Each observation's sufficient statistic, and its mean under the null."""
+    name, p = parse(spec)
+    y = np.asarray(y, float)
+    if name == "gauss":
+        return y - p["mean"], 0.0
+    if name == "gaussvar":
+        return y * y, p["sd"] ** 2
+    return y, p["size"] * p["prob"] if name == "binomial" else p["mean"]
+
+
+def log_likelihood(spec, length, total, mean, xlog=xlogy):
+    """Of an interval whose observations have this mean, up to terms without the mean."""
+    name, p = parse(spec)
+    size = p["size"]
+    if name == "gauss":
+        return (total * mean - length * mean * mean / 2) / p["sd"] ** 2
+    if name == "poisson":
+        return xlog(total, mean) - length * mean
+    if name == "binomial":
+        return xlog(total, mean) + xlog(length * size - total, size - mean)
+    if name == "negbin":
+        return xlog(total, mean) - xlog(total + length * size, mean + size)
+    shape = {"gaussvar": 0.5, "exponential": 1}.get(name) or p["shape"]
+    return -shape * (total / mean + xlog(length, mean))
+
+
+def llr(spec, length, total, mean, xlog=xlogy):
+    best = log_likelihood(spec, length, total, total / length, xlog)
+    return best - log_likelihood(spec, length, total, mean, xlog)
+
+
+def penalised(ratio, penalty, length, n):
+    ratio = np.maximum(ratio, 0)
+    if penalty == "none":
+        return ratio
+    if penalty == "log":
+        return ratio - math.log(math.e * n / length)
+    if penalty == "sqrt":
+        return np.sqrt(2 * ratio) - math.sqrt(2 * math.log(math.e * n / length))
+    return np.sqrt(2 * ratio) - penalty(np.array([float(length)]), n)[0]
+
+
+def allowed(start, length, intervals="all", min_length=None, max_length=None):
+    if not (min_length or 1) <= length <= (max_length or length):
+        return False
+    dyadic = math.log2(length).is_integer()
+    return {"all": True, "dyalen": dyadic, "dyapar": dyadic & (start % length == 0)}[intervals]
+
+
+def values_by_length(y, family, penalty, nq=None, **system):
+    """For each allowed length, the value at every start; -inf where the start is not allowed."""
+    t, mean = observed(family, y)
+    totals = np.zeros(len(t) + 1)
+    for length in range(1, min(len(t), system.get("max_length") or len(t)) + 1):
+        totals = totals[:-1] + t[length - 1 :]
+        keep = allowed(np.arange(len(totals)), length, **system)
+        if np.any(keep):
+            values = penalised(llr(family, length, totals, mean), penalty, length, nq or len(t))
+            yield length, np.where(keep, values, -np.inf)
+
+
+def statistic(y, family="gauss", penalty="sqrt", **options):
+    return np.max([values.max() for _, values in values_by_length(y, family, penalty, **options)])
+
+
+def value_of(y, start, end, family="gauss", penalty="sqrt", **options):
+    """The value of one interval, 1-based and inclusive."""
+    return dict(values_by_length(y, family, penalty, **options))[end - start + 1][start - 1]
+
+
+def precise_statistic(y, family, penalty):
+    """With 400 digits, for inputs on which doubles cancel."""
+
+    def xlog(x, y):
+        return x * mpmath.log(y) if x else 0
+
+    with mpmath.workdps(400):
+        t, mean = observed(family, y)
+        t, mean, n = [mpmath.mpf(value) for value in t], mpmath.mpf(mean), len(t)
+        return max(
+            penalised(
+                float(llr(family, mpmath.mpf(j - i), sum(t[i:j]), mean, xlog)), penalty, j - i, n
+            )
+            for i in range(n)
+            for j in range(i + 1, n + 1)
+        )
+
+
+def _allowed_means(family, length, total, penalty, n, threshold):
+    """The means under which one interval passes the threshold."""
+    name, p = parse(family)
+    centre = total / length
+
+    def excess(mean):
+        with np.errstate(all="ignore"):
+            ratio = min(llr(family, length, total, mean), 1e300)
+        return penalised(ratio, penalty, length, n) - threshold
+
+    if excess(centre) > 0:
+        return math.inf, -math.inf
+    edges = (-1e6, 1e6) if name == "gauss" else (1e-100, p["size"] if name == "binomial" else 1e100)
+    return [
+        brentq(excess, edge, centre, xtol=1e-300, rtol=1e-14, maxiter=2000)
+        if excess(edge) > 0 and abs(edge - centre) > 1e-99
+        else round(edge)
+        for edge in edges
+    ]
+
+
+def stretches(y, threshold, family, penalty, **system):
+    """{(i, j): (low, high, mean, log likelihood)} for each feasible stretch y[i:j]."""
+    t, n = observed(family, y)[0], len(y)
+    limits, found = {}, {}
+    for length in range(1, n + 1):
+        for i in range(n - length + 1):
+            j, total = i + length, math.fsum(t[i : i + length])
+            ranges = [limits[i + 1, j], limits[i, j - 1]] if length > 1 else [(-math.inf, math.inf)]
+            if allowed(i, length, **system):
+                ranges.append(_allowed_means(family, length, total, penalty, n, threshold))
+            low, high = limits[i, j] = max(r[0] for r in ranges), min(r[1] for r in ranges)
+            if low <= high:
+                mean = min(max(total / length, low), high)
+                found[i, j] = low, high, mean, log_likelihood(family, length, total, mean)
+    return found
+
+
+def segmentation(feasible, n):
+    """The greatest log likelihood with the fewest segments, and where each of their ends can be."""
+    left = {0: (0, 0.0)}  # position: (segments, minus the log likelihood)
+    for j in range(1, n + 1):
+        left[j] = min(
+            (left[i][0] + 1, left[i][1] - feasible[i, j][3]) for i in range(j) if (i, j) in feasible
+        )
+    right = {n: 0}
+    for i in range(n - 1, -1, -1):
+        right[i] = 1 + min(right[j] for j in range(i + 1, n + 1) if (i, j) in feasible)
+    count = left[n][0]
+    places = [
+        [j for j in range(1, n + 1) if (left[j][0], right[j]) == (k, count - k)]
+        for k in range(1, count + 1)
+    ]
+    return -left[n][1], places
