@@ -20,7 +20,9 @@ CONTINUOUS = {
     **{f"gamma:shape={a}": stats.gamma(a, scale=1 / a) for a in (0.05, 0.3, 0.999, 1.001, 7, 1e10)},
 }
 DISCRETE = {
-    **{f"poisson:mean={m}": stats.poisson(m) for m in (1e-4, 1, 37.5, 1e9)},
+    **{f"poisson:mean={m}": stats.poisson(m) for m in (1e-4, 1, 37.5, 1e4)},
+    # SciPy's Poisson tail is inaccurate at so large a mean; this binomial is the same to 1e-4.
+    "poisson:mean=1e9": stats.binom(10**15, 1e-6),
     **{
         f"binomial:size={size}:prob={p}": stats.binom(size, p)
         for size, p in [(1, 0.5), (10, 0.3), (50, 0.999), (10**9, 1e-8), (10**9, 0.5)]
@@ -100,7 +102,6 @@ def test_count_tables_are_right_to_the_last_word(spec, law):
     first, tops = count_table(Family.parse(spec).law)
     picks = np.unique(np.linspace(0, tops.size - 1, 200).astype(int))
     masses = np.diff(tops.astype(object), prepend=-1)[picks].astype(float) / 2.0**64
-    # SciPy's own Poisson masses have only five digits at a mean of 1e9.
     digits = 1e-4 if law.mean() > 1e8 else 1e-8
     assert masses == pytest.approx(law.pmf(first + picks), rel=digits, abs=2.0**-63)
     assert law.cdf(first - 1) + law.sf(first + tops.size - 1) < 2.0**-63
@@ -119,7 +120,7 @@ def test_the_stream_is_version_one():
     """If this fails, the draws have changed: raise STREAM_VERSION, and run `make tables`."""
     specs = "gauss", "gaussvar", "exponential", "gamma:shape=0.3", "negbin:size=2:mean=3"
     content = b"".join(draws(spec, 5000, 2).astype("<f8").tobytes() for spec in specs)
-    assert hashlib.sha256(content).hexdigest()[:16] == "PIN"
+    assert hashlib.sha256(content).hexdigest()[:16] == "70299bb913dbd2d2"
 
 
 @pytest.mark.parametrize(

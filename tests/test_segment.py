@@ -109,7 +109,7 @@ def test_wide_limits_match_the_quadratic_programme(seed):
 
 
 @pytest.mark.parametrize(
-    "family", FAMILIES + ["poisson:mean=1e9", "poisson:mean=0.01", "gamma:shape=0.1"]
+    "family", [*FAMILIES, "poisson:mean=1e9", "poisson:mean=0.01", "gamma:shape=0.1"]
 )
 def test_a_long_fit_passes_its_own_threshold(family):
     y = series(family, "trend", 20_000, 1)

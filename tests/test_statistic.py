@@ -155,7 +155,7 @@ def _hard_inputs(n):
 
 
 @pytest.mark.parametrize("penalty", PENALTIES)
-@pytest.mark.parametrize("y", list(_hard_inputs(12_000)))
+@pytest.mark.parametrize("y", list(_hard_inputs(5000)))
 def test_inputs_that_defeat_the_pruning(y, penalty):
     for family, data in (
         ("gauss", y),

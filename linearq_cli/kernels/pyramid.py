@@ -112,9 +112,11 @@ def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile:
     high, low, rows = pyramid.fine_high, pyramid.fine_low, pyramid.rows
     base, count = at(centred, index), HALO + tile_size(pyramid, tile)
     row = at(rows, 0)
-    for i in range(0, count, 32):
-        x = load(centred, before + i if i < HALO else index + i - HALO, 32)
+    for i in range(0, HALO, 32):
+        x = load(centred, before + i, 32) if tile else splat(base, 32)
         store(high, row + i, to_single((x - base) * pyramid.scale))
+    for i in range(HALO, count, 32):
+        store(high, row + i, to_single((load(centred, index + i - HALO, 32) - base) * pyramid.scale))
     for level in range(COARSE - 1):
         source = low if level else high
         _halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
