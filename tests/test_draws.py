@@ -60,23 +60,20 @@ def test_elementary_functions_reach_the_last_digits_and_the_far_tails():
     @numba.njit
     def run(words, x, out):
         for i in range(0, len(x), 16):
-            # With b = 0 and this counter, the next word is a, and the one after it is 1.
-            zero = load(words, i, 16) & 0
-            one, other, _ = generator.normal_pair((load(words, i, 16), zero, zero, 0))
+            one, other = generator.rotate(load(x, i, 16), load(words, i, 16) & ~3)
             store(out[0], i, generator.exponential(load(words, i, 16)))
-            store(out[1], i, (one * one + other * other) * 0.5)
-            store(out[2], i, generator.exp_minus(load(x, i, 16)))
-            # Here the first word is 2**63, and the second is c * 9 + 1.
-            one, other, _ = generator.normal_pair((zero | 1 << 63, zero, load(words, i, 16), 0))
-            store(out[3], i, one * one + other * other)
+            store(out[1], i, generator.exp_minus(load(x, i, 16)))
+            store(out[2], i, one)
+            store(out[3], i, other)
 
     rng = np.random.default_rng(0)
     words = rng.integers(0, 2**64, 4096, np.uint64) >> rng.integers(0, 64, 4096, np.uint64)
     words[:2] = 0, 2**64 - 1
     x, out = rng.uniform(0, 700, 4096), np.empty((4, 4096))
     run(words, x, out)
-    exponentials = -np.log(np.minimum((words + 0.5) / 2.0**64, 1 - 2.0**-53))
-    expected = [exponentials, exponentials, np.exp(-x), np.full(4096, 2 * np.log(2))]
+    uniform = np.minimum((words + 0.5) / 2.0**64, 1 - 2.0**-53)
+    angle = (words.view(np.int64) | 3) * (np.pi / 2.0**65)
+    expected = [-np.log(uniform), np.exp(-x), x * np.sin(angle), x * np.cos(angle)]
     assert np.abs(out / expected - 1).max() < 2e-15
     assert out[0, 0] > 45 and out[0, 1] > 0
 

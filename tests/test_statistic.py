@@ -166,6 +166,17 @@ def test_inputs_that_defeat_the_pruning(y, penalty):
             assert math.isfinite(by_every_method(data, family, penalty, **options).statistic)
 
 
+@pytest.mark.parametrize("penalty", PENALTIES)
+@pytest.mark.parametrize("outlier", [1e3, 1e5, 1e7, 1e9, 1e11])
+@pytest.mark.parametrize("family", ["gauss", "poisson", "exponential"])
+def test_one_outlier(family, outlier, penalty):
+    y = series(family, "null", 1500, 5)
+    y[700] = outlier
+    assert by_every_method(y, family, penalty).statistic == close(
+        naive.statistic(y, family, penalty)
+    )
+
+
 def test_a_fill_value_among_scale_data_does_not_hang():
     y = np.ones(200_000)
     y[100_000] = 1e36

@@ -35,15 +35,17 @@ def scan_length(objective: Objective, sums: Sums, best: Floats, length: int, sig
         return
 
     # The widest go first, so that the second round has a tight limit.
-    needed = reach
+    needed, seen = reach, (math.nan, math.nan)
     for _ in range(2):
         for start in range(first, stop, step):
             if sign * (at(centred, start + length) - at(centred, start)) >= needed:
                 total, excess = interval_sums(sums, sums.mean, start, start + length)
-                ratio = llr(objective.law, float(length), total, excess)
-                offer(objective, best, start, length, ratio)
+                if total != seen[0] or excess != seen[1]:
+                    ratio = llr(objective.law, float(length), total, excess)
+                    offer(objective, best, start, length, ratio)
                 if needed == reach:
                     break
+                seen = total, excess
         needed = min(limit(objective, length, length, sign, best[VALUE]), reach) - sums.margin
         reach = math.inf
 

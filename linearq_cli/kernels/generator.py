@@ -10,6 +10,7 @@ import numpy as np
 
 from linearq_cli.kernels.parts import inline
 from linearq_cli.kernels.simd import (
+    Floats,
     Vec,
     fma,
     from_bits,
@@ -17,7 +18,7 @@ from linearq_cli.kernels.simd import (
     minimum,
     polynomial,
     signed_to_float,
-    sqrt,
+    store,
     to_bits,
     unsigned_to_float,
     where,
@@ -97,16 +98,21 @@ def exponential(word: Vec) -> Vec:
 
 
 @inline
-def normal_pair(state: State) -> tuple[Vec, Vec, State]:
-    """Two independent standard normals in each lane, by the Box-Muller transform."""
-    word, state = advance(state)
-    half_square = exponential(word)
-    radius = sqrt(half_square + half_square)
-    word, state = advance(state)
+def rotate(radius: Vec, word: Vec) -> tuple[Vec, Vec]:
+    """The point at `radius` in the direction that `word` gives, uniform on the circle."""
     # An angle within an eighth of a turn; the two lowest bits pick the quarter of the circle.
     angle = signed_to_float(word | 3) * (math.pi / 4 * 2.0**-63)
     square = angle * angle
     sine = (radius * angle) * polynomial(square, _SINE)
     cosine = from_bits(to_bits(radius * polynomial(square, _COSINE)) ^ (word << 63))
     swap = (word & 2) > 0
-    return where(swap, cosine, sine), where(swap, sine, cosine), state
+    return where(swap, cosine, sine), where(swap, sine, cosine)
+
+
+@inline
+def fill_words(state: State, out: Floats, first: int, count: int) -> State:
+    """Fill out[first : first + count] with random bits, for a later pass to transform in place."""
+    for i in range(first, first + count, LANES):
+        word, state = advance(state)
+        store(out, i, from_bits(word))
+    return state

@@ -11,8 +11,11 @@ hull of these points, and a vertex of the upper hull is an interval that maximis
    sweep keeps on a stack. Each end is paired with the starts whose slopes it can serve. All of
    these but the deepest are then dropped: at their slopes, no later end beats this one.
 
-The lower hull is the same with the data negated.
+The lower hull is the same with the data negated. As is usual for hulls, a cheap test first sets
+aside the points that cannot be vertices; see `_mark_corners`.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,22 +24,77 @@ from linearq_cli.kernels.jit import entry
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, limit, offer
 from linearq_cli.kernels.parts import inline, inner
-from linearq_cli.kernels.simd import Floats, Ints, at, highest_bit
+from linearq_cli.kernels.simd import (
+    Floats,
+    Ints,
+    at,
+    highest_bit,
+    lane_bits,
+    load,
+    maximum,
+    minimum,
+    put,
+    splat,
+)
 from linearq_cli.kernels.sums import Sums, interval_sums, interval_total
+
+NEIGHBOURS = 8
+PEAK, TROUGH = 0, 32  # where a word of `corners` has the 32 bits of each kind
+
+
+class Work(NamedTuple):
+    corners: Ints
+    stack: Ints  # of positions
+    slopes: Floats  # of the hull's edge from each stacked position to the one below it
+    steepest: Floats  # a stack too: the chords that the backward sweep leaves for the forward one
+    limits: Floats  # see `_consider`
 
 
 def hull_search(objective: Objective, sums: Sums, best: Floats) -> None:
     """Find the best interval. Exact only for a quasiconvex objective and all intervals."""
-    size = sums.head.size + 1
-    direct_search(objective, sums, best, objective.shortest, objective.shortest)
-    work = np.empty(size, np.int64), np.empty(size), np.empty(size), np.empty(128)
-    _sweep_all(objective, sums, best, work)
+    size, shortest, longest = sums.head.size + 1, objective.shortest, objective.longest
+    corners, stack = np.empty(size // 32 + 1, np.int64), np.empty(size, np.int64)
+    _sweep_all(
+        objective, sums, best, Work(corners, stack, np.empty(size), np.empty(size), np.empty(128))
+    )
+    # Near a length limit, an interval's ends are not free to move, so they need not be corners.
+    direct_search(objective, sums, best, shortest, min(shortest + NEIGHBOURS - 1, longest))
+    direct_search(
+        objective, sums, best, max(longest - NEIGHBOURS + 1, shortest + NEIGHBOURS), longest
+    )
     # Intervals that share a length and a total are one vertex; the earliest must win.
-    direct_search(objective, sums, best, int(best[LENGTH]), int(best[LENGTH]))
+    if shortest + NEIGHBOURS <= best[LENGTH] <= longest - NEIGHBOURS:
+        direct_search(objective, sums, best, int(best[LENGTH]), int(best[LENGTH]))
 
 
-# The stack of positions; the slope into each; each end's steepest chord; see `_consider`.
-Work = tuple[Ints, Floats, Floats, Floats]
+@inner
+def _mark_corners(sums: Sums, corners: Ints) -> None:
+    """Mark the positions that are on the upper (PEAK) or lower hull of their near neighbours.
+
+    An interval at a vertex of the upper hull gains nothing by moving either end a little, so it
+    runs from a trough to a peak. Doubtful positions, and those near the edges, are marked.
+    """
+    centred, doubt = sums.centred, 4.0 * sums.margin
+    for word in range(len(corners)):
+        corners[word], position = -1, 32 * word
+        if position == 0 or position + 32 + NEIGHBOURS > len(sums.head):
+            continue
+        here = load(centred, position, 32)
+        least_in = least_out = splat(np.inf, 32)
+        most_in = most_out = splat(-np.inf, 32)
+        for step in range(1, NEIGHBOURS + 1):
+            into = (here - load(centred, position - step, 32)) * (1.0 / step)
+            out = (load(centred, position + step, 32) - here) * (1.0 / step)
+            least_in, most_in = minimum(least_in, into), maximum(most_in, into)
+            least_out, most_out = minimum(least_out, out), maximum(most_out, out)
+        peaks = lane_bits(most_out <= least_in + doubt)
+        troughs = lane_bits(most_in <= least_out + doubt)
+        corners[word] = peaks << PEAK | troughs << TROUGH
+
+
+@inline
+def _is(work: Work, kind: int, position: int) -> bool:
+    return at(work.corners, position >> 5) >> (kind + (position & 31)) & 1 == 1
 
 
 @entry
@@ -48,22 +106,32 @@ def _sweep_all(objective: Objective, sums: Sums, best: Floats, work: Work) -> No
     """
     n = len(sums.head) - 1
     shortest, longest = objective.shortest, objective.longest
+    _mark_corners(sums, work.corners)
     for sign in (1.0, -1.0):
-        for i in range(128):
-            work[3][i] = 0.0
+        for i in range(len(work.limits)):
+            work.limits[i] = 0.0
         for first in range(0, n - shortest + 1, longest - shortest + 1):
             last, pivot = first + longest - shortest, min(first + longest, n)
-            triangles = (
-                (first, first + shortest, pivot, 1),
-                (last, min(last + longest, n), pivot + 1, -1),
-            )
-            for triangle in triangles:
+            near = first, first + shortest, pivot, 1
+            far = last, min(last + longest, n), pivot + 1, -1
+            for triangle in (near, far):
                 _sweep(objective, sums, best, work, sign, triangle)
 
 
 @inline
-def _slope(sums: Sums, sign: float, one: int, other: int) -> float:
-    return sign * interval_total(sums, min(one, other), max(one, other)) / abs(other - one)
+def _push(sums: Sums, work: Work, top: int, sign: float, position: int) -> int:
+    """One step of a monotone chain: pop what `position` hides, push it, and return the new top."""
+    slope = -np.inf
+    while top > 0:
+        other = at(work.stack, top)
+        total = interval_total(sums, min(position, other), max(position, other))
+        slope = sign * total / abs(other - position)
+        if slope > at(work.slopes, top):
+            break
+        top -= 1
+    put(work.stack, top + 1, position)
+    put(work.slopes, top + 1, slope)
+    return top + 1
 
 
 @inner
@@ -75,38 +143,30 @@ def _sweep(
     sign: float,
     triangle: tuple[int, int, int, int],
 ) -> None:
-    stack, slopes, steepest, limits = work
     start, first_end, last_end, step = triangle
+    start_kind, end_kind = (TROUGH, PEAK) if sign > 0.0 else (PEAK, TROUGH)
     tilt = sign * step  # walking backwards mirrors the picture, which negates every slope
 
-    top = 0
+    top = ends = 0
     for end in range(last_end, first_end - step, -step):
-        slope = -np.inf
-        if top > 0:
-            slope = _slope(sums, tilt, end, at(stack, top))
-            while slope < at(slopes, top):
-                top -= 1
-                slope = _slope(sums, tilt, end, at(stack, top))
-        top += 1
-        stack[top], slopes[top], steepest[end] = end, slope, slope
+        if _is(work, end_kind, end):
+            top = _push(sums, work, top, tilt, end)
+            put(work.steepest, ends, at(work.slopes, top))
+            ends += 1
 
     top = 0
     for end in range(first_end, last_end + step, step):
         while objective.shortest <= end - start <= objective.longest:
-            slope = -np.inf
-            if top > 0:
-                slope = _slope(sums, tilt, at(stack, top), start)
-                while slope < at(slopes, top):
-                    top -= 1
-                    slope = _slope(sums, tilt, at(stack, top), start)
-            top += 1
-            stack[top], slopes[top] = start, slope
+            if _is(work, start_kind, start):
+                top = _push(sums, work, top, tilt, start)
             start += step
-        while True:
-            _consider(objective, sums, best, limits, sign, at(stack, top), end)
-            if at(slopes, top) <= at(steepest, end):
-                break
-            top -= 1
+        if _is(work, end_kind, end):
+            ends -= 1
+            while top > 0:
+                _consider(objective, sums, best, work.limits, sign, at(work.stack, top), end)
+                if at(work.slopes, top) <= at(work.steepest, ends):
+                    break
+                top -= 1
 
 
 @inline

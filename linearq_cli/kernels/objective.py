@@ -6,10 +6,10 @@ An interval is a pair of prefix-sum positions: (start, end] holds observations s
 import math
 from typing import NamedTuple
 
-from linearq_cli.kernels.likelihood import peak_llr, safe_reach
+from linearq_cli.kernels.likelihood import llr, peak_llr, safe_reach
 from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.simd import Floats, at, highest_bit
-from linearq_cli.model.families import Law
+from linearq_cli.model.families import NORMAL, Law
 from linearq_cli.model.intervals import ALL, DYAPAR
 from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT
 
@@ -101,8 +101,36 @@ def bound(
     objective: Objective, law: Law, shortest: int, longest: int, sign: float, reach: float
 ) -> float:
     """No interval of those lengths with 0 <= sign * excess <= reach has a higher value."""
-    ratio = peak_llr(law, float(shortest), float(longest), sign, reach)
-    return local_statistic(objective, ratio * SLACK) - least_penalty(objective, shortest, longest)
+    if law.curve == NORMAL:  # the same, arranged so that no division or root waits for the data
+        local = reach * (SLACK / (law.size * math.sqrt(shortest)))
+        if objective.form == LOG or objective.form == NONE:
+            local = 0.5 * local * local
+    else:
+        ratio = peak_llr(law, float(shortest), float(longest), sign, reach)
+        local = local_statistic(objective, ratio * SLACK)
+    return local - least_penalty(objective, shortest, longest)
+
+
+@inner
+def outweighed(
+    objective: Objective, shortest: int, longest: int, reach: float, value: float
+) -> bool:
+    """A second test that no interval of those lengths with 0 <= excess <= reach attains `value`.
+
+    Around an outlier in scale data, a longer interval loses about as much LLR as it saves in
+    penalty, and `bound` credits it with both. Here the LLR, convex in the length, meets the
+    tangent of the LLR that is needed, which is convex too; so the two ends decide.
+    """
+    cost, law = penalty(objective, longest), objective.law
+    if objective.form != SQRT and objective.form != LOG:
+        return False
+    needed = needed_llr(objective, value, cost, 2.0**-40)
+    growth = ((value + cost) / cost if objective.form == SQRT else 1.0) / longest
+    for length in (longest, shortest):
+        ratio = llr(law, float(length), length * law.mean + reach, reach)
+        if not ratio < needed + growth * (longest - length):
+            return False
+    return True
 
 
 @inner

@@ -56,8 +56,8 @@ class Pyramid(NamedTuple):
 def build_pyramid(n: int, law: Law) -> Pyramid:
     top = max(COARSE, n.bit_length() - 2)
     # Totals near zero decide a scale family's short intervals, and need tighter ranges of lengths.
-    near = [1, 3, 5, 5, 5, 4] if law.curve == GAMMA else [1, 2, 2, 3, 3, 3]
-    near += [3] * (top + 2 - len(near))
+    near = [1, 8, 8, 6, 4, 4] if law.curve == GAMMA else [1, 2, 2, 3, 4, 4]
+    near += [6] * (top + 2 - len(near))
     rows, ends = [], [PAD, PAD]
     for level in range(top + 1):
         coarse = level >= COARSE
@@ -116,7 +116,9 @@ def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile:
         x = load(centred, before + i, 32) if tile else splat(base, 32)
         store(high, row + i, to_single((x - base) * pyramid.scale))
     for i in range(HALO, count, 32):
-        store(high, row + i, to_single((load(centred, index + i - HALO, 32) - base) * pyramid.scale))
+        store(
+            high, row + i, to_single((load(centred, index + i - HALO, 32) - base) * pyramid.scale)
+        )
     for level in range(COARSE - 1):
         source = low if level else high
         _halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
@@ -128,19 +130,28 @@ def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile:
 
 
 @inline
-def extreme(pyramid: Pyramid, series: Any, level: int, block: int, sign: float) -> float:
-    """The largest `sign * prefix sum` in a block."""
+def extremes(
+    pyramid: Pyramid, series: Any, level: int, block: int, sign: float
+) -> tuple[float, float]:
+    """The largest `sign * prefix sum` in an even block and in the next; -inf past the series."""
     if level >= COARSE:
-        index = at(pyramid.rows, level) + block
-        return at(pyramid.high, index) if sign > 0.0 else -at(pyramid.low, index)
-    index = locate(series, block << level)
-    if level == 4:
-        return largest(load(series.centred, index, 16) * sign)
-    if level == 3:
-        return largest(load(series.centred, index, 8) * sign)
-    if level == 2:
-        return largest(load(series.centred, index, 4) * sign)
-    return max(at(series.centred, index) * sign, at(series.centred, index + level) * sign)
+        index, side = at(pyramid.rows, level) + block, pyramid.high if sign > 0.0 else pyramid.low
+        return sign * at(side, index), sign * at(side, index + 1)
+    sums, index = series.centred, locate(series, block << level)
+    if level == 0:
+        one, other = sign * at(sums, index), sign * at(sums, index + 1)
+    elif level == 1:
+        one, other = largest(load(sums, index, 2) * sign), largest(load(sums, index + 2, 2) * sign)
+    elif level == 2:
+        one, other = largest(load(sums, index, 4) * sign), largest(load(sums, index + 4, 4) * sign)
+    elif level == 3:
+        one, other = largest(load(sums, index, 8) * sign), largest(load(sums, index + 8, 8) * sign)
+    else:
+        one, other = (
+            largest(load(sums, index, 16) * sign),
+            largest(load(sums, index + 16, 16) * sign),
+        )
+    return one, other if block + 1 << level <= pyramid.n else -np.inf
 
 
 @inner

@@ -1,4 +1,7 @@
-"""Exact samplers for each curve. Each fills one tile, from that tile's own generators."""
+"""Exact samplers for each curve. Each fills one tile, from that tile's own generators.
+
+A sampler is chosen by its type, so that a run compiles only the one that it uses.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,18 +10,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.kernels.generator import (
-    LANES,
-    advance,
+    State,
     exp_minus,
     exponential,
+    fill_words,
     minus_log,
-    normal_pair,
+    rotate,
     seed_lanes,
 )
-from linearq_cli.kernels.parts import by_type
-from linearq_cli.kernels.simd import Floats, at, fma, load, maximum, store, where
+from linearq_cli.kernels.parts import by_type, inner
+from linearq_cli.kernels.simd import (
+    Floats,
+    at,
+    fma,
+    load,
+    maximum,
+    sqrt,
+    store,
+    store_positive,
+    to_bits,
+    where,
+)
 
-TILE = 2048  # part of the stream's definition
+# These are part of the stream's definition.
+TILE = 2048
+WIDE = 32  # values transformed at once: enough independent work to hide the series' latency
+BATCH = 2 * WIDE
+
 Key = tuple[int, int]
 
 
@@ -45,83 +63,89 @@ class Counts(NamedTuple):
     tops: NDArray[np.uint64]  # the largest word that gives each value
     guide: NDArray[np.int32]  # the lowest value that each `word >> shift` can give
     shift: int
-    scratch: NDArray[np.uint64]
 
 
 Sampler = Normal | Exponential | Gamma | Counts
 
 
-def _normal(
-    sampler: Normal, replication: int, tile: int, out: Floats, first: int, count: int
-) -> None:
-    state = seed_lanes(sampler.key, replication, tile)
-    for i in range(first, first + count, 2 * LANES):
-        x, y, state = normal_pair(state)
-        if sampler.squared:
+@inner
+def _to_normals(out: Floats, first: int, count: int, squared: bool) -> None:
+    """Box-Muller: in each 64 words, the first half give radii and the second half directions."""
+    for i in range(first, first + count, 2 * WIDE):
+        half_square = exponential(to_bits(load(out, i, WIDE)))
+        store(out, i, half_square + half_square)
+    for i in range(first, first + count, 2 * WIDE):
+        x, y = rotate(sqrt(load(out, i, WIDE)), to_bits(load(out, i + WIDE, WIDE)))
+        if squared:
             x, y = x * x, y * y
         store(out, i, x)
-        store(out, i + LANES, y)
+        store(out, i + WIDE, y)
 
 
-def _exponential(
-    sampler: Exponential, replication: int, tile: int, out: Floats, first: int, count: int
-) -> None:
-    state = seed_lanes(sampler.key, replication, tile)
-    for i in range(first, first + count, LANES):
-        word, state = advance(state)
-        store(out, i, exponential(word))
+@inner
+def _to_exponentials(out: Floats, first: int, count: int) -> None:
+    for i in range(first, first + count, WIDE):
+        store(out, i, exponential(to_bits(load(out, i, WIDE))))
 
 
-def _gamma(
-    sampler: Gamma, replication: int, tile: int, out: Floats, first: int, count: int
-) -> None:
+def _normal(sampler: Normal, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    _to_normals(out, first, count, sampler.squared)
+
+
+def _exponential(sampler: Exponential, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    _to_exponentials(out, first, count)
+
+
+def _gamma(sampler: Gamma, state: State, out: Floats, first: int, count: int) -> None:
     """Marsaglia and Tsang (2000), scaled to mean 1. A shape below 1 is drawn from shape + 1."""
-    state = seed_lanes(sampler.key, replication, tile)
     shape, scratch = sampler.shape, sampler.scratch
     d = (shape + 1.0 if shape < 1.0 else shape) - 1.0 / 3.0
     c = 1.0 / math.sqrt(9.0 * d)
     kept = 0
     while kept < count:
-        wanted = (count - kept + 2 * LANES - 1) & -(2 * LANES)
-        for i in range(kept, kept + wanted, 2 * LANES):
-            x, y, state = normal_pair(state)
-            store(scratch, i, x)
-            store(scratch, i + LANES, y)
-        for i in range(kept, kept + wanted, LANES):
-            x = load(scratch, i, LANES)
+        wanted = min((count - kept + BATCH - 1) & -BATCH, 512)
+        state = fill_words(state, scratch, 0, 2 * wanted)
+        _to_normals(scratch, 0, wanted, False)
+        _to_exponentials(scratch, wanted, wanted)
+        for i in range(0, wanted, WIDE):
+            x = load(scratch, i, WIDE)
             root = fma(x, c, 1.0)
             v = maximum(root * root * root, 1e-300)  # so small a value is always rejected
-            word, state = advance(state)
             threshold = fma(d, (v - 1.0) + minus_log(v), x * x * -0.5)
-            store(scratch, i, where(exponential(word) > threshold, v * (d / shape), -1.0))
-        for i in range(kept, kept + wanted):
-            scratch[np.uint64(kept)] = value = at(scratch, i)
-            kept += value > 0.0
-    for i in range(0, count, LANES):
-        x = load(scratch, i, LANES)
+            accepted = load(scratch, wanted + i, WIDE) > threshold
+            store(scratch, i, where(accepted, v * (d / shape), 0.0))
+        for i in range(0, wanted, 8):
+            kept += store_positive(scratch, TILE + kept, load(scratch, i, 8))
+    if shape < 1.0:
+        fill_words(state, scratch, 0, count)
+        _to_exponentials(scratch, 0, count)
+    for i in range(0, count, WIDE):
+        x = load(scratch, TILE + i, WIDE)
         if shape < 1.0:
-            word, state = advance(state)
-            x = x * exp_minus(exponential(word) * (1.0 / shape))
+            x = x * exp_minus(load(scratch, i, WIDE) * (1.0 / shape))
         store(out, first + i, x)
 
 
-def _counts(
-    sampler: Counts, replication: int, tile: int, out: Floats, first: int, count: int
-) -> None:
-    state = seed_lanes(sampler.key, replication, tile)
-    for i in range(0, count, LANES):
-        word, state = advance(state)
-        store(sampler.scratch, i, word)
-    for i in range(count):
-        bits = at(sampler.scratch, i)
-        value = np.int64(at(sampler.guide, bits >> np.uint64(sampler.shift)))
-        while bits > at(sampler.tops, value):
+def _counts(sampler: Counts, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    for i in range(first, first + count):
+        word = np.float64(at(out, i)).view(np.uint64)
+        value = np.int64(at(sampler.guide, word >> np.uint64(sampler.shift)))
+        while word > at(sampler.tops, value):
             value += 1
-        out[np.uint64(first + i)] = sampler.first + value
+        out[np.uint64(i)] = sampler.first + value
 
 
-# Fills out[first : first + count], where 32 divides count <= TILE. Choosing by type means that a
-# run compiles only the sampler that it uses.
-draw_tile = by_type(
-    {Normal: _normal, Exponential: _exponential, Gamma: _gamma, Counts: _counts}, merge=False
+_sample = by_type(
+    {Normal: _normal, Exponential: _exponential, Gamma: _gamma, Counts: _counts}, merge=True
 )
+
+
+@inner
+def draw_tile(
+    sampler: Sampler, replication: int, tile: int, out: Floats, first: int, count: int
+) -> None:
+    """Fill out[first : first + count], where BATCH divides count <= TILE."""
+    _sample(sampler, seed_lanes(sampler.key, replication, tile), out, first, count)

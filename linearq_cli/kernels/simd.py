@@ -145,11 +145,39 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @_op
+def store_positive(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Store the positive lanes side by side and count them. Later entries may be overwritten."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        place = args[1]
+        for lane in range(vector.width):  # no branch, as rejections are unpredictable
+            value = builder.extract_element(args[2], _I32(lane))
+            builder.store(value, builder.gep(data, [place]))
+            positive = builder.fcmp_ordered(">", value, value.type(0.0))
+            place = builder.add(place, builder.zext(positive, place.type))
+        return builder.sub(place, args[1])
+
+    return types.int64(array, types.int64, vector), lower
+
+
+@_op
 def at(_: Any, array: Any, index: Any) -> Any:
     """array[index], without the test for a negative index that Numba would add."""
     return array.dtype(array, types.int64), lambda c, b, s, a: b.load(
         b.gep(c.make_array(array)(c, b, a[0]).data, [a[1]])
     )
+
+
+@_op
+def put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """array[index] = value, likewise."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(array)(context, builder, args[0]).data
+        builder.store(args[2], builder.gep(data, [args[1]]))
+
+    return types.void(array, types.int64, array.dtype), lower
 
 
 @_op
@@ -170,14 +198,18 @@ def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
 
 @_op
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """coefficients[0] + coefficients[1] * x + ..., by Horner's rule."""
+    """coefficients[0] + coefficients[1] * x + ..., as two Horner chains that run side by side."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scalars = cgutils.unpack_tuple(builder, args[1])
-        *rest, total = _spread(context, builder, scalars, coefficients, x)
-        for coefficient in reversed(rest):
-            total = _call(builder, "fma", [total, args[0], coefficient])
-        return total
+        terms = _spread(context, builder, scalars, coefficients, x)
+        square, halves = builder.fmul(args[0], args[0]), []
+        for *rest, total in terms[1::2], terms[2::2]:
+            for term in reversed(rest):
+                total = _call(builder, "fma", [total, square, term])
+            halves.append(total)
+        tail = _call(builder, "fma", [halves[1], args[0], halves[0]])
+        return _call(builder, "fma", [tail, args[0], terms[0]])
 
     return x(x, coefficients), lower
 
@@ -232,29 +264,31 @@ def _conversion(dtype: Any, instruction: str) -> Any:
 to_bits = _conversion(types.uint64, "bitcast")
 from_bits = _conversion(types.float64, "bitcast")
 to_single = _conversion(types.float32, "fptrunc")
-
-
-def _rearrangement(lanes: Callable[[int], Any]) -> Any:
-    """Pick lanes by number. Numbers from the width upwards give zero."""
-
-    def rearrange(_: Any, x: Any) -> Any:
-        picked = list(lanes(x.width))
-        return Vector(x.dtype, len(picked))(x), lambda c, b, s, a: _shuffle(
-            b, a[0], a[0].type(None), picked
-        )
-
-    return _op(rearrange)
-
-
-evens = _rearrangement(lambda width: range(0, width, 2))
-odds = _rearrangement(lambda width: range(1, width, 2))
-last_everywhere = _rearrangement(lambda width: [width - 1] * width)
-up_one = _rearrangement(lambda width: [width, *range(width - 1)])
-up_two = _rearrangement(lambda width: [width] * 2 + [*range(width - 2)])
-up_four = _rearrangement(lambda width: [width] * 4 + [*range(width - 4)])
-
 unsigned_to_float = _conversion(types.float64, "uitofp")
 signed_to_float = _conversion(types.float64, "sitofp")
+
+
+def _every_other(first: int) -> Any:
+    def pick(_: Any, x: Any) -> Any:
+        lanes = range(first, x.width, 2)
+        return Vector(x.dtype, len(lanes))(x), lambda c, b, s, a: _shuffle(b, a[0], a[0], lanes)
+
+    return _op(pick)
+
+
+evens, odds = _every_other(0), _every_other(1)
+
+
+@_op
+def lagged(_: Any, before: Any, x: Any, lag: Any) -> Any:
+    """`x` moved up by `lag` lanes, with the last lanes of `before` moving in."""
+    lanes = range(x.width - lag.literal_value, 2 * x.width - lag.literal_value)
+    return x(before, x, lag), lambda c, b, s, a: _shuffle(b, a[0], a[1], lanes)
+
+
+@_op
+def last_lane(_: Any, x: Any) -> Any:
+    return x.dtype(x), lambda c, b, s, a: b.extract_element(a[0], _I32(x.width - 1))
 
 
 @_op

@@ -12,25 +12,22 @@ import numpy as np
 from linearq_cli.kernels.jit import entry_for
 from linearq_cli.kernels.likelihood import variance
 from linearq_cli.kernels.parts import by_type, inner
-from linearq_cli.kernels.samplers import TILE, Sampler, draw_tile
+from linearq_cli.kernels.samplers import BATCH, TILE, Sampler, draw_tile
 from linearq_cli.kernels.simd import (
     Floats,
     Ints,
     aligned,
     at,
-    largest,
-    last_everywhere,
+    lagged,
+    last_lane,
     load,
     splat,
     store,
-    up_four,
-    up_one,
-    up_two,
 )
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
-RING_TILES = 64
+RING_TILES = 64  # 1 MB
 
 
 class Stream(NamedTuple):
@@ -56,22 +53,26 @@ def build_stream(sampler: Sampler, law: Law, n: int) -> Stream:
 @inner
 def _draw(stream: Stream, tile: int) -> None:
     position, draws, mean = tile * TILE, stream.draws, stream.law.mean
-    count = min(TILE, (stream.n - position + 32) & -32)
+    count = min(TILE, (stream.n - position + BATCH) & -BATCH)
     first = position & (len(draws) - 1)
     draw_tile(stream.sampler, at(stream.held, len(stream.held) - 1), tile, draws, first, count)
     for i in range(stream.n - position, count):  # past the end, the prefix sums stay level
         draws[first + i] = mean
 
     slot = position & (len(stream.centred) - 1)
-    base, carry = at(stream.bases, tile), splat(0.0, 8)
-    for i in range(0, count, 8):
-        x = load(draws, first + i, 8) - mean
-        x = x + up_one(x)
-        x = x + up_two(x)
-        x = x + up_four(x)
-        store(stream.centred, slot + i, (up_one(x) + carry) + base)
-        carry = carry + last_everywhere(x)
-    stream.bases[tile + 1] = base + largest(carry)
+    # A running sum is serial. Sums over sliding windows of 2, 4, 8 and 16 are not, and each
+    # position's sum is the one 16 positions back plus its window.
+    base = at(stream.bases, tile)
+    ones = twos = fours = eights = total = splat(0.0, 16)
+    for i in range(0, count, 16):
+        x = load(draws, first + i, 16) - mean
+        two = lagged(ones, x, 1) + lagged(ones, x, 2)
+        four = two + lagged(twos, two, 2)
+        eight = four + lagged(fours, four, 4)
+        total = total + (eight + lagged(eights, eight, 8))
+        ones, twos, fours, eights = x, two, four, eight
+        store(stream.centred, slot + i, total + base)
+    stream.bases[tile + 1] = base + last_lane(total + ones)
     stream.held[slot // TILE] = tile
 
 
@@ -124,7 +125,7 @@ def _fill(sampler: Any, first: int, out: Floats, width: int) -> None:
 
 def draw_series(sampler: Sampler, n: int, first: int, count: int) -> Floats:
     """The sufficient statistics of `count` replications, one a row, as streams hold them."""
-    width = (n + 32) & -32
+    width = (n + BATCH) & -BATCH
     out = np.empty(count * width)
     entry_for(_fill, type(sampler).__name__)(sampler, first, out, width)
     return out.reshape(count, width)[:, :n]

@@ -40,8 +40,8 @@ def build_sampler(family: Family, n: int, seed: int) -> "Sampler":
     if law.curve == NORMAL or (law.curve == GAMMA and law.size == 0.5):
         return Normal(key, law.curve == GAMMA)
     if law.curve == GAMMA:
-        return Exponential(key) if law.size == 1 else Gamma(key, law.size, aligned(TILE + 64))
+        return Exponential(key) if law.size == 1 else Gamma(key, law.size, aligned(3 * TILE))
     first, tops = count_table(law)
     bits = min(max(tops.size.bit_length() + 5, 12), 22)
     guide = np.searchsorted(tops, np.arange(1 << bits, dtype=np.uint64) << np.uint64(64 - bits))
-    return Counts(key, first, tops, guide.astype(np.int32), 64 - bits, aligned(TILE, np.uint64))
+    return Counts(key, first, tops, guide.astype(np.int32), 64 - bits)

@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
+from linearq_cli.kernels.branch import BUDGET, TOLERANCE, build_search
 from linearq_cli.kernels.direct import direct_search
 from linearq_cli.kernels.hull import hull_search
 from linearq_cli.kernels.objective import LENGTH, START, VALUE, Objective
-from linearq_cli.kernels.pruned import BUDGET, TOLERANCE, build_search, pruned_search
+from linearq_cli.kernels.pruned import pruned_search
 from linearq_cli.kernels.pyramid import build_pyramid
 from linearq_cli.kernels.simd import Floats
 from linearq_cli.kernels.sums import ROUNDING, Sums, empty_sums, fill_sums
 from linearq_cli.model.families import Law
 from linearq_cli.model.intervals import ALL
+from linearq_cli.model.penalties import NONE
 
 
 class Evaluator:
@@ -30,7 +32,11 @@ class Evaluator:
         objective, best = self._search.objective._replace(law=law), self._search.best
         sums = fill_sums(self._room, values, law.mean)
         best[VALUE], best[LENGTH] = -math.inf, math.inf
-        method = self._prune(objective, sums) if self._method == "auto" else self._method
+        method: str | None = self._method
+        if sums.margin == 0 and objective.form == NONE:  # no excess anywhere: all intervals tie
+            method, objective = "direct", objective._replace(longest=objective.shortest)
+        elif method == "auto":
+            method = self._prune(objective, sums)
         if method == "hull":
             hull_search(objective, sums, best)
         elif method == "direct":

@@ -27,8 +27,9 @@ def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, f
 
 
 def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
-    from linearq_cli.kernels.pruned import TOGETHER, build_search, replicate
+    from linearq_cli.kernels.branch import build_search
     from linearq_cli.kernels.pyramid import build_pyramid
+    from linearq_cli.kernels.replicate import TOGETHER, replicate
     from linearq_cli.kernels.stream import build_stream
     from linearq_cli.methods.objective import build_objective
 

@@ -101,7 +101,8 @@ class Family:
     def replace(self, key: str, value: object, option: str) -> "Family":
         """This family with one parameter set. `option` names it in an error."""
         self.require(key, option)
-        if key == "mean" and self.kind == "location":
+        signed = key == "mean" and self.kind == "location"
+        if signed:
             number = parse_real(value, option)
         elif key == self.definition.unit:
             number = float(parse_whole(value, option, 1, MAX_COUNT))
@@ -109,8 +110,9 @@ class Family:
             number = parse_positive(value, option)
         if key == "prob" and number >= 1:
             raise InputError(f"{option} must lie strictly between 0 and 1, not {value}")
-        if (self.kind == "count" or key == "shape") and not 1e-100 <= number <= 1e100:
-            raise InputError(f"{option} must lie between 1e-100 and 1e100, not {value}")
+        most = 1e100 if self.kind == "count" or key == "shape" else 1e290
+        if not (signed or 1 / most <= number <= most):
+            raise InputError(f"{option} must lie between {1 / most:g} and {most:g}, not {value}")
         return Family(self.name, tuple(sorted({**dict(self.given), key: number}.items())))
 
     @property
