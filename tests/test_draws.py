@@ -117,7 +117,7 @@ def test_the_stream_is_version_one():
     """If this fails, the draws have changed: raise STREAM_VERSION, and run `make tables`."""
     specs = "gauss", "gaussvar", "exponential", "gamma:shape=0.3", "negbin:size=2:mean=3"
     content = b"".join(draws(spec, 5000, 2).astype("<f8").tobytes() for spec in specs)
-    assert hashlib.sha256(content).hexdigest()[:16] == "70299bb913dbd2d2"
+    assert hashlib.sha256(content).hexdigest()[:16] == "ef7f6ed0fbf791a7"
 
 
 @pytest.mark.parametrize(

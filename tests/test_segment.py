@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linearq_cli import InputError, segment
+from linearq_cli.methods import segmentation
 from linearq_cli.methods.statistic import Piece, compute_statistic
 from linearq_cli.model.setting import Setting
 
@@ -99,13 +100,16 @@ def gaussian_ends(y, threshold):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_wide_limits_match_the_quadratic_programme(seed):
+def test_wide_limits_match_the_quadratic_programme(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     steps = np.repeat(rng.normal(size=6) * 0.25, 400) if seed % 3 else np.linspace(0, 1.5, 2400)
     y, threshold = steps + rng.normal(size=2400) * (seed % 8 > 0 or 0.05), rng.uniform(-0.5, 1)
-    fit = segment(y, threshold, sd=1)
-    assert column(fit, "end") == gaussian_ends(y, threshold)
-    assert statistic_of_fit(y, fit, "gauss") <= threshold
+    expected = gaussian_ends(y, threshold)
+    for narrow in 0, 10**6:  # with and without the shortcut
+        monkeypatch.setattr(segmentation, "_NARROW", narrow)
+        fit = segment(y, threshold, sd=1)
+        assert column(fit, "end") == expected
+        assert statistic_of_fit(y, fit, "gauss") <= threshold
 
 
 @pytest.mark.parametrize(

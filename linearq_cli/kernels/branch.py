@@ -85,9 +85,9 @@ def _promise(
         ratio = llr(objective.law, float(longest), shared, shared - longest)
         tighter = local_statistic(objective, ratio * SLACK)
         promise = min(promise, tighter - least_penalty(objective, shortest, longest))
-    elif objective.law.curve == GAMMA and reach > 64.0 * longest:
-        if outweighed(objective, shortest, longest, reach, at(search.best, VALUE)):
-            return -math.inf
+    outlier = objective.law.curve == GAMMA and sign > 0.0 and reach > 64.0 * longest
+    if outlier and outweighed(objective, shortest, longest, reach, at(search.best, VALUE)):
+        return -math.inf
     if promise == at(search.best, VALUE) and shortest > at(search.best, LENGTH):
         return -math.inf  # at most a tie, which the shorter interval wins
     return promise

@@ -74,10 +74,16 @@ class Window(NamedTuple):
 
 
 @inline
-def open_window(sweep: Sweep, first: int, last: int) -> Window:
+def open_window(tree: Floats, first: int, last: int, mirrored: Floats) -> Window:
+    """Start from the ranges that `greedy` found for these starts on the mirrored series."""
     leaves = 1 << (highest_bit(last - first) + 1)
-    for i in range(4 * leaves):
-        sweep.tree[i] = -math.inf
+    for offset in range(leaves):
+        index = len(mirrored) - 2 * (min(first + offset, last) + 1)
+        tree[2 * (leaves + offset)] = at(mirrored, index)
+        tree[2 * (leaves + offset) + 1] = -at(mirrored, index + 1)
+    for index in range(2 * leaves - 1, 1, -1):
+        child = 2 * index - (index & 1)
+        tree[index] = max(at(tree, child), at(tree, child + 2))
     return Window(first, last, leaves)
 
 
@@ -90,6 +96,14 @@ def limit_at(tree: Floats, window: Window, side: int, start: int) -> float:
         limit = max(limit, at(tree, 2 * (node | 1) + side) if node & 1 == 0 else limit)
         node >>= 1
     return limit
+
+
+@inline
+def raise_limit(tree: Floats, window: Window, side: int, start: int, limit: float) -> None:
+    node = window.leaves + min(start, window.last) - window.first
+    while node > 0 and at(tree, 2 * node + side) < limit:
+        tree[2 * node + side] = limit
+        node >>= 1
 
 
 @inline
@@ -113,20 +127,16 @@ def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> No
     if target >= 0.0:
         mean = interval_mean(sweep.sums, start, end)
         limit = sign * farthest_mean(objective.law, float(end - start), mean, sign, target)
-    node = window.leaves + min(start, window.last) - window.first
-    while node > 0 and at(sweep.tree, 2 * node + side) < limit:
-        sweep.tree[2 * node + side] = limit
-        node >>= 1
+    raise_limit(sweep.tree, window, side, start, limit)
 
 
 @inner
-def advance(sweep: Sweep, window: Window, oldest: int, end: int) -> None:
+def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool) -> None:
     """Take in the intervals that finish at `end` and start at `oldest` or later.
 
-    Call it for each end in turn, from window.first + 1.
+    Call it for each end in turn, with `fresh` for the first.
     """
     objective, lists = sweep.objective, sweep.lists
-    fresh = end == window.first + 1
     for side in range(2):
         sign, half = 1.0 - 2.0 * side, side * (len(lists) >> 1)
         if fresh:
@@ -167,9 +177,10 @@ def greedy(sweep: Sweep, ends: Ints, ranges: Floats, progress: Ints) -> int:
     n = len(sweep.sums.head) - 1
     count = end = 0
     while end < n:
-        window = open_window(sweep, end, end)
+        window = Window(end, end, 1)
+        sweep.tree[2] = sweep.tree[3] = -math.inf
         while end < n:
-            advance(sweep, window, window.first, end + 1)
+            advance(sweep, window, window.first, end + 1, end == window.first)
             if at(sweep.tree, 2) > -at(sweep.tree, 3):
                 break
             end += 1

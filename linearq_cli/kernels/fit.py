@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.kernels.feasible import Sweep, Window, advance, limit_at, open_window
+from linearq_cli.kernels.feasible import Sweep, Window, advance, limit_at, open_window, raise_limit
 from linearq_cli.kernels.jit import entry
 from linearq_cli.kernels.likelihood import inside, llr, moved, peak_llr, room
 from linearq_cli.kernels.parts import inline, inner
@@ -23,6 +23,15 @@ from linearq_cli.kernels.sums import Sums, interval_mean, interval_sums
 from linearq_cli.model.families import Law
 
 _TIE = 1e-10  # log likelihoods this close count as equal
+
+
+class Limits(NamedTuple):
+    """What the greedy passes found. `lows` and `highs` start with the position 0."""
+
+    lows: Ints
+    highs: Ints
+    forward: Floats  # the ranges from highs[k - 1] to each end
+    mirrored: Floats  # the ranges from each start to lows[k], indexed from the right
 
 
 class Fit(NamedTuple):
@@ -134,33 +143,53 @@ def _fill_blocks(sums: Sums, fit: Fit, window: Window, before: Law, law: Law) ->
         blocks[3 * node + 2] = max(at(blocks, 6 * node + 2), at(blocks, 6 * node + 5))
 
 
-@entry
-def most_likely(
-    sweep: Sweep, fit: Fit, lows: Ints, highs: Ints, ends: Ints, progress: Ints
-) -> None:
-    """Fill `ends`, given each one's limits. All three start with the position 0."""
+@inline
+def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Ints) -> None:
     tree, law = sweep.tree, sweep.objective.law
-    for k in range(1, len(ends)):
-        window = open_window(sweep, lows[k - 1], highs[k - 1])
+    lows, highs, forward, mirrored = limits
+    for k in range(1, len(lows)):
+        window = open_window(tree, lows[k - 1], highs[k - 1], mirrored)
         reference = interval_mean(sweep.sums, window.first, highs[k])
         before, law = law, moved(law, inside(law, float(highs[k] - window.first), reference))
         _fill_blocks(sweep.sums, fit, window, before, law)
         oldest = start = window.first
-        for end in range(window.first + 1, highs[k] + 1):
-            advance(sweep, window, oldest, end)
-            if end < lows[k] and end & 63:
-                continue
+        for end in range(lows[k], highs[k] + 1):
+            raise_limit(tree, window, 0, end, at(forward, 2 * end))
+            raise_limit(tree, window, 1, end, -at(forward, 2 * end + 1))
+            if thorough[k] and end > lows[k]:
+                advance(sweep, window, oldest, end, end == lows[k] + 1)
             while oldest < window.last and (
                 limit_at(tree, window, 0, oldest) > -limit_at(tree, window, 1, oldest)
             ):
                 oldest += 1
-            if end >= lows[k]:
-                start, cost = _best_start(sweep, fit, window, law, oldest, end, max(start, oldest))
-                low, high = limit_at(tree, window, 0, start), -limit_at(tree, window, 1, start)
-                fit.costs[end], fit.starts[end] = cost, start
-                fit.means[end] = min(max(interval_mean(sweep.sums, start, end), low), high)
-            progress[0] = max(at(progress, 0), 2 * highs[len(ends) - 1] + end)
-    end = highs[len(ends) - 1]
-    for k in range(len(ends) - 1, -1, -1):
-        ends[k] = end
-        end = fit.starts[end]
+            start, cost = _best_start(sweep, fit, window, law, oldest, end, max(start, oldest))
+            low, high = limit_at(tree, window, 0, start), -limit_at(tree, window, 1, start)
+            fit.costs[end], fit.starts[end] = cost, start
+            fit.means[end] = min(max(interval_mean(sweep.sums, start, end), low), high)
+            progress[0] = max(at(progress, 0), len(forward) - 2 + end)
+
+
+@entry
+def most_likely(
+    sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, ends: Ints, progress: Ints
+) -> bool:
+    """Fill `ends`, and say whether they are right.
+
+    The greedy passes have seen every interval of segment k except those that reach from within the
+    limits of its start to within those of its end. These are costly and seldom matter, so they are
+    left out unless `thorough[k]`. A fit that is best without them and still obeys them is the best
+    one. Where it does not obey them, `thorough[k]` is set for another call.
+    """
+    _solve(sweep, fit, limits, thorough, progress)
+    lows, highs, _, mirrored = limits
+    end, right = highs[len(highs) - 1], True
+    for k in range(len(ends) - 1, 0, -1):
+        ends[k], start = end, fit.starts[end]
+        if not thorough[k] and start < highs[k - 1] and end > lows[k]:
+            window = open_window(sweep.tree, start, start, mirrored)
+            for position in range(lows[k] + 1, end + 1):
+                advance(sweep, window, start, position, position == lows[k] + 1)
+            if not at(sweep.tree, 2) <= fit.means[end] <= -at(sweep.tree, 3):
+                thorough[k], right = 1, False
+        end = start
+    return right

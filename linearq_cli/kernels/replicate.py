@@ -35,7 +35,7 @@ def _move_floor(search: Search) -> None:
 def _replicate(searches: Any, pyramid: Pyramid, stream: Stream, first: int, out: Floats) -> None:
     """A series that fits the ring is cheap to search twice, so its search starts from a guess.
 
-    If no interval reaches that floor, it is repeated without one. The result is the same either way.
+    If no interval reaches that floor, it is repeated without one. The result is the same.
     """
     count, reps = out.shape
     held, resident = stream.held, pyramid.n < len(stream.centred)

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import count, repeat
 from typing import NamedTuple, overload
 
 import numpy as np
 
 from linearq_cli.kernels.feasible import Sweep, build_sweep, greedy
-from linearq_cli.kernels.fit import build_fit, most_likely
-from linearq_cli.kernels.objective import Objective
+from linearq_cli.kernels.fit import Limits, build_fit, most_likely
 from linearq_cli.kernels.simd import Floats, Ints
 from linearq_cli.methods.objective import build_objective
 from linearq_cli.methods.observations import check_support, sufficient
@@ -18,6 +17,8 @@ from linearq_cli.model.families import Family
 from linearq_cli.model.setting import Setting
 
 PASSES = 3  # `progress` ends at this many times n
+_NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
+_ATTEMPTS = 3  # at the shortcut of `most_likely`, before it is dropped everywhere
 
 
 class Segment(NamedTuple):
@@ -74,15 +75,21 @@ def fit_segments(
     objective = build_objective(setting, n)
 
     mirrored = build_sweep(values[::-1].copy(), objective._replace(origin=-n), threshold)
-    cuts, backward = _greedy(mirrored, objective, progress)
+    cuts, backward = _greedy(mirrored, progress)
     del mirrored
     sweep = build_sweep(values, objective, threshold)
-    highs, forward = _greedy(sweep, objective, progress)
+    highs, forward = _greedy(sweep, progress)
     # The two passes agree, unless a range is empty by a rounding error in only one of them.
     lows = np.clip(np.resize(n - cuts, highs.size)[::-1], np.append(0, highs[:-1] + 1), highs)
 
-    fit, ends = build_fit(n, int((highs - lows).max())), np.empty_like(highs)
-    most_likely(sweep, fit, lows, highs, ends, progress)
+    fit, ends = build_fit(n, int((highs - lows).max())), np.zeros_like(highs)
+    limits = Limits(lows, highs, forward.ravel(), backward.ravel())
+    thorough = (highs - lows < _NARROW).astype(np.int64)
+    for attempt in count(1):
+        if most_likely(sweep, fit, limits, thorough, ends, progress):
+            break
+        if attempt == _ATTEMPTS:
+            thorough[:] = 1
     levels = _parameter(fit.means[ends[1:]], family, unit)
     columns = ends[1:], ends[:-1] + 1, levels, lows[1:], highs[1:]
     segments = tuple(map(Segment, *(column.tolist() for column in columns), repeat(threshold)))
@@ -90,17 +97,17 @@ def fit_segments(
     return Segmentation(segments, low, high, family, source)
 
 
-def _greedy(sweep: Sweep, objective: Objective, progress: Ints) -> tuple[Ints, Floats]:
+def _greedy(sweep: Sweep, progress: Ints) -> tuple[Ints, Floats]:
     """The greedy cuts, starting with 0, and the range allowed at each end."""
     n = sweep.sums.head.size - 1
     cuts, ranges = np.zeros(n + 1, np.int64), np.zeros(2 * (n + 1))
-    count = greedy(sweep, cuts[1:], ranges, progress)
-    if count < 0:
+    found = greedy(sweep, cuts[1:], ranges, progress)
+    if found < 0:
         raise InputError(
             f"no step function meets the threshold {sweep.threshold:g}, not even one with a step "
-            f"at every observation; use a threshold above {0.0 - objective.table[1]:g}"
+            f"at every observation; use a threshold above {0.0 - sweep.objective.table[1]:g}"
         )
-    return cuts[: count + 1], ranges.reshape(-1, 2)
+    return cuts[: found + 1], ranges.reshape(-1, 2)
 
 
 def _band(forward: Floats, backward: Floats, lows: Ints, highs: Ints) -> Floats:

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint bench tables
+
+demo: $(VENV)/.installed
+	$(BIN)/linearq stat tests/data/nile.csv --mean auto --sd auto --alpha 0.05 --format table
+	$(BIN)/linearq segment tests/data/nile.csv --format table
+	mkdir -p build
+	$(BIN)/linearq table --n 1e2:1e4:x10 --alpha 0.05 --output build/demo.parquet --format table
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks $(PARTS)
+
+ALPHAS = 0.001,0.002,0.005,0.01,0.02,0.025,0.03,0.04,0.05,0.1,0.15,0.2,0.25,0.3,0.4,0.5,0.6,0.7,0.75,0.8,0.9
+TABLE = $(BIN)/linearq table --alpha $(ALPHAS) --penalty sqrt,log,none --verbose
+DENSE = 1:100:1,120:200:20,250:500:50,600:1000:100,1500,2000:10000:1000,15000,2e4,3e4,5e4,7e4,1e5
+SPARSE = 2e5,3e5,5e5,1e6,2e6,3e6,5e6,1e7
+SMALL = 10:1e5:x10,20:2e4:x10,30:3e4:x10,50:5e4:x10
+OTHERS = gaussvar,exponential,gamma:shape=2,poisson,binomial,negbin:size=2:mean=1
+
+# Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
+tables: $(VENV)/.installed
+	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
+	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
+	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@ $(VENV)/.installed
