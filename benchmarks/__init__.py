@@ -1,0 +1,1 @@
+"""Benchmarks and simulation studies. Run `make bench`; docs/performance.md has the results."""

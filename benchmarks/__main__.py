@@ -1,0 +1,41 @@
+"""Run the named parts, or all of them, and print their results as Markdown."""
+
+import platform
+import sys
+
+import llvmlite.binding
+import numba
+import numpy as np
+
+from benchmarks import commands, kills, paper, replication, segmentation, stored, studies, vectors
+from benchmarks.timing import installed_peers
+
+PARTS = {
+    "replication": replication.gaussian,
+    "settings": replication.settings,
+    "vectors": vectors.run,
+    "stored": stored.run,
+    "commands": commands.run,
+    "segment": segmentation.run,
+    "paper": paper.run,
+    "levels": studies.levels,
+    "interpolation": studies.interpolation,
+    "kills": kills.run,
+}
+
+
+def main() -> None:
+    names = sys.argv[1:] or list(PARTS)
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"unknown part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+    print(f"{llvmlite.binding.get_host_cpu_name()}, Python {platform.python_version()}, ", end="")
+    print(f"NumPy {np.__version__}, Numba {numba.__version__}")
+    for peer in "linearQ", "stepR", "FDRSeg":
+        print(f"{peer}: {installed_peers().get(peer, 'not installed in R, so it is left out')}")
+    for name in names:
+        print(f"\n## {name}")
+        PARTS[name]()
+
+
+if __name__ == "__main__":
+    main()

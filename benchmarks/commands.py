@@ -1,0 +1,100 @@
+"""Whole commands: start-up, reading, two processes and memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from benchmarks.timing import LINEARQ, Timer, here, interleave, report
+from linearq_cli.files.series import ReadOptions, read_series
+
+# A child's peak counts from its parent's size, so a small parent measures it.
+_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def command(words: list[str], warm_up: bool = True, **variables: str) -> Timer:
+    work = partial(
+        subprocess.run, words, check=True, capture_output=True, env=os.environ | variables
+    )
+    return here(work, warm_up=warm_up)
+
+
+def linearq(line: str, warm_up: bool = True, **variables: str) -> Timer:
+    return command(LINEARQ + line.split(), warm_up, **variables)
+
+
+def peak_megabytes(line: str) -> float:
+    peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, *LINEARQ, *line.split()]))
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        report("Seconds", ["A / B", "A", "B", "ratio"], list(_comparisons(folder)))
+        lines = f"stat {folder}/small.csv", "simulate --n 1000", f"segment {folder}/small.csv"
+        first = [
+            linearq(line, False, LINEARQ_CACHE=f"{name}/{i}")() for i, line in enumerate(lines)
+        ]
+        report(
+            "Seconds for the first run, compiling included",
+            ["stat", "simulate", "segment"],
+            [first],
+        )
+        lines = {
+            f"`simulate --n {n}`": f"simulate --n {n} --reps 2 --jobs 1" for n in ("1e8", "1e9")
+        }
+        lines["`stat`, 1e7 rows"] = f"stat {folder}/decimals.csv"
+        for rows in 1_000_000, 4_000_000:
+            np.save(folder / f"{rows}.npy", np.random.default_rng(0).normal(size=rows))
+            lines[f"`segment`, {rows:,} rows"] = f"segment {folder}/{rows}.npy"
+        report("Peak memory in MB", lines, [[peak_megabytes(line) for line in lines.values()]])
+
+
+def _comparisons(folder: Path):
+    def compared(name: str, first: Timer, second: Timer, rounds: int) -> list[object]:
+        times = interleave({0: first, 1: second}, rounds)
+        return [name, times[0], times[1], times[0] / times[1]]
+
+    rng, n = np.random.default_rng(0), 10**7
+    np.savetxt(folder / "small.csv", rng.normal(size=1000))
+    start_up = linearq(f"stat {folder}/small.csv")
+    imports = command([sys.executable, "-c", "import numba, pyarrow.csv, typer"])
+    yield compared(
+        "`stat` on 1,000 rows / importing Numba, PyArrow and Typer", start_up, imports, 15
+    )
+
+    files = {
+        "decimals": {"y": rng.normal(size=n)},
+        "indexed": {"t": np.arange(n), "y": rng.normal(size=n).round(4)},
+        "digits": {"y": rng.poisson(1, n)},
+    }
+    for name, columns in files.items():
+        path = folder / f"{name}.csv"
+        csv.write_csv(pa.table(columns), path)
+        theirs = here(partial(csv.read_csv, path))
+        reader = here(partial(read_series, path, ReadOptions(), print))
+        yield compared(f"the reader / `read_csv`, 1e7 rows of {name}", reader, theirs, 5)
+        yield compared(
+            "the whole of `stat` on them / twice `read_csv`, plus start-up",
+            linearq(f"stat {path}"),
+            lambda theirs=theirs: 2 * theirs() + start_up(),
+            5,
+        )
+
+    linearq("simulate --n 10")
+    one, two = (linearq(f"simulate --n 1e6 --reps 12000 --jobs {jobs}", False) for jobs in (1, 2))
+    yield compared("one process / two", one, two, 3)
+    grid = f"table --n 1e2:1e6:x10 --reps 2000 --jobs 1 --overwrite --output {folder}/q.parquet"
+    three = linearq(f"{grid} --penalty sqrt,log,none", False)
+    yield compared("`table --n 1e2:1e6:x10`, three penalties / one", three, linearq(grid, False), 3)

@@ -1,0 +1,112 @@
+"""The cost of a whole replication, draws included, on one core."""
+
+import platform
+
+import numpy as np
+
+from benchmarks.timing import Timer, avx2, here, in_r, interleave, report
+from linearq_cli import simulate
+from linearq_cli.methods.experiment import Experiment
+from linearq_cli.methods.replications import run_chunk
+from linearq_cli.model.setting import Setting
+
+FAMILIES = [
+    "gaussvar",
+    "poisson",
+    "binomial:size=10:prob=0.3",
+    "negbin:size=2:mean=3",
+    "exponential",
+]
+FAMILIES += ["gamma:shape=2", "gamma:shape=0.7", "gamma:shape=0.3", "poisson:mean=1e4"]
+
+
+def ours(n: int, observations: float = 1e8, **options: str) -> Timer:
+    reps = max(1, int(observations / n))
+    simulate(8, 1, **options)
+    return here(lambda: simulate(n, reps, **options), n * reps, warm_up=False)
+
+
+def numpy_draws(n: int) -> Timer:
+    rng, reps = np.random.default_rng(0), max(1, 10**7 // n)
+    return here(lambda: [rng.standard_normal(n).size for _ in range(reps)], n * reps)
+
+
+def linearq_in_r(n: int, kind: str = "norm-pen") -> Timer | None:
+    reps = max(1, 2 * 10**6 // n)
+    return in_r("linearQ", f'linearQ::fastQuantile(0.9, {n}, {reps}, mType = "{kind}")', n * reps)
+
+
+def stepr(n: int, system: str, reps: int) -> Timer | None:
+    options = f'family = "gauss", intervalSystem = "{system}", penalty = "sqrt", output = "maximum"'
+    return in_r("stepR", f"stepR::monteCarloSimulation({n}, {reps}, {options})", n * reps)
+
+
+def fdrseg(n: int, reps: int) -> Timer | None:
+    return in_r("FDRSeg", f'FDRSeg::simulQuantile(0.9, {n}, {reps}, type = "smuce")', n * reps)
+
+
+def gaussian() -> None:
+    columns = {}
+    for power in range(3, 8):
+        n, quadratic = 10**power, power <= 4
+        timers = {
+            "linearq": ours(n),
+            "linearq, AVX2": None,
+            "linearq, `hull`": ours(n, 2e6, method="hull"),
+            "linearq, `direct`": ours(n, 1e9 / n, method="direct") if power <= 5 else None,
+            "NumPy, draws only": numpy_draws(n),
+            "linearQ": linearq_in_r(n),
+            "FDRSeg": fdrseg(n, 2 * 10**8 // n**2) if quadratic else None,
+            "stepR": stepr(n, "all", 10**8 // n**2) if quadratic else None,
+        }
+        if platform.machine() == "x86_64":
+            timers["linearq, AVX2"] = lambda n=n: float(avx2().ask(f"ours({n})()"))
+        times = interleave(timers)
+        columns[f"1e{power}"] = {
+            **{name: seconds * 1e9 for name, seconds in times.items()},
+            "**linearQ / linearq**": times["linearQ"] / times["linearq"],
+            "linearQ / linearq, AVX2": times["linearQ"] / times["linearq, AVX2"],
+            "linearq / NumPy's draws": times["linearq"] / times["NumPy, draws only"],
+        }
+    rows = ([name, *(column[name] for column in columns.values())] for name in columns["1e3"])
+    report("Gaussian replication, ns per observation", ["n", *columns], rows)
+
+
+def settings() -> None:
+    def compared(name: str, first: Timer | None, second: Timer | None) -> list[object]:
+        times = interleave({0: first, 1: second})
+        return [name, times[0] * 1e9, times[1] * 1e9, times[0] / times[1]]
+
+    def chunk(n: int, *penalties: str) -> Timer:
+        experiment = Experiment(n, 0, tuple(Setting.parse(penalty=name) for name in penalties))
+        return here(lambda: run_chunk(experiment, 0, 10**8 // n), 10**8)
+
+    rows, n = [], 10**5
+    for size in 10**4, 10**6:
+        poisson = ours(size, family="poisson", penalty="none")
+        rows.append(
+            compared(
+                f"linearQ / linearq, Poisson, n = {size:,}", linearq_in_r(size, "pois"), poisson
+            )
+        )
+    for system in "dyaLen", "dyaPar":
+        rows.append(
+            compared(
+                f"stepR / linearq, `{system.lower()}`",
+                stepr(n, system, 20),
+                ours(n, intervals=system),
+            )
+        )
+    rows += [
+        compared(f"`{family}` / `gauss`", ours(n, 5e7, family=family), ours(n))
+        for family in FAMILIES
+    ]
+    for size in 10**3, 10**4, 10**5, 10**6:
+        rows.append(
+            compared(
+                f"three penalties / one, n = {size:,}",
+                chunk(size, "sqrt", "log", "none"),
+                chunk(size, "sqrt"),
+            )
+        )
+    report("ns per observation; n = 1e5 unless stated", ["A / B", "A", "B", "ratio"], rows)
