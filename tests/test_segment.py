@@ -191,3 +191,21 @@ def test_the_threshold_says_where_it_came_from():
         for n, options in [(100, {"threshold": 1}), (100, {}), (1777, {}), (100, {"alpha": 0.123})]
     ]
     assert sources == ["given", "table", "table, interpolated", "simulated"]
+
+
+def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
+    outcomes, solve = [], segmentation.most_likely
+    monkeypatch.setattr(segmentation, "_NARROW", 0)
+    monkeypatch.setattr(
+        segmentation, "most_likely", lambda *a: outcomes.append(solve(*a)) or outcomes[-1]
+    )
+    redone = 0
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        y = np.repeat(rng.normal(size=8) * 0.4, 100) + rng.normal(size=800)
+        outcomes.clear()
+        fit = segment(y, rng.uniform(-1, 1), sd=1)
+        if len(outcomes) > 1:
+            redone += 1
+            assert column(fit, "end") == gaussian_ends(y, fit[0].threshold)
+    assert redone

@@ -71,7 +71,7 @@ Scheduler = Annotated[
 File = Annotated[
     Path | None,
     typer.Argument(
-        metavar="[FILE]",
+        metavar="FILE",
         readable=False,
         help="Text, gzip, Parquet or .npy. Absent or - means standard input.",
     ),

@@ -17,7 +17,8 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 # In a table for people, these go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
-_CONTEXT |= {"column", "mean", "sd", "size", "prob", "shape", "source"}
+_PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source"}  # dropped if space is short
+_CONTEXT |= {"column", *_PARAMETERS}
 
 
 class Format(StrEnum):
@@ -67,8 +68,14 @@ def _readable(key: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.10g}" if key in ("value", "mean") and abs(value) >= 1e4 else f"{value:.6g}"
+        digits = 6 if key in ("value", "mean") else 3 if key == "p_value" else 5
+        return f"{value:.3f}" if 1e4 <= abs(value) < 1e15 else f"{value:.{digits}g}"
     return "" if value is None else printable(str(value))
+
+
+def _cell(key: str, record: Record) -> str:
+    label = record.get(f"{key}_label")
+    return _readable(key, record[key]) + (f" ({printable(str(label))})" if label else "")
 
 
 def _table(records: Sequence[Record], context: set[str]) -> None:
@@ -79,15 +86,23 @@ def _table(records: Sequence[Record], context: set[str]) -> None:
 
     first = records[0]
     shared = [key for key in first if key in context and all(r[key] == first[key] for r in records)]
-    keys = [key for key in first if key not in shared]
+    keys = [key for key in first if key not in shared and not key.endswith("_label")]
     keys.sort(key=lambda key: {"group": 0, "n": 1, "start": 2, "end": 3}.get(key, 4))
+    cells = {key: [_cell(key, record) for record in records] for key in keys}
+    caption = [f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None]
+
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    if sum(max(map(len, [key, *cells[key]])) + 2 for key in keys) - 2 > console.width:
+        hidden = [key for key in keys if key in _PARAMETERS]
+        keys = [key for key in keys if key not in hidden]
+        caption += [f"(--format csv shows {', '.join(hidden)})"] * bool(hidden)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for key in keys:
-        justify = "left" if isinstance(first[key], str) else "right"
-        table.add_column(key.replace("_", " "), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for record in records:
-        table.add_row(*(Text(_readable(key, record[key])) for key in keys))
-    console = Console(width=None if sys.stdout.isatty() else 1000)
-    console.print(table)
-    caption = (f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None)
-    console.print(Text("  ".join(caption), style="dim"))
+        table.add_column(
+            key, justify="left" if isinstance(first[key], str) else "right", overflow="fold"
+        )
+    for row in zip(*(cells[key] for key in keys), strict=True):
+        table.add_row(*map(Text, row))
+    with console.capture() as captured:  # Rich would handle a closed pipe in its own way
+        console.print(table, Text("  ".join(caption), style="dim"))
+    sys.stdout.write(captured.get())

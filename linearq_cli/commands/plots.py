@@ -93,8 +93,9 @@ def _draw_series(axes: Any, series: "Series", title: str) -> Any:
     if labels := series.labels(ticks):
         axes.set_xticks(rows[ticks], [printable(label)[:20] for label in labels])
         axes.tick_params("x", labelrotation=20 * (max(map(len, labels)) > 7))
-    group = "" if series.group is None else f"{printable(series.group)[:30]}: "
+    group = "" if series.group is None else f"group {printable(series.group)[:30]}: "
     across, up = (printable(name)[:40] for name in (series.time_column or "row", series.column))
+    up = f"column {up}" if up.isdigit() else up
     axes.set(xlabel=across, ylabel=up, title=group + title)
     return rows
 

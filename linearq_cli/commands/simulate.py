@@ -34,7 +34,7 @@ def simulate(
     plot: o.Plot = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """Simulate null quantiles for one setting, with their 95% Monte Carlo intervals.
+    """Simulate null quantiles for one setting, with 95% intervals.
 
     Example: linearq simulate --n 1e5 --alpha 0.05
     """

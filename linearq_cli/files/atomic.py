@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -31,9 +32,7 @@ def check_writable(path: Path, option: str, source: Path | None = None) -> None:
         elif target.exists() and not os.access(target, os.W_OK):
             problem = "it is read-only; change its permissions, or choose another name"
         else:
-            probe = sibling(target, f"{os.getpid()}.tmp")
-            probe.touch()
-            probe.unlink()
+            tempfile.TemporaryFile(dir=target.parent).close()
             return
     except (OSError, RuntimeError) as error:
         problem = f"{getattr(error, 'strerror', error)}; choose a place that you can write to"

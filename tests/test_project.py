@@ -1,0 +1,93 @@
+"""The docs stay in step with the product, and the layers with the docs."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from cases import COAL, NILE
+
+from linearq_cli.commands.app import app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(text):
+    """(language, code, the start of its output) for each example but those that install."""
+    for language, code in re.findall(r"^```(sh|console|python)\n(.*?)^```", text, re.M | re.S):
+        if language == "console":
+            for command, output in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", code, re.M):
+                yield "sh", command, output.partition("...")[0]
+        elif not re.search(r"^(make|pip)", code, re.M):
+            yield language, code, ""
+    for command in re.findall(r"\| `(linearq [^`]*)` \|$", text, re.M):
+        yield "sh", command, ""
+
+
+def run_examples(found, folder):
+    for file in NILE, COAL:
+        shutil.copy(file, folder)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for language, code, output in found:
+        runner = [sys.executable] if language == "python" else ["bash", "-e", "-o", "pipefail"]
+        printed = subprocess.check_output(
+            [*runner, "-c", code], cwd=folder, env=environment, text=True
+        )
+        assert "".join(printed.split()).startswith("".join(output.split()))
+
+
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/commands.md", "docs/tables.md", "docs/from-r.md"]
+)
+def test_examples_run(name, tmp_path):
+    found = list(examples((ROOT / name).read_text()))
+    assert found
+    run_examples(found, tmp_path)
+
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+def test_the_example_in_each_help_runs(tmp_path):
+    found = [("sh", command.help.partition("Example: ")[2], "") for command in COMMANDS.values()]
+    assert all(code.startswith("linearq") for _, code, _ in found)
+    run_examples(found, tmp_path)
+
+
+def test_docs_and_messages_name_exactly_the_real_options():
+    parameters = [parameter for command in COMMANDS.values() for parameter in command.params]
+    real = {name for p in parameters for name in p.opts + p.secondary_opts if name.startswith("--")}
+
+    def named(files):
+        return {name for file in files for name in re.findall(r"--[a-z][a-z-]+", file.read_text())}
+
+    assert named(PAGES) - {"--help"} == real
+    assert named(ROOT.glob("linearq_cli/**/*.py")) - {"--help", "--version"} == real
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_imports_point_down_the_layers():
+    layers = ["model", "kernels", "methods", "files", "workflows", "commands"]
+    for rank, layer in enumerate(layers):
+        banned = {f"linearq_cli.{higher}" for higher in layers[rank + 1 :]}
+        banned |= {"linearq_cli.kernels"} if layer == "commands" else {"typer", "rich"}
+        for file in ROOT.glob(f"linearq_cli/{layer}/**/*.py"):
+            for node in ast.walk(ast.parse(file.read_text())):
+                if isinstance(node, ast.Import | ast.ImportFrom):
+                    name = getattr(node, "module", None) or node.names[0].name
+                    assert not name.startswith(tuple(banned)), file
