@@ -76,7 +76,7 @@ def test_a_fit_by_groups_with_gaps_passes_its_own_threshold(linearq, tmp_path, f
     values = [float(row["statistic"]) for row in linearq("stat", options, "--signal fit").rows]
     assert len(values) == 3 and all(value <= 0.2 for value in values)
     band = pq.read_table(tmp_path / "b.parquet").to_pydict()
-    assert sorted(band["row"]) == [i + 1 for i in range(240) if i % 17] and band["group"][0] == "a"
+    assert sorted(band["row"]) == [i + 1 for i in range(240) if i % 17] and band["group"][0] == "="
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_docs_and_messages_name_exactly_the_real_options():
     real = {name for p in parameters for name in p.opts + p.secondary_opts if name.startswith("--")}
 
     def named(files):
-        return {name for file in files for name in re.findall(r"--[a-z][a-z-]+", file.read_text())}
+        return {name for file in files for name in re.findall(r"--[a-z][a-z-]*", file.read_text())}
 
     assert named(PAGES) - {"--help"} == real
     assert named(ROOT.glob("linearq_cli/**/*.py")) - {"--help", "--version"} == real

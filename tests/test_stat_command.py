@@ -128,6 +128,12 @@ def test_groups_and_missing_values_keep_the_files_rows(linearq):
     assert result.stderr.count("warning") == 1 and "2 missing" in result.stderr
 
 
+def test_labels_at_the_top_of_a_column_of_numbers_are_not_a_header(linearq):
+    lines = ["chr,y", *["X,0.5"] * 3, *["1,0.25"] * 9]
+    rows = linearq("stat --by chr", input="\n".join(lines)).rows
+    assert [(row["group"], row["n"]) for row in rows] == [("X", "3"), ("1", "9")]
+
+
 def test_a_hint_names_the_options_only_where_the_defaults_are_wrong(linearq):
     assert AUTO in linearq("stat", NILE).stderr
     assert "add --sd auto" in linearq("stat --mean 900", NILE).stderr

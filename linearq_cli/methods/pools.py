@@ -78,12 +78,15 @@ def dask_cluster(address: str) -> Iterator[Pool]:
     """The scheduler reruns the chunks of a lost worker."""
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import resolve_address
     except ImportError as error:
         raise InputError(
             '--scheduler needs Dask; in the source folder run: pip install ".[dask]"'
         ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in "distributed", "distributed.client":  # failures are reported below, once
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
+        resolve_address(address)  # a client that fails on a malformed one hangs at exit
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(

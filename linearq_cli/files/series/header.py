@@ -56,6 +56,9 @@ def find_top(records: list[Record], header: bool | None, spaced: bool, warn: War
             return Top(records[start], start + 1) if records[start:] else Top(None, start)
         return Top(None, start)
 
+    # Labels such as X and Y can open a column of numbers; their rows still hold values.
+    while len(wordy) > 2 and all(_has_value(records[at], typed) for at in wordy[-2:]):
+        wordy.pop()
     at = wordy.pop()
     while wordy and _is_under_names(records[at], records[wordy[-1]], typed):
         at = wordy.pop()
@@ -126,9 +129,13 @@ def _is_units(row: Record) -> bool:
     return all(pattern.fullmatch(cell) for cell in row.fields)
 
 
+def _has_value(row: Record, typed: list[int]) -> bool:
+    return any(cells.is_datum(row.get(place)) for place in typed)
+
+
 def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
     """Of two rows of words, whether the lower holds units or a mistyped first observation."""
-    valued = [any(cells.is_datum(each.get(place)) for place in typed) for each in (upper, row)]
+    valued = [_has_value(each, typed) for each in (upper, row)]
     if valued == [False, True] and upper.filled >= row.filled - 1 > 0:
         return True
     if sum(map(bool, upper.fields)) < sum(map(bool, row.fields)) or upper.line + 1 < row.line:
