@@ -39,6 +39,7 @@ def peak_megabytes(line: str) -> float:
 
 
 def run() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         report("Seconds", ["A / B", "A", "B", "ratio"], list(_comparisons(folder)))
@@ -74,6 +75,7 @@ def _comparisons(folder: Path):
         "`stat` on 1,000 rows / importing Numba, PyArrow and Typer", start_up, imports, 15
     )
 
+    arrow = command([sys.executable, "-c", "from pyarrow import csv"])
     files = {
         "decimals": {"y": rng.normal(size=n)},
         "indexed": {"t": np.arange(n), "y": rng.normal(size=n).round(4)},
@@ -85,11 +87,12 @@ def _comparisons(folder: Path):
         theirs = here(partial(csv.read_csv, path))
         reader = here(partial(read_series, path, ReadOptions(), print))
         yield compared(f"the reader / `read_csv`, 1e7 rows of {name}", reader, theirs, 5)
+        alone = command([sys.executable, "-c", f"from pyarrow import csv; csv.read_csv('{path}')"])
         yield compared(
             "the whole of `stat` on them / twice `read_csv`, plus start-up",
             linearq(f"stat {path}"),
-            lambda theirs=theirs: 2 * theirs() + start_up(),
-            5,
+            lambda alone=alone: 2 * (alone() - arrow()) + start_up(),
+            7,
         )
 
     linearq("simulate --n 10")

@@ -42,7 +42,11 @@ def stepr(n: int, system: str, reps: int) -> Timer | None:
 
 
 def fdrseg(n: int, reps: int) -> Timer | None:
-    return in_r("FDRSeg", f'FDRSeg::simulQuantile(0.9, {n}, {reps}, type = "smuce")', n * reps)
+    return in_r(
+        "FDRSeg",
+        f'FDRSeg::simulQuantile(0.9, {n}, {reps}, type = "smuce", pos = new.env())',
+        n * reps,
+    )
 
 
 def gaussian() -> None:

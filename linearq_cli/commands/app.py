@@ -1,5 +1,6 @@
 """The `linearq` command. Subcommands import their heavy libraries only when they run."""
 
+import gc
 import io
 import os
 import sys
@@ -41,4 +42,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     exit_on_signals()
-    app(prog_name="linearq")
+    # Imports create many objects and little garbage; collecting them takes a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="linearq")
+    finally:
+        gc.freeze()

@@ -13,11 +13,7 @@ from typing import Any
 
 from linearq_cli.kernels.branch import BUDGET, ROW, SLOTS, Search, open_pair
 from linearq_cli.kernels.jit import entry
-from linearq_cli.kernels.objective import (
-    VALUE,
-    allowed_lengths,
-    limit,
-)
+from linearq_cli.kernels.objective import VALUE, allowed_lengths, limit
 from linearq_cli.kernels.parts import inline, inner
 from linearq_cli.kernels.pyramid import (
     COARSE,
@@ -32,6 +28,18 @@ from linearq_cli.kernels.samplers import TILE
 from linearq_cli.kernels.simd import at, load, store, to_single
 from linearq_cli.kernels.stream import locate
 from linearq_cli.kernels.sums import Sums
+
+
+@inline
+def _distances(search: Search, pyramid: Pyramid, level: int) -> tuple[int, int]:
+    """The level's range of distances, less those at its ends that hold no allowed length."""
+    near, far = at(pyramid.near, level), 2 * at(pyramid.near, level + 1)
+    slop = (1 << level) - 1
+    least, most = (near << level) - slop, (far << level) - 1
+    shortest, longest = allowed_lengths(search.objective, least, most)
+    if shortest > longest:
+        return near, near
+    return max(near, shortest >> level), min(far, (longest + slop >> level) + 1)
 
 
 @inline
@@ -58,7 +66,7 @@ def _screen(
     search: Search, pyramid: Pyramid, series: Any, level: int, tile: int, rounding: float
 ) -> None:
     """Search a coarse level, or one tile of a fine level."""
-    near, far = at(pyramid.near, level), 2 * at(pyramid.near, level + 1)
+    near, far = _distances(search, pyramid, level)
     fine = level < COARSE
     row = at(pyramid.rows, level) + (HALO >> level if fine else 0)
     origin = tile * TILE >> level
@@ -66,7 +74,7 @@ def _screen(
     stop = row + (min(blocks, TILE >> level) if fine else blocks)
     high, low = pyramid.fine_high, pyramid.fine_low if level else pyramid.fine_high
     cursor, value = row + max(near - origin, 0) << 5, math.nan
-    while at(search.best, BUDGET) >= 0.0:
+    while near < far and at(search.best, BUDGET) >= 0.0:
         if value != at(search.best, VALUE):
             value = at(search.best, VALUE)
             limits = _limits_row(search, pyramid, level)

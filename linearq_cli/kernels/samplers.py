@@ -34,8 +34,10 @@ from linearq_cli.kernels.simd import (
 
 # These are part of the stream's definition.
 TILE = 2048
-WIDE = 32  # values transformed at once: enough independent work to hide the series' latency
-BATCH = 2 * WIDE
+BATCH = 64
+HALF = BATCH // 2
+
+WIDE = 16  # values transformed at once: fewer leave the processor waiting, more spill registers
 
 Key = tuple[int, int]
 
@@ -71,15 +73,17 @@ Sampler = Normal | Exponential | Gamma | Counts
 @inner
 def _to_normals(out: Floats, first: int, count: int, squared: bool) -> None:
     """Box-Muller: in each 64 words, the first half give radii and the second half directions."""
-    for i in range(first, first + count, 2 * WIDE):
+    for pair in range(0, count >> 1, WIDE):
+        i = first + pair + (pair & -HALF)
         half_square = exponential(to_bits(load(out, i, WIDE)))
         store(out, i, half_square + half_square)
-    for i in range(first, first + count, 2 * WIDE):
-        x, y = rotate(sqrt(load(out, i, WIDE)), to_bits(load(out, i + WIDE, WIDE)))
+    for pair in range(0, count >> 1, WIDE):
+        i = first + pair + (pair & -HALF)
+        x, y = rotate(sqrt(load(out, i, WIDE)), to_bits(load(out, i + HALF, WIDE)))
         if squared:
             x, y = x * x, y * y
         store(out, i, x)
-        store(out, i + WIDE, y)
+        store(out, i + HALF, y)
 
 
 @inner

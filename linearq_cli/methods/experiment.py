@@ -56,13 +56,13 @@ class Experiment:
     def seconds(self) -> float:
         """A rough time for one replication on one core. It only plans the work."""
         n, count = self.n, len(self.settings)
-        slowdown = 1.0 if self.family.law.curve == NORMAL else 2.0
+        slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
         if self.streamed:
-            return slowdown * 1e-9 * (n * (1.3 + 0.3 * count) + count * 100 * n**0.5 + 300)
-        per_observation = 40.0 if self.method == "hull" else 15.0
+            return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 150 * n**0.5 + 300)
+        per_observation = 45.0 if self.method == "hull" else 15.0
         if self.method == "direct" and self.settings[0].intervals.system == ALL:
             per_observation = 50 + 0.15 * self.settings[0].intervals.longest(n)
-        return count * 1e-9 * (n * per_observation + slowdown**2 * 30_000)
+        return count * 1e-9 * (n * per_observation + slowdown * 50_000)
 
     @property
     def memory(self) -> int:

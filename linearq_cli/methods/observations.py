@@ -29,8 +29,8 @@ def as_vector(y: ArrayLike) -> Floats:
     if array.size != max(array.shape, default=1):
         raise InputError(f"the series must be one vector, not an array of shape {array.shape}")
     vector = np.require(array.ravel(), requirements=["C", "A", "W"])
-    if isinstance(y, np.ma.MaskedArray):
-        _refuse(np.ma.getmaskarray(y).ravel(), vector, "is masked; drop the masked values first")
+    if isinstance(y, np.ndarray) and hasattr(y, "mask"):
+        _refuse(np.ravel(y.mask), vector, "is masked; drop the masked values first")
     _refuse(~np.isfinite(vector), vector, "is not a finite number; drop or correct it")
     return vector
 

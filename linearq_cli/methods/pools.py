@@ -1,5 +1,6 @@
 """Where chunks run: in this process, in local worker processes, or on a Dask cluster."""
 
+import gc
 import logging
 import os
 import signal
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from linearq_cli.model.errors import InputError, LinearqError
@@ -35,7 +37,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(
-        workers, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
+        workers, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
     )
     try:
         with _interrupts_ignored():
@@ -62,8 +64,8 @@ def _interrupts_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _follow_parent(parent: int) -> None:
-    """End this worker when its parent has gone. Kernels release the GIL, so this always runs."""
+def _start_worker(parent: int) -> None:
+    """End this worker when its parent has gone. Kernels release the GIL, so that always works."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -71,6 +73,10 @@ def _follow_parent(parent: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+    gc.disable()
+    import_module("linearq_cli.kernels.replicate")  # while the parent compiles
+    gc.freeze()
+    gc.enable()
 
 
 @contextmanager

@@ -103,7 +103,9 @@ def run_tasks(
     total += sum(settle(task) for task in reversed(tasks))
     if not waiting:
         return
-    with _open_pool(waiting, plan, resources) as pool:
+    with _open_pool(plan, resources) as pool:
+        if plan.workers > 1:
+            _compile_for(waiting)
         running: dict[Future[Any], tuple[Task, int]] = {}
         while waiting or running:
             capacity = pool.capacity()
@@ -129,15 +131,14 @@ def run_tasks(
                 )
 
 
-def _open_pool(
-    tasks: Sequence[Task], plan: Plan, resources: Resources
-) -> AbstractContextManager[pools.Pool]:
+def _open_pool(plan: Plan, resources: Resources) -> AbstractContextManager[pools.Pool]:
     if resources.scheduler is not None:
         return pools.dask_cluster(resources.scheduler)
-    if plan.workers == 1:
-        return pools.own_process()
-    # Compile once here, rather than in every worker.
+    return pools.own_process() if plan.workers == 1 else pools.local_processes(plan.workers)
+
+
+def _compile_for(tasks: Sequence[Task]) -> None:
+    """Compile once in this process, rather than in every worker."""
     for experiment in {task.experiment.family: task.experiment for task in tasks}.values():
         small = Setting.parse(experiment.family, "none")
         run_chunk(replace(experiment, n=8, settings=(small,)), 0, 1)
-    return pools.local_processes(plan.workers)
