@@ -141,7 +141,7 @@ def test_a_hint_names_the_options_only_where_the_defaults_are_wrong(linearq):
 
 
 def test_signal_uses_only_the_intervals_within_a_step(linearq, tmp_path):
-    (tmp_path / "fit.csv").write_text("end,value\n2,1\n5,10\n")
+    (tmp_path / "fit.csv").write_text("sep=;\nEnd;Value\n2;1,0\n\n5;10\n", "utf-16")
     (row,) = linearq("stat --signal fit.csv --penalty none", input="y\n2\n2\n11\n10.5\nNA").rows
     assert (float(row["statistic"]), row["start"], row["end"]) == (1.0, "1", "2")
 
@@ -152,9 +152,11 @@ def test_signal_uses_only_the_intervals_within_a_step(linearq, tmp_path):
         ("start,end,value\n1,1,0\n3,3,0", "gap"),
         ("end,value\n2,0", "ends at row 2"),
         ("end,value\n9,0", "ends at row 9"),
-        ("end,value\n3,1,5", "more fields"),
-        ("end,value\n3,high", "value in row 1"),
-        ("a,b\n3,0", "end and value"),
+        ("end,value\n3,1,5", "3 fields"),
+        ("end,value\n3,high", "row 1 of column 'value'"),
+        ("a,b\n3,0", "an end and a value"),
+        ("end,value\n1,0\n3,NA", "an end and a value"),
+        ("[1, 2]", "an end and a value"),
     ],
 )
 def test_a_bad_signal(linearq, tmp_path, signal, words):

@@ -98,7 +98,7 @@ def test_a_link_and_permissions_survive(linearq, path):
 
 def test_precision_adds_replications_row_by_row(linearq, path):
     options = f"table --n 30 --alpha 0.5,0.02 --reps 500 --precision 0.05 {OUT}"
-    assert "1 rows miss" in linearq(options, "--max-reps 3000").stderr
+    assert "1 of the rows miss" in linearq(options, "--max-reps 3000").stderr
     assert linearq(options).stderr == ""
     tail, middle = rows = rows_of(path)
     assert tail.reps > middle.reps and rows == [recomputed(row) for row in rows]

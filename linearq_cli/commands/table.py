@@ -115,7 +115,7 @@ def table(
             messages.warn(warning)
     elif rough := sum(not row.within(grid.precision) for row in computed):
         messages.warn(
-            f"{rough} rows miss --precision {precision} at {cap:,} replications; raise --max-reps"
+            f"{rough} of the rows miss --precision at {cap:,} replications; raise --max-reps"
         )
     messages.note(f"{output} has {len(rows):,} rows, {len(computed):,} of them new.")
     if plot is not None:

@@ -1,13 +1,15 @@
 """Reading a step function, as `segment` writes it."""
 
-import csv
-import io
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from linearq_cli.files.series.encoding import to_utf8
-from linearq_cli.files.series.messages import Warn, quote
+import numpy as np
+import pyarrow as pa
+
+from linearq_cli.files.series.messages import Warn
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.reader import parse_table, series_in
 from linearq_cli.files.series.source import load
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_real, parse_whole
@@ -21,35 +23,38 @@ class Step(NamedTuple):
 
 
 def read_signal(path: Path, warn: Warn) -> list[Step]:
-    """The rows of a CSV or JSON file with `end` and `value`, and maybe `start` and `group`."""
+    """A table or a JSON array with `end` and `value`, and maybe `start` and `group`."""
     try:
-        text = to_utf8(load(path, None), None, warn).to_pybytes().decode().strip()
-        records, mark = (json.loads(text), ".") if text.startswith("[") else _csv_records(text)
-        records = [{str(key).strip().lower(): v for key, v in r.items()} for r in records]
-    except (ValueError, csv.Error, AttributeError) as error:
-        raise InputError(f"--signal {path} cannot be read: {error}") from error
-    if not records or not all({"end", "value"} <= record.keys() for record in records):
-        raise InputError(
-            f"--signal {path} needs a header with end and value, and a row for each step, "
-            "as `linearq segment` writes it"
-        )
-    steps = []
-    for number, record in enumerate(records, 1):
-        place = f"in row {number} of --signal"
-        if "none" in record:
-            raise InputError(
-                f"row {number} of --signal has more fields than its header "
-                f"({quote(record['none'][0])}); use a point as the decimal mark"
+        data = load(path, None)
+        if data[:64].to_pybytes().lstrip().startswith(b"["):
+            records = json.loads(data.to_pybytes())
+        else:
+            records = _table_records(data, lambda text: warn(f"--signal: {text}"))
+        if not all(isinstance(r, dict) and {"end", "value"} <= r.keys() for r in records or [{}]):
+            raise InputError("each step needs an end and a value")
+        return [
+            Step(
+                parse_whole(record["start"], "each start") if "start" in record else None,
+                parse_whole(record["end"], "each end"),
+                parse_real(record["value"], "each value"),
+                str(record["group"]) if "group" in record else None,
             )
-        start = parse_whole(record["start"], f"start {place}") if "start" in record else None
-        end = parse_whole(record["end"], f"end {place}")
-        value = parse_real(str(record["value"]).replace(mark, "."), f"value {place}")
-        steps.append(Step(start, end, value, str(record["group"]) if "group" in record else None))
-    return steps
+            for record in records
+        ]
+    except ValueError as error:
+        cause = str(error).rsplit("; ", 1)[0]  # the reader's advice is about the series' options
+        fix = "give the steps as `linearq segment` writes them"
+        raise InputError(f"--signal {path}: {cause}; {fix}") from error
 
 
-def _csv_records(text: str) -> tuple[list[dict[str, str]], str]:
-    """The rows, and their decimal mark."""
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = csv.DictReader(io.StringIO(text, newline=None), delimiter=delimiter)
-    return list(rows), "," if delimiter == ";" else "."
+def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
+    table = parse_table(data, ReadOptions(), warn)
+    names = {(column.title or "").lower() for column in table.columns}
+    by = "group" if "group" in names else None
+    records: dict[int, dict[str, Any]] = {}
+    for name in sorted(names & {"start", "end", "value"}):
+        for series in series_in(table, ReadOptions(name, by), warn):
+            rows = series.rows(np.arange(series.values.size)).tolist()
+            for row, number in zip(rows, series.values.tolist(), strict=True):
+                records.setdefault(row, {"group": series.group} if by else {})[name] = number
+    return [records[row] for row in sorted(records)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
@@ -53,7 +54,10 @@ class Series:
 def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Series]:
     """Read one series, or one for each group of `options.by`. None or "-" is standard input."""
     options = checked(options)
-    table = _read_table(path, options, warn)
+    return series_in(parse_table(load(path, options.encoding), options, warn), options, warn)
+
+
+def series_in(table: Table, options: ReadOptions, warn: Warn) -> list[Series]:
     choice = choose(table.columns, options, warn)
     column, time = choice.values, choice.time
     decimal = options.decimal or decimal_mark(column, table, warn)
@@ -81,8 +85,7 @@ def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Ser
     ]
 
 
-def _read_table(path: Path | None, options: ReadOptions, warn: Warn) -> Table:
-    data = load(path, options.encoding)
+def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
     if is_typed(data[:8].to_pybytes()):
         table = read_typed(data)
     else:
