@@ -42,11 +42,9 @@ def stepr(n: int, system: str, reps: int) -> Timer | None:
 
 
 def fdrseg(n: int, reps: int) -> Timer | None:
-    return in_r(
-        "FDRSeg",
-        f'FDRSeg::simulQuantile(0.9, {n}, {reps}, type = "smuce", pos = new.env())',
-        n * reps,
-    )
+    """FDRSeg remembers its results, so each call asks for one more observation."""
+    size = f"{n} + (calls <- get0('calls', ifnotfound = 0) %% 99 + 1)"
+    return in_r("FDRSeg", f'FDRSeg::simulQuantile(0.9, {size}, {reps}, type = "smuce")', n * reps)
 
 
 def gaussian() -> None:

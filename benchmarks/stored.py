@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.replication import linearq_in_r
-from benchmarks.timing import here, in_r, interleave, report
+from benchmarks.timing import Timer, here, in_r, interleave, report
 from linearq_cli import statistic
 
 PENALTIES = "sqrt", "log", "none"
@@ -29,6 +29,11 @@ def hard_inputs(n: int) -> Iterator[tuple[str, str, np.ndarray]]:
     yield "sine", "exponential", 1 + np.sin(20 * t / n) / 2
 
 
+def _warm(*arguments) -> Timer:
+    """Time the second of two calls: a virtual machine can be slow to hand out idle memory."""
+    return lambda: here(partial(statistic, *arguments), arguments[0].size)()
+
+
 def _with_evaluator(timers: dict, n: int, rounds: int) -> tuple[dict, float]:
     """linearQ takes no data, so its evaluator is its replication less R's time to draw."""
     draws = in_r("linearQ", "rnorm(5e6)", 5e6)
@@ -49,7 +54,7 @@ def run() -> None:
     for cases in zip(*map(hard_inputs, sizes), strict=True):
         name, family, _ = cases[0]
         timers = {
-            (y.size, penalty): here(partial(statistic, y, family, penalty), y.size)
+            (y.size, penalty): _warm(y, family, penalty)
             for _, _, y in cases
             for penalty in PENALTIES
         }

@@ -24,12 +24,15 @@ class Evaluator:
         self._n, self._method = n, method
         self._fallback = "hull" if hull_is_exact else None if objective.system == ALL else "direct"
         self._room = empty_sums(n, objective.law)
-        self._pyramid = build_pyramid(n, objective.law)
-        self._search = build_search(objective, self._pyramid, repeated=False)
+        self._objective, self._best = objective, np.empty(3)
+        if method == "auto":
+            self._pyramid = build_pyramid(n, objective.law)
+            self._search = build_search(objective, self._pyramid, repeated=False)
+            self._best = self._search.best
 
     def __call__(self, values: Floats, law: Law) -> tuple[float, int, int]:
         """The statistic of these sufficient statistics, with its interval's offset and length."""
-        objective, best = self._search.objective._replace(law=law), self._search.best
+        objective, best = self._objective._replace(law=law), self._best
         sums = fill_sums(self._room, values, law.mean)
         best[VALUE], best[LENGTH] = -math.inf, math.inf
         method: str | None = self._method

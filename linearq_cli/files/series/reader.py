@@ -54,7 +54,9 @@ class Series:
 def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Series]:
     """Read one series, or one for each group of `options.by`. None or "-" is standard input."""
     options = checked(options)
-    return series_in(parse_table(load(path, options.encoding), options, warn), options, warn)
+    found = series_in(parse_table(load(path, options.encoding), options, warn), options, warn)
+    pa.default_memory_pool().release_unused()  # the text's memory, for the statistic to use
+    return found
 
 
 def series_in(table: Table, options: ReadOptions, warn: Warn) -> list[Series]:
