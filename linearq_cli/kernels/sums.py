@@ -6,8 +6,8 @@ import numpy as np
 
 from linearq_cli.kernels.jit import entry
 from linearq_cli.kernels.parts import inline, inner
-from linearq_cli.kernels.simd import Floats, aligned, at, fma
-from linearq_cli.model.families import GAMMA, Law
+from linearq_cli.kernels.simd import Floats, aligned, at, fma, put
+from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum
 
@@ -18,7 +18,7 @@ class Sums(NamedTuple):
     mean: float
     head: Floats
     tail: Floats
-    centred: Floats  # the prefix sums of the excess, rounded once and padded with the last
+    centred: Floats  # the prefix sums of the excess, rounded, and padded with the last
     margin: float  # a difference of two `centred` is this close to the true excess
     # Scale families only: a binary tree of sums, with the values as leaves. Their LLR takes the
     # logarithm of totals that can be too small for any difference of prefix sums.
@@ -26,8 +26,13 @@ class Sums(NamedTuple):
 
 
 def empty_sums(n: int, law: Law) -> Sums:
-    tree = np.empty(2 * n if law.curve == GAMMA else 0)
-    return Sums(law.mean, np.empty(n + 1), np.empty(n + 1), aligned(n + 65), 0.0, tree)
+    """Fresh memory is the main cost of a long series, so as little as possible gets written.
+
+    Gaussian data arrive centred, and `head` serves as `centred`. The `tail` of counts stays zero.
+    """
+    tree, centred = np.empty(2 * n if law.curve == GAMMA else 0), aligned(n + 65)
+    head = centred[: n + 1] if law.curve == NORMAL else np.empty(n + 1)
+    return Sums(law.mean, head, np.zeros(n + 1), centred, 0.0, tree)
 
 
 def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
@@ -50,15 +55,21 @@ def _accumulate(
     values: Floats, mean: float, head: Floats, tail: Floats, centred: Floats, tree: Floats
 ) -> float:
     n = len(values)
-    high = low = largest = excess = head[0] = tail[0] = 0.0
+    high = low = largest = excess = head[0] = 0.0
+    dense = False
+    weight = 2.0 / ROUNDING if mean == 0.0 else 1.0  # `head` may overwrite `centred`, less `low`
     for i in range(n):
         high, error = _two_sum(high, values[i])
         low += error
         if i & 63 == 63:  # keep `low` small enough for its own sums to be exact
             high, low = _two_sum(high, low)
-        head[i + 1], tail[i + 1] = high, low
-        centred[i + 1] = excess = fma(-(i + 1.0), mean, high) + low
-        largest = max(largest, abs(excess) + abs(low))
+        excess = fma(-(i + 1.0), mean, high) + low
+        put(centred, i + 1, excess)
+        put(head, i + 1, high)
+        if at(tail, i + 1) != low or dense:
+            put(tail, i + 1, low)
+            dense = True
+        largest = max(largest, abs(excess) + abs(low) * weight)
     for i in range(n + 1, len(centred)):
         centred[i] = excess
     for i in range(len(tree) - 1, 0, -1):

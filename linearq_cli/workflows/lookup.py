@@ -10,12 +10,13 @@ from pathlib import Path
 
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.numbers import parse_alpha, parse_whole
 from linearq_cli.model.rows import Row, row_key
 from linearq_cli.model.setting import Setting
 
-# Within these limits, interpolating adds less error than docs/tables.md states.
-SAFE_N = 10
+# Within these limits, interpolating adds no more error than docs/performance.md shows.
+SAFE_N = 5
 SAFE_RATIO = 2.0
 
 
@@ -78,9 +79,7 @@ class Quantiles:
         raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
 
     def _caution(self, below: int, above: int) -> str | None:
-        intervals = self._null.intervals
-        near = SAFE_N * intervals.min_length <= below and above <= SAFE_RATIO * below
-        if near and intervals.name == "all":
+        if below >= SAFE_N and above <= SAFE_RATIO * below and self._null.intervals == Intervals():
             return None
         return (
             f"interpolating between n = {below} and n = {above} may add more error than the "
