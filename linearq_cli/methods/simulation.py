@@ -76,8 +76,13 @@ def simulate(
     return run_simulation(experiment, parse_reps(reps), Resources.parse(jobs, scheduler))
 
 
-def run_simulation(experiment: Experiment, reps: int, resources: Resources) -> Simulation:
-    """`simulate` for an experiment with one setting."""
+def run_simulation(
+    experiment: Experiment, reps: int, resources: Resources, known: Floats | None = None
+) -> Simulation:
+    """`simulate` for an experiment with one setting, whose first replications may be `known`."""
+    task = Task(experiment, reps)
+    if known is not None and known.size:
+        task.add(0, known[np.newaxis])
     results: list[Floats] = []
-    run_tasks([Task(experiment, reps)], resources, lambda _, samples: results.append(samples[0]))
+    run_tasks([task], resources, lambda _, samples: results.append(samples[0]))
     return Simulation(experiment.n, experiment.seed, experiment.settings[0], results[0])

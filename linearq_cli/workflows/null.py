@@ -6,15 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from linearq_cli.files.sample_cache import load_samples, save_samples
 from linearq_cli.methods.experiment import Experiment
-from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.quantiles import exceeds, too_few_reps
-from linearq_cli.methods.runner import Resources, run_tasks
-from linearq_cli.methods.simulation import Simulation
-from linearq_cli.methods.task import Task
+from linearq_cli.methods.runner import Resources
+from linearq_cli.methods.simulation import Simulation, run_simulation
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
@@ -123,11 +119,6 @@ class Calibration:
         name = experiment.fingerprint(null)
         samples = load_samples(name)
         if samples.size < reps:
-            task = Task(experiment, reps)
-            if samples.size:
-                task.add(0, samples[np.newaxis])
-            results: list[Floats] = []
-            run_tasks([task], self.resources, lambda _, complete: results.append(complete[0]))
-            samples = results[0]
+            samples = run_simulation(experiment, reps, self.resources, known=samples).samples
             save_samples(name, samples)
         return Simulation(n, experiment.seed, null, samples[:reps])
