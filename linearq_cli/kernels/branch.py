@@ -30,7 +30,7 @@ from linearq_cli.kernels.stream import measure
 from linearq_cli.model.families import GAMMA
 from linearq_cli.model.penalties import LOG, NONE
 
-# `best` holds more than the interval: the pairs that may still be opened, and a lead over it that
+# `best` holds more than the interval: the pairs that may still be opened, the lead over it that
 # a pair must promise (normally 0), and the value that the next replication starts from.
 BUDGET, TOLERANCE, FLOOR = 3, 4, 5
 SLOTS = 128

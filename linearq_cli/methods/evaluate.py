@@ -60,7 +60,7 @@ class Evaluator:
             return None
         if self._fallback is None:
             # Up to n**2 intervals can agree with the best to within rounding (a value of 1e30
-            # among counts does it). Stop telling those apart.
+            # among scale data does it). Stop telling those apart.
             best[BUDGET], best[TOLERANCE] = math.inf, 2.0**-40 * max(abs(best[VALUE]), 1.0)
             pruned_search(search, pyramid, sums)
         return self._fallback
