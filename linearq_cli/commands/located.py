@@ -19,7 +19,7 @@ def naming_rows(series: Series) -> Iterator[None]:
     except ObservationError as error:
         row = series.rows(np.array([error.index]))[0]
         raise InputError(
-            f"{group}row {row} of column {quote(series.column)}: {error.problem}"
+            f"{group}row {row} of column {quote(series.column or '')}: {error.problem}"
         ) from None
     except InputError as error:
         raise InputError(f"{group}{error}") from None

@@ -1,6 +1,5 @@
 """From a file to one series for each group."""
 
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.choice import choose
+from linearq_cli.files.series.clock import ColumnClock
 from linearq_cli.files.series.column import Column, Table
 from linearq_cli.files.series.decimal_mark import OTHER, decimal_mark
 from linearq_cli.files.series.delimited import read_delimited
@@ -19,36 +19,8 @@ from linearq_cli.files.series.options import ReadOptions, checked
 from linearq_cli.files.series.rows import skipped_rows
 from linearq_cli.files.series.source import load
 from linearq_cli.files.series.typed import is_typed, read_typed
+from linearq_cli.methods.series import Index, Series, row_numbers
 from linearq_cli.model.errors import InputError
-
-Index = NDArray[np.int64]
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """Finite values, at least one, and the way back to the rows they came from."""
-
-    values: NDArray[np.float64]
-    column: str
-    group: str | None = None
-    time_column: str | None = None
-    row_count: int = 0  # of the whole file
-    # Each value's row in the parsed table; None if they are all there, in order.
-    _places: Index | None = field(default=None, repr=False)
-    _skipped: Index = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
-    _time: Column | None = field(default=None, repr=False)
-
-    def rows(self, index: Index) -> Index:
-        """The 1-based data rows of `values[index]`. Rows with a missing value count."""
-        return _row_numbers(self._place(index), self._skipped)
-
-    def labels(self, index: Index) -> list[str] | None:
-        """The time labels of `values[index]`, as the file has them."""
-        return None if self._time is None else self._time.cells(self._place(index).tolist())
-
-    def _place(self, index: Index) -> Index:
-        index = np.asarray(index, np.int64)
-        return index if self._places is None else self._places[index]
 
 
 def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Series]:
@@ -81,7 +53,7 @@ def series_in(table: Table, options: ReadOptions, warn: Warn) -> list[Series]:
             values.size - skipped.size,
             places,
             skipped,
-            time,
+            None if time is None else ColumnClock(time),
         )
         for group, places in groups.items()
     ]
@@ -97,10 +69,6 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
     return table
 
 
-def _row_numbers(places: Index, skipped: Index) -> Index:
-    return places + 1 - np.searchsorted(skipped, places)
-
-
 def _usable(
     column: Column, values: NDArray[np.float64], skipped: Index, mark: str, policy: str, warn: Warn
 ) -> NDArray[np.bool_]:
@@ -113,11 +81,11 @@ def _usable(
     bad = faults[np.isinf(values[faults])][:1]
     if len(bad):
         problem = _problem(column.cell(int(bad[0])), mark, column.numeric)
-        raise InputError(f"row {_row_numbers(bad, skipped)[0]} of column {name}: {problem}")
+        raise InputError(f"row {row_numbers(bad, skipped)[0]} of column {name}: {problem}")
     if not usable.any():
         raise InputError(f"column {name} has no values; --column chooses another")
     if len(faults):
-        row = _row_numbers(faults[:1], skipped)[0]
+        row = row_numbers(faults[:1], skipped)[0]
         if policy == "error":
             raise InputError(
                 f"row {row} of column {name}: the value is missing; --missing drop skips such rows"
@@ -153,6 +121,6 @@ def _groups(by: Column, usable: NDArray[np.bool_], skipped: Index, warn: Warn) -
     if "" in groups:
         warn(
             f"column {quote(by.name)} is empty in {counted(len(groups['']), 'row')}, first in row "
-            f"{_row_numbers(groups[''][:1], skipped)[0]}; they form a group with no name"
+            f"{row_numbers(groups[''][:1], skipped)[0]}; they form a group with no name"
         )
     return groups

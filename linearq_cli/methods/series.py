@@ -1,0 +1,55 @@
+"""A series of observations that remembers the rows, labels and group it came with."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Index = NDArray[np.int64]
+
+
+class Clock(Protocol):
+    """When or where each row of the input was observed. `places` count those rows from 0."""
+
+    def labels(self, places: Index) -> list[Any]:
+        """What results show for these rows."""
+
+    def instants(self, places: Index) -> NDArray[Any] | None:
+        """The same as floats or datetime64, for an axis; None unless that reading is certain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Finite values, at least one, and the way back to the rows they came from."""
+
+    values: NDArray[np.float64]
+    column: str | None = None
+    group: str | None = None
+    time_column: str | None = None
+    row_count: int = 0  # of the whole input
+    # Each value's place in the input; None if they are all there, in order.
+    _places: Index | None = field(default=None, repr=False)
+    _skipped: Index = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+    _clock: Clock | None = field(default=None, repr=False)
+
+    def rows(self, index: Index) -> Index:
+        """The 1-based data rows of `values[index]`. Rows with a missing value count."""
+        return row_numbers(self._place(index), self._skipped)
+
+    def labels(self, index: Index) -> list[Any] | None:
+        """The time labels of `values[index]`, as the input has them."""
+        return None if self._clock is None else self._clock.labels(self._place(index))
+
+    def instants(self, index: Index) -> NDArray[Any] | None:
+        """The times of `values[index]` as floats or datetime64, where the labels have that form."""
+        return None if self._clock is None else self._clock.instants(self._place(index))
+
+    def _place(self, index: Index) -> Index:
+        index = np.asarray(index, np.int64)
+        return index if self._places is None else self._places[index]
+
+
+def row_numbers(places: Index, skipped: Index) -> Index:
+    """Rows count from 1, and leave out the `skipped` places, which hold no observation."""
+    return places + 1 - np.searchsorted(skipped, places)
