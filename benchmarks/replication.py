@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.timing import Timer, avx2, here, in_r, interleave, report
 from linearq_cli import simulate
-from linearq_cli.methods.experiment import Experiment
-from linearq_cli.methods.replications import run_chunk
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.replications import run_chunk
 from linearq_cli.model.setting import Setting
 
 FAMILIES = [

@@ -7,10 +7,10 @@ import numpy as np
 from benchmarks.timing import report
 from linearq_cli import segment, simulate, statistic
 from linearq_cli.methods.estimates import fit_family
-from linearq_cli.methods.runner import Resources
+from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.model.families import Family
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.null import Calibration
+from linearq_cli.workflows.calibration import Calibration
 
 
 def _percent(hits: list[bool]) -> str:

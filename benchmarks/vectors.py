@@ -11,9 +11,10 @@ from benchmarks.timing import AVX2, report
 
 _DUMP = """
 from linearq_cli import simulate
-from linearq_cli.kernels import jit, replicate
+from linearq_cli.kernels.compile import entry
+from linearq_cli.kernels.search import replicate
 simulate(8, 1)
-print(*jit.entry_for(replicate._replicate, "Normal").inspect_asm().values())
+print(*entry.entry_for(replicate._replicate, "Normal").inspect_asm().values())
 """
 # Instructions that only one hot loop uses.
 LOOPS = {

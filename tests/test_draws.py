@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from linearq_cli import InputError, simulate
-from linearq_cli.kernels import generator
-from linearq_cli.kernels.simd import load, store
-from linearq_cli.kernels.stream import draw_series
-from linearq_cli.methods.count_table import count_table
-from linearq_cli.methods.draws import build_sampler
+from linearq_cli.kernels.compile.simd import load, store
+from linearq_cli.kernels.draws import generator
+from linearq_cli.kernels.draws.stream import draw_series
+from linearq_cli.methods.null.count_table import count_table
+from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.model.families import Family
 
 CONTINUOUS = {

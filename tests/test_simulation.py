@@ -7,12 +7,13 @@ from cases import FAMILIES, SYSTEMS, reference, wavy
 from scipy import stats
 
 from linearq_cli import InputError, simulate, statistic
-from linearq_cli.kernels import stream
-from linearq_cli.methods import machine, quantiles, runner
-from linearq_cli.methods.draws import build_sampler
-from linearq_cli.methods.experiment import Experiment
-from linearq_cli.methods.replications import run_chunk
-from linearq_cli.methods.task import Task
+from linearq_cli.kernels.draws import stream
+from linearq_cli.methods.null import quantiles
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.replications import run_chunk
+from linearq_cli.methods.null.sampler_choice import build_sampler
+from linearq_cli.methods.parallel import machine, runner
+from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.families import Family
 from linearq_cli.model.setting import Setting
 

@@ -12,9 +12,9 @@ from conftest import COMMAND
 
 from linearq_cli import simulate, statistic
 from linearq_cli.methods.estimates import fit_family
-from linearq_cli.methods.experiment import Experiment
-from linearq_cli.methods.quantiles import exceeds
-from linearq_cli.methods.runner import Resources
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.quantiles import exceeds
+from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.simulation import run_simulation
 from linearq_cli.model.families import Family
 from linearq_cli.model.setting import Setting

@@ -9,7 +9,7 @@ from linearq_cli.commands.terminal import Messages
 from linearq_cli.model.numbers import spell_seconds
 
 if TYPE_CHECKING:
-    from linearq_cli.methods.runner import Status
+    from linearq_cli.methods.parallel.runner import Status
 
 Reading = tuple[float, list[str]]  # the share that is done, and what is being worked on
 

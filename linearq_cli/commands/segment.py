@@ -60,8 +60,8 @@ def segment(
     """
     from linearq_cli.commands.located import locate, naming_rows
     from linearq_cli.files.series import ReadOptions, read_series
-    from linearq_cli.methods.runner import Resources
-    from linearq_cli.workflows.null import Calibration
+    from linearq_cli.methods.parallel.runner import Resources
+    from linearq_cli.workflows.calibration import Calibration
     from linearq_cli.workflows.segment import Segmenter
 
     messages, progress = Messages(quiet), SimulationProgress()

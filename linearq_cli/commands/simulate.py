@@ -38,9 +38,9 @@ def simulate(
 
     Example: linearq simulate --n 1e5 --alpha 0.05
     """
-    from linearq_cli.methods.experiment import Experiment
-    from linearq_cli.methods.quantiles import too_few_reps
-    from linearq_cli.methods.runner import Resources
+    from linearq_cli.methods.null.experiment import Experiment
+    from linearq_cli.methods.null.quantiles import too_few_reps
+    from linearq_cli.methods.parallel.runner import Resources
     from linearq_cli.methods.simulation import run_simulation
 
     messages, progress = Messages(quiet), SimulationProgress()

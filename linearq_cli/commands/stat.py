@@ -70,8 +70,8 @@ def stat(
     from linearq_cli.files.series import ReadOptions, read_series
     from linearq_cli.files.signal import read_signal
     from linearq_cli.methods.estimates import unsuited_defaults
-    from linearq_cli.methods.runner import Resources
-    from linearq_cli.workflows.null import Calibration, for_step_functions
+    from linearq_cli.methods.parallel.runner import Resources
+    from linearq_cli.workflows.calibration import Calibration, for_step_functions
 
     messages, progress = Messages(quiet), SimulationProgress()
     setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq)

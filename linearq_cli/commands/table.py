@@ -18,8 +18,8 @@ from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.penalties import Penalty
 
 if TYPE_CHECKING:
-    from linearq_cli.methods.runner import Resources
-    from linearq_cli.workflows.grid import Grid
+    from linearq_cli.methods.parallel.runner import Resources
+    from linearq_cli.workflows.tables.grid import Grid
 
 DEFAULT_MAX_REPS = 1_000_000
 
@@ -78,10 +78,10 @@ def table(
 
     Example: linearq table --n 1e2:1e5:x10 --penalty sqrt,log --output q.parquet
     """
-    from linearq_cli.methods.quantiles import too_few_reps
-    from linearq_cli.methods.runner import Resources
-    from linearq_cli.workflows.fill import fill_table
-    from linearq_cli.workflows.grid import Grid
+    from linearq_cli.methods.null.quantiles import too_few_reps
+    from linearq_cli.methods.parallel.runner import Resources
+    from linearq_cli.workflows.tables.fill import fill_table
+    from linearq_cli.workflows.tables.grid import Grid
 
     messages, progress = Messages(quiet, verbose), SimulationProgress()
     families = (Family.parse(s).null() for s in numbers.split_list(family or ["gauss"], "--family"))
@@ -127,9 +127,9 @@ def table(
 def _dry_run(
     output: Path, grid: "Grid", resources: "Resources", overwrite: bool, style: Format, quiet: bool
 ) -> None:
-    from linearq_cli.methods.runner import plan_work
-    from linearq_cli.methods.task import Task
-    from linearq_cli.workflows.fill import existing_rows
+    from linearq_cli.methods.parallel.runner import plan_work
+    from linearq_cli.methods.parallel.task import Task
+    from linearq_cli.workflows.tables.fill import existing_rows
 
     cells = grid.missing(existing_rows(output, overwrite))
     plan = plan_work([Task(cell.experiment, grid.reps) for cell in cells], resources)

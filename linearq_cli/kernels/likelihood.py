@@ -6,7 +6,7 @@ total over `length * mean`. Both are passed because each is inaccurate where the
 
 import math
 
-from linearq_cli.kernels.parts import inline, inner
+from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, NORMAL, POISSON, Law
 
 

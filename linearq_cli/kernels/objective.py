@@ -6,9 +6,9 @@ An interval is a pair of prefix-sum positions: (start, end] holds observations s
 import math
 from typing import NamedTuple
 
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import Floats, at, highest_bit
 from linearq_cli.kernels.likelihood import llr, peak_llr, safe_reach
-from linearq_cli.kernels.parts import inline, inner
-from linearq_cli.kernels.simd import Floats, at, highest_bit
 from linearq_cli.model.families import NORMAL, Law
 from linearq_cli.model.intervals import ALL, DYAPAR
 from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.kernels.jit import entry
-from linearq_cli.kernels.parts import inline, inner
-from linearq_cli.kernels.simd import Floats, aligned, at, fma, put
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import Floats, aligned, at, fma, put
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum

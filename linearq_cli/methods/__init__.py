@@ -1,1 +1,1 @@
-"""The public API: statistic, simulation, quantiles and segmentation."""
+"""Statistics on arrays: the statistic, its null distribution, and segmentation."""

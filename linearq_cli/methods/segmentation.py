@@ -7,11 +7,11 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from linearq_cli.kernels.feasible import Sweep, build_sweep, greedy
-from linearq_cli.kernels.fit import Limits, build_fit, most_likely
-from linearq_cli.kernels.simd import Floats, Ints
-from linearq_cli.methods.objective import build_objective
+from linearq_cli.kernels.compile.simd import Floats, Ints
+from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep, greedy
+from linearq_cli.kernels.segment.fit import Limits, build_fit, most_likely
 from linearq_cli.methods.observations import check_support, sufficient
+from linearq_cli.methods.search.penalty_table import build_objective
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.setting import Setting
@@ -120,7 +120,8 @@ def _band(forward: Floats, backward: Floats, lows: Ints, highs: Ints) -> Floats:
     sure_end = np.repeat(lows[1:], np.diff(highs))
     left = forward[np.maximum(position, sure_end)]
     right = np.where((position > sure_end)[:, None], backward[:-1], left)
-    return np.array([np.minimum(left[:, 0], right[:, 0]), np.maximum(left[:, 1], right[:, 1])])
+    widest = np.minimum(left, right)
+    return np.array([widest[:, LOWER], -widest[:, UPPER]])
 
 
 def _parameter(means: Floats, family: Family, unit: float) -> Floats:

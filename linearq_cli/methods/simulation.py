@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from linearq_cli.methods import quantiles
-from linearq_cli.methods.experiment import Experiment
+from linearq_cli.methods.null import quantiles
+from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.runner import Resources, run_tasks
-from linearq_cli.methods.task import Task
+from linearq_cli.methods.parallel.runner import Resources, run_tasks
+from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.numbers import (
     DEFAULT_REPS,
     parse_alpha,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from linearq_cli.methods.evaluate import Evaluator
-from linearq_cli.methods.objective import build_objective
 from linearq_cli.methods.observations import Floats, as_vector, check_support, sufficient
+from linearq_cli.methods.search.evaluator import Evaluator
+from linearq_cli.methods.search.penalty_table import build_objective
 from linearq_cli.model.errors import InputError, ObservationError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import DYAPAR

@@ -1,1 +1,1 @@
-"""Jobs that join methods with files: filling tables, lookups, verdicts and thresholds."""
+"""One module for each command's whole job. These functions are the Python API."""

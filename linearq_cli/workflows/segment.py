@@ -7,17 +7,17 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from linearq_cli.kernels.simd import Floats
+from linearq_cli.kernels.compile.simd import Floats
 from linearq_cli.methods.estimates import estimate_sd
 from linearq_cli.methods.observations import as_vector
-from linearq_cli.methods.runner import Resources
+from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.segmentation import Segmentation, fit_segments, prepare
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_alpha, parse_real
 from linearq_cli.model.parameters import apply_option
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.null import Calibration, for_step_functions
+from linearq_cli.workflows.calibration import Calibration, for_step_functions
 
 DEFAULT_ALPHA = 0.1
 

@@ -1,0 +1,1 @@
+"""Vector types, and all that touches Numba's internals."""

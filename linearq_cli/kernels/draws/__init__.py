@@ -1,0 +1,1 @@
+"""Null data: random bits, a sampler for each curve, and the stream of tiles."""

@@ -1,0 +1,155 @@
+"""Exact samplers for each curve. Each fills one tile, from that tile's own generators.
+
+A sampler is chosen by its type, so that a run compiles only the one that it uses.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.kernels.compile.inner import by_type, inner
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    at,
+    fma,
+    load,
+    maximum,
+    sqrt,
+    store,
+    store_positive,
+    to_bits,
+    where,
+)
+from linearq_cli.kernels.draws.generator import (
+    State,
+    exp_minus,
+    exponential,
+    fill_words,
+    minus_log,
+    rotate,
+    seed_lanes,
+)
+
+# These are part of the stream's definition.
+TILE = 2048
+BATCH = 64
+HALF = BATCH // 2
+
+WIDE = 16  # values transformed at once: fewer leave the processor waiting, more spill registers
+
+Key = tuple[int, int]
+
+
+class Normal(NamedTuple):
+    key: Key
+    squared: bool  # chi-squared with one degree of freedom
+
+
+class Exponential(NamedTuple):
+    key: Key
+
+
+class Gamma(NamedTuple):
+    key: Key
+    shape: float
+    scratch: Floats
+
+
+class Counts(NamedTuple):
+    """A distribution on first, first + 1, ..., by inversion of a 64-bit word."""
+
+    key: Key
+    first: int
+    tops: NDArray[np.uint64]  # the largest word that gives each value
+    guide: NDArray[np.int32]  # the lowest value that each `word >> shift` can give
+    shift: int
+
+
+Sampler = Normal | Exponential | Gamma | Counts
+
+
+@inner
+def _to_normals(out: Floats, first: int, count: int, squared: bool) -> None:
+    """Box-Muller: in each 64 words, the first half give radii and the second half directions."""
+    for pair in range(0, count >> 1, WIDE):
+        i = first + pair + (pair & -HALF)
+        half_square = exponential(to_bits(load(out, i, WIDE)))
+        store(out, i, half_square + half_square)
+    for pair in range(0, count >> 1, WIDE):
+        i = first + pair + (pair & -HALF)
+        x, y = rotate(sqrt(load(out, i, WIDE)), to_bits(load(out, i + HALF, WIDE)))
+        if squared:
+            x, y = x * x, y * y
+        store(out, i, x)
+        store(out, i + HALF, y)
+
+
+@inner
+def _to_exponentials(out: Floats, first: int, count: int) -> None:
+    for i in range(first, first + count, WIDE):
+        store(out, i, exponential(to_bits(load(out, i, WIDE))))
+
+
+def _normal(sampler: Normal, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    _to_normals(out, first, count, sampler.squared)
+
+
+def _exponential(sampler: Exponential, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    _to_exponentials(out, first, count)
+
+
+def _gamma(sampler: Gamma, state: State, out: Floats, first: int, count: int) -> None:
+    """Marsaglia and Tsang (2000), scaled to mean 1. A shape below 1 is drawn from shape + 1."""
+    shape, scratch = sampler.shape, sampler.scratch
+    d = (shape + 1.0 if shape < 1.0 else shape) - 1.0 / 3.0
+    c = 1.0 / math.sqrt(9.0 * d)
+    kept = 0
+    while kept < count:
+        wanted = min((count - kept + BATCH - 1) & -BATCH, 512)
+        state = fill_words(state, scratch, 0, 2 * wanted)
+        _to_normals(scratch, 0, wanted, False)
+        _to_exponentials(scratch, wanted, wanted)
+        for i in range(0, wanted, WIDE):
+            x = load(scratch, i, WIDE)
+            root = fma(x, c, 1.0)
+            v = maximum(root * root * root, 1e-300)  # so small a value is always rejected
+            threshold = fma(d, (v - 1.0) + minus_log(v), x * x * -0.5)
+            accepted = load(scratch, wanted + i, WIDE) > threshold
+            store(scratch, i, where(accepted, v * (d / shape), 0.0))
+        for i in range(0, wanted, 8):
+            kept += store_positive(scratch, TILE + kept, load(scratch, i, 8))
+    if shape < 1.0:
+        fill_words(state, scratch, 0, count)
+        _to_exponentials(scratch, 0, count)
+    for i in range(0, count, WIDE):
+        x = load(scratch, TILE + i, WIDE)
+        if shape < 1.0:
+            x = x * exp_minus(load(scratch, i, WIDE) * (1.0 / shape))
+        store(out, first + i, x)
+
+
+def _counts(sampler: Counts, state: State, out: Floats, first: int, count: int) -> None:
+    fill_words(state, out, first, count)
+    for i in range(first, first + count):
+        word = np.float64(at(out, i)).view(np.uint64)
+        value = np.int64(at(sampler.guide, word >> np.uint64(sampler.shift)))
+        while word > at(sampler.tops, value):
+            value += 1
+        out[np.uint64(i)] = sampler.first + value
+
+
+_sample = by_type(
+    {Normal: _normal, Exponential: _exponential, Gamma: _gamma, Counts: _counts}, merge=True
+)
+
+
+@inner
+def draw_tile(
+    sampler: Sampler, replication: int, tile: int, out: Floats, first: int, count: int
+) -> None:
+    """Fill out[first : first + count], where BATCH divides count <= TILE."""
+    _sample(sampler, seed_lanes(sampler.key, replication, tile), out, first, count)

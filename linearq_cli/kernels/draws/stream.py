@@ -1,0 +1,141 @@
+"""A simulated series that is never held whole.
+
+Its tiles are drawn into a ring buffer that fits the processor's cache. Each tile has its own
+generators, so one that has left the ring can be drawn again when the search needs to look inside.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.compile.entry import entry_for
+from linearq_cli.kernels.compile.inner import by_type, inline, inner
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    Ints,
+    aligned,
+    at,
+    lagged,
+    last_lane,
+    load,
+    splat,
+    store,
+)
+from linearq_cli.kernels.draws.samplers import BATCH, TILE, Sampler, draw_tile
+from linearq_cli.kernels.likelihood import variance
+from linearq_cli.kernels.sums import Sums, interval_sums
+from linearq_cli.model.families import GAMMA, NORMAL, Law
+
+RING_TILES = 64  # 1 MB
+
+
+class Stream(NamedTuple):
+    sampler: Any
+    law: Law
+    n: int
+    centred: Floats  # the ring of prefix sums of the excess
+    margin: float
+    draws: Floats  # a ring too for scale families, which sum tiny totals from it; else one tile
+    bases: Floats  # the prefix sum at the start of each tile
+    held: Ints  # the tile in each slot of the ring
+    replication: Ints  # one entry: the number of the one being drawn
+
+
+def build_stream(sampler: Sampler, law: Law, n: int) -> Stream:
+    tiles = n // TILE + 1
+    slots = min(RING_TILES, 1 << (tiles - 1).bit_length())
+    margin = 0.0 if law.curve == NORMAL else math.sqrt(n * variance(law)) * 2.0**-42
+    draws = aligned(TILE * (slots if law.curve == GAMMA else 1))
+    ring, bases = aligned(slots * TILE), np.zeros(tiles + 1)
+    held, replication = np.zeros(slots, np.int64), np.zeros(1, np.int64)
+    return Stream(sampler, law, n, ring, margin, draws, bases, held, replication)
+
+
+@inline
+def begin(stream: Stream, replication: int) -> None:
+    """Turn to another replication, none of whose tiles is in the ring."""
+    stream.replication[0] = replication
+    for slot in range(len(stream.held)):
+        stream.held[slot] = -1
+
+
+@inner
+def _draw(stream: Stream, tile: int) -> None:
+    position, draws, mean = tile * TILE, stream.draws, stream.law.mean
+    count = min(TILE, (stream.n - position + BATCH) & -BATCH)
+    first = position & (len(draws) - 1)
+    draw_tile(stream.sampler, at(stream.replication, 0), tile, draws, first, count)
+    for i in range(stream.n - position, count):  # past the end, the prefix sums stay level
+        draws[first + i] = mean
+
+    slot = position & (len(stream.centred) - 1)
+    # A running sum is serial. Sums over sliding windows of 2, 4, 8 and 16 are not, and each
+    # position's sum is the one 16 positions back plus its window.
+    base = at(stream.bases, tile)
+    ones = twos = fours = eights = total = splat(0.0, 16)
+    for i in range(0, count, 16):
+        x = load(draws, first + i, 16) - mean
+        two = lagged(ones, x, 1) + lagged(ones, x, 2)
+        four = two + lagged(twos, two, 2)
+        eight = four + lagged(fours, four, 4)
+        total = total + (eight + lagged(eights, eight, 8))
+        ones, twos, fours, eights = x, two, four, eight
+        store(stream.centred, slot + i, total + base)
+    stream.bases[tile + 1] = base + last_lane(total + ones)
+    stream.held[slot // TILE] = tile
+
+
+def _locate_stored(sums: Sums, position: int) -> int:
+    return position
+
+
+def _locate_streamed(stream: Stream, position: int) -> int:
+    index = position & (len(stream.centred) - 1)
+    if at(stream.held, index // TILE) != position // TILE:
+        _draw(stream, position // TILE)
+    return index
+
+
+def _measure_stored(sums: Sums, start: int, end: int) -> tuple[float, float]:
+    return interval_sums(sums, sums.mean, start, end)
+
+
+def _measure_streamed(stream: Stream, start: int, end: int) -> tuple[float, float]:
+    mean = stream.law.mean
+    excess = -at(stream.centred, locate(stream, start))
+    excess += at(stream.centred, locate(stream, end))
+    length = float(end - start)
+    total = length * mean + excess
+    if stream.law.curve == GAMMA:
+        if total < 0.125 * length:
+            total = 0.0
+            for position in range(start, end):
+                total += at(stream.draws, locate(stream, position))
+    elif stream.law.curve != NORMAL:
+        # Round to the whole count, so that equal intervals get equal values.
+        whole = np.rint(mean)
+        surplus = np.rint(excess + length * (mean - whole))
+        total, excess = length * whole + surplus, surplus - length * (mean - whole)
+    return total, excess
+
+
+# The search reads a series, stored or streamed, through these two: a position's index in
+# `series.centred`, and the accurate total and excess of (start, end].
+locate = by_type({Sums: _locate_stored, Stream: _locate_streamed}, merge=True)
+measure = by_type({Sums: _measure_stored, Stream: _measure_streamed}, merge=True)
+
+
+def _fill(sampler: Any, first: int, out: Floats, width: int) -> None:
+    for row in range(len(out) // width):
+        for position in range(0, width, TILE):
+            count = min(TILE, width - position)
+            draw_tile(sampler, first + row, position // TILE, out, row * width + position, count)
+
+
+def draw_series(sampler: Sampler, n: int, first: int, count: int) -> Floats:
+    """The sufficient statistics of `count` replications, one a row, as streams hold them."""
+    width = (n + BATCH) & -BATCH
+    out = np.empty(count * width)
+    entry_for(_fill, type(sampler).__name__)(sampler, first, out, width)
+    return out.reshape(count, width)[:, :n]

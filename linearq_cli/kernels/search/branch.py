@@ -1,0 +1,158 @@
+"""Branch and bound inside one pair of blocks, and the state of a pruned search."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.kernels.compile.inner import inline
+from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, put
+from linearq_cli.kernels.draws.stream import measure
+from linearq_cli.kernels.likelihood import llr
+from linearq_cli.kernels.objective import (
+    LENGTH,
+    SLACK,
+    VALUE,
+    Objective,
+    bound,
+    least_penalty,
+    local_statistic,
+    offer,
+    outweighed,
+    pair_lengths,
+)
+from linearq_cli.kernels.search.pyramid import (
+    ROW,
+    Pyramid,
+    extremes,
+)
+from linearq_cli.model.families import GAMMA
+from linearq_cli.model.penalties import LOG, NONE
+
+# `best` holds more than the interval: the pairs that may still be opened, the lead over it that
+# a pair must promise (normally 0), and the value that the next replication starts from.
+BUDGET, TOLERANCE, FLOOR = 3, 4, 5
+SLOTS = 128
+
+
+class Search(NamedTuple):
+    objective: Objective
+    best: Floats
+    # Limits on the excess are costly, so replications share them: the best value is rounded down
+    # to a multiple of `step`, and each (slot, level) row keeps the limits for the value in its
+    # first entry. A step of 0 means no rounding and one slot.
+    step: float
+    limits: Floats
+    cuts: Floats
+    fine_cuts: NDArray[np.float32]
+    # The stack of pairs still to open: each one's bound, and its blocks (see `_put_pair`).
+    promises: Floats
+    pairs: Ints
+
+
+def build_search(objective: Objective, pyramid: Pyramid, repeated: bool) -> Search:
+    step = 0.0 if not repeated else 1 / 8 if objective.form in (LOG, NONE) else 1 / 32
+    limits = np.full((SLOTS if repeated else 1) * (pyramid.top + 1) * ROW, np.nan)
+    best = np.array([-np.inf, np.inf, 0.0, np.inf, 0.0, -np.inf])
+    return Search(
+        objective,
+        best,
+        step,
+        limits,
+        aligned(ROW),
+        aligned(ROW, np.float32),
+        aligned(128),
+        aligned(3 * 128, np.int64),
+    )
+
+
+@inline
+def _put_pair(pairs: Ints, place: int, level: int, first: int, last: int) -> None:
+    put(pairs, 3 * place, level)
+    put(pairs, 3 * place + 1, first)
+    put(pairs, 3 * place + 2, last)
+
+
+@inline
+def _pair_at(pairs: Ints, place: int) -> tuple[int, int, int]:
+    """(level, first, last)"""
+    return at(pairs, 3 * place), at(pairs, 3 * place + 1), at(pairs, 3 * place + 2)
+
+
+@inline
+def _promise(
+    search: Search, series: Any, level: int, first: int, last: int, sign: float, reach: float
+) -> float:
+    """An upper bound on the values in a pair of blocks, given one on sign * excess."""
+    objective = search.objective
+    shortest, longest = pair_lengths(objective, level, first, last)
+    if (shortest > longest) | (reach < 0.0):
+        return -math.inf
+    promise = bound(objective, objective.law, shortest, longest, sign, reach)
+    if objective.law.curve == GAMMA and sign < 0.0 and reach > 0.875 * shortest:
+        # Rounding and the blocks' width hide a tiny total. It is at least that of the
+        # observations that all these intervals share.
+        shared = min(measure(series, (first + 1 << level) - 1, last << level)[0], float(longest))
+        ratio = llr(objective.law, float(longest), shared, shared - longest)
+        tighter = local_statistic(objective, ratio * SLACK)
+        promise = min(promise, tighter - least_penalty(objective, shortest, longest))
+    outlier = objective.law.curve == GAMMA and sign > 0.0 and reach > 64.0 * longest
+    if outlier and outweighed(objective, shortest, longest, reach, at(search.best, VALUE)):
+        return -math.inf
+    if promise == at(search.best, VALUE) and shortest > at(search.best, LENGTH):
+        return -math.inf  # at most a tie, which the shorter interval wins
+    return promise
+
+
+@inline
+def open_pair(
+    search: Search, pyramid: Pyramid, series: Any, level: int, first: int, last: int, sign: float
+) -> None:
+    """Search one pair of blocks, depth first, starting with the most promising halves."""
+    objective, best, promises, pairs = search.objective, search.best, search.promises, search.pairs
+    shortest, longest = pair_lengths(objective, level, first, last)
+    if shortest > longest:
+        return
+    top = 0
+    while at(best, BUDGET) >= 0.0:
+        best[BUDGET] -= 1.0
+        lead, leader = -math.inf, 0
+        if level == 0:
+            total, excess = measure(series, first, last)
+            offer(
+                objective,
+                best,
+                first,
+                last - first,
+                llr(objective.law, float(last - first), total, excess),
+            )
+        needed = max(at(best, VALUE) + at(best, TOLERANCE), -1.79e308)
+        if level > 0:
+            level, first, last = level - 1, 2 * first, 2 * last
+            starts = extremes(pyramid, series, level, first, -sign)
+            ends = extremes(pyramid, series, level, last, sign)
+            bottom = top
+            for child in range(4):  # free of branches on the data, which would be mispredicted
+                i, j = child & 1, child >> 1
+                reach = (
+                    (starts[1] if i else starts[0]) + (ends[1] if j else ends[0]) + series.margin
+                )
+                promise = _promise(search, series, level, first + i, last + j, sign, reach)
+                put(promises, top, promise)
+                _put_pair(pairs, top, level, first + i, last + j)
+                leader = top if promise > lead else leader
+                lead = max(lead, promise)
+                top += promise >= needed
+            if top > bottom:
+                _, first, last = _pair_at(pairs, leader)
+                top -= 1
+                put(promises, leader, at(promises, top))
+                _put_pair(pairs, leader, *_pair_at(pairs, top))
+                continue
+        while top > 0 and at(promises, top - 1) < needed:
+            top -= 1
+        if top == 0:
+            return
+        top -= 1
+        level, first, last = _pair_at(pairs, top)

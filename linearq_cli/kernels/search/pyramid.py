@@ -1,0 +1,212 @@
+"""The minima and maxima of the prefix sums over blocks of 2**level positions, and their screening.
+
+Coarse levels cover the whole series in double precision. Fine levels would not fit the cache, so
+they are built for one tile at a time, in single precision, relative to the tile's start. They only
+screen, with a margin for that rounding; no value is ever computed from them.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    Ints,
+    aligned,
+    at,
+    evens,
+    lane_bits,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    minimum,
+    odds,
+    smallest,
+    splat,
+    store,
+    to_single,
+)
+from linearq_cli.kernels.draws.samplers import TILE
+from linearq_cli.kernels.draws.stream import locate
+from linearq_cli.model.families import GAMMA, Law
+
+COARSE = 5  # the first coarse level
+HALO = 128  # positions before a tile that its fine levels also cover
+PAD = 64  # neutral entries between the rows of levels
+MAX_DISTANCE = 16
+RISE, FALL = 0, 1
+ROW = 2 * MAX_DISTANCE  # the kinds of pair that a level can have
+
+
+class Pyramid(NamedTuple):
+    n: int
+    top: int  # the coarsest level
+    # Level k pairs blocks at distances near[k] .. 2 * near[k + 1] - 1. Closer blocks are left to
+    # finer levels, and farther ones lie in a pair one level up, so every interval is in some pair.
+    near: Ints
+    rows: Ints  # where each level starts in its arrays
+    high: Floats
+    low: Floats
+    fine_high: NDArray[np.float32]  # level 0 is in this array only
+    fine_low: NDArray[np.float32]
+    scale: float  # brings the prefix sums into single precision's range
+
+
+def build_pyramid(n: int, law: Law) -> Pyramid:
+    top = max(COARSE, n.bit_length() - 2)
+    # Totals near zero decide a scale family's short intervals, and need tighter ranges of lengths.
+    near = [1, 8, 8, 6, 4, 4] if law.curve == GAMMA else [1, 2, 2, 3, 4, 4]
+    near += [6] * (top + 2 - len(near))
+    rows, ends = [], [PAD, PAD]
+    for level in range(top + 1):
+        coarse = level >= COARSE
+        rows.append(ends[coarse])
+        blocks = (n >> level) + 1 if coarse else (HALO + TILE) >> level
+        ends[coarse] += (blocks + 2 * PAD) & -PAD
+    high, low = aligned(ends[1]), aligned(ends[1])
+    high[:], low[:] = -np.inf, np.inf
+    fine = aligned(ends[0], np.float32), aligned(ends[0], np.float32)
+    return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, 1.0)
+
+
+@inline
+def _halve(
+    high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int
+) -> None:
+    for i in range(0, count, 32):
+        x, y = load(high, source + i, 32), load(low, source + i, 32)
+        store(to_high, target + (i >> 1), maximum(evens(x), odds(x)))
+        store(to_low, target + (i >> 1), minimum(evens(y), odds(y)))
+
+
+@inline
+def tile_size(pyramid: Pyramid, tile: int) -> int:
+    """The tile's number of positions, rounded up to whole coarse blocks."""
+    return min(TILE, (pyramid.n - tile * TILE + 32) & -32)
+
+
+@inner
+def summarise_tile(pyramid: Pyramid, centred: Floats, index: int, tile: int) -> None:
+    """Enter a tile, which starts at centred[index], in the first coarse level."""
+    row = at(pyramid.rows, COARSE) + (tile * TILE >> COARSE)
+    for block in range(tile_size(pyramid, tile) >> COARSE):
+        x = load(centred, index + (block << COARSE), 32)
+        pyramid.high[np.uint64(row + block)] = largest(x)
+        pyramid.low[np.uint64(row + block)] = smallest(x)
+
+
+@inner
+def build_coarse(pyramid: Pyramid) -> None:
+    high, low, rows = pyramid.high, pyramid.low, pyramid.rows
+    for level in range(COARSE, pyramid.top):
+        _halve(high, low, at(rows, level), (pyramid.n >> level) + 1, high, low, at(rows, level + 1))
+
+
+@inner
+def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile: int) -> float:
+    """Build a tile's fine levels, and return a bound on the rounding of screening them.
+
+    The tile starts at centred[index], and its halo at centred[before].
+    """
+    high, low, rows = pyramid.fine_high, pyramid.fine_low, pyramid.rows
+    base, count = at(centred, index), HALO + tile_size(pyramid, tile)
+    row = at(rows, 0)
+    for i in range(0, HALO, 32):
+        x = load(centred, before + i, 32) if tile else splat(base, 32)
+        store(high, row + i, to_single((x - base) * pyramid.scale))
+    for i in range(HALO, count, 32):
+        store(
+            high, row + i, to_single((load(centred, index + i - HALO, 32) - base) * pyramid.scale)
+        )
+    for level in range(COARSE - 1):
+        source = low if level else high
+        _halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
+    row = at(rows, COARSE - 1)
+    size = splat(np.float32(0.0), 16)
+    for i in range(0, count >> (COARSE - 1), 16):
+        size = maximum(size, maximum(load(high, row + i, 16), 0.0 - load(low, row + i, 16)))
+    return largest(size) * 2.0**-21 + 2.0**-120
+
+
+@inline
+def extremes(
+    pyramid: Pyramid, series: Any, level: int, block: int, sign: float
+) -> tuple[float, float]:
+    """The largest `sign * prefix sum` in an even block and in the next; -inf past the series."""
+    if level >= COARSE:
+        index, side = at(pyramid.rows, level) + block, pyramid.high if sign > 0.0 else pyramid.low
+        return sign * at(side, index), sign * at(side, index + 1)
+    sums, index = series.centred, locate(series, block << level)
+    if level == 0:
+        one, other = sign * at(sums, index), sign * at(sums, index + 1)
+    elif level == 1:
+        one, other = largest(load(sums, index, 2) * sign), largest(load(sums, index + 2, 2) * sign)
+    elif level == 2:
+        one, other = largest(load(sums, index, 4) * sign), largest(load(sums, index + 4, 4) * sign)
+    elif level == 3:
+        one, other = largest(load(sums, index, 8) * sign), largest(load(sums, index + 8, 8) * sign)
+    else:
+        one, other = (
+            largest(load(sums, index, 16) * sign),
+            largest(load(sums, index + 16, 16) * sign),
+        )
+    return one, other if block + 1 << level <= pyramid.n else -np.inf
+
+
+@inline
+def kind_of(distance: int, side: int) -> int:
+    """The number of a kind of pair: blocks this far apart, with a RISE or a FALL between them."""
+    return 2 * distance + side
+
+
+@inline
+def split_kind(kind: int) -> tuple[int, float]:
+    """The distance, and the sign of the excess."""
+    return kind >> 1, -1.0 if kind & 1 == FALL else 1.0
+
+
+@inner
+def next_pair(
+    high: Any,
+    low: Any,
+    cuts: Any,
+    near: int,
+    far: int,
+    block: int,
+    kind: int,
+    stop: int,
+    same: bool,
+) -> tuple[int, int]:
+    """The next pair, from (end `block`, `kind`) on, whose prefix sums differ by cuts[kind] or more.
+
+    If there is none, the block comes back as `stop` or later. Kind 0 leaves a whole block to the
+    vector comparisons. `same` says that `low` is `high`.
+    """
+    while True:
+        if kind:
+            for rest in range(kind, kind_of(far, RISE)):
+                distance, sign = split_kind(rest)
+                other, cut = block - distance, at(cuts, rest)
+                if sign < 0.0:
+                    if at(low, block) <= at(high, other) - cut:
+                        return block, rest
+                elif at(high, block) >= at(low, other) + cut:
+                    return block, rest
+            block += 1
+        hits = 0
+        while hits == 0 and block < stop:
+            ceiling = load(low, block - near, 32) + at(cuts, kind_of(near, RISE))
+            floor = load(high, block - near, 32) - at(cuts, kind_of(near, FALL))
+            for distance in range(near + 1, far):
+                below = load(low, block - distance, 32)
+                above = below if same else load(high, block - distance, 32)
+                ceiling = minimum(ceiling, below + at(cuts, kind_of(distance, RISE)))
+                floor = maximum(floor, above - at(cuts, kind_of(distance, FALL)))
+            hits = lane_bits((load(high, block, 32) >= ceiling) | (load(low, block, 32) <= floor))
+            block += lowest_bit(hits) if hits else 32
+        if block >= stop:
+            return block, 0
+        kind = kind_of(near, RISE)

@@ -1,0 +1,58 @@
+"""The loop over replications: stream the draws through the pruned search."""
+
+import math
+from typing import Any
+
+from linearq_cli.kernels.compile.entry import entry_for
+from linearq_cli.kernels.compile.inner import inline
+from linearq_cli.kernels.compile.simd import Floats
+from linearq_cli.kernels.draws.stream import Stream, begin
+from linearq_cli.kernels.objective import LENGTH, VALUE
+from linearq_cli.kernels.search.branch import FLOOR, Search
+from linearq_cli.kernels.search.pruned import search_all
+from linearq_cli.kernels.search.pyramid import Pyramid
+
+TOGETHER = 3  # penalties that share one pass over the draws
+
+
+def replicate(
+    searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, out: Floats
+) -> None:
+    """Fill out[search, i] with replication first + i, for up to TOGETHER searches."""
+    padded = tuple((searches * TOGETHER)[:TOGETHER])
+    entry_for(_replicate, type(stream.sampler).__name__)(padded, pyramid, stream, first, out)
+
+
+@inline
+def _move_floor(search: Search) -> None:
+    """Track the 5% point of the statistics so far."""
+    floor, value = search.best[FLOOR], search.best[VALUE]
+    if floor == -math.inf:
+        floor = value - 16 * search.step
+    search.best[FLOOR] = floor + search.step * (0.05 if value >= floor else -0.95)
+
+
+def _replicate(searches: Any, pyramid: Pyramid, stream: Stream, first: int, out: Floats) -> None:
+    """A series that fits the ring is cheap to search twice, so its search starts from a guess.
+
+    If no interval reaches that floor, it is repeated without one. The result is the same.
+    """
+    count, reps = out.shape
+    resident = pyramid.n < len(stream.centred)
+    for rep in range(reps):
+        begin(stream, first + rep)
+        for which in range(count):
+            best = searches[which].best
+            best[VALUE], best[LENGTH] = best[FLOOR], math.inf
+        for _ in range(2):
+            search_all(searches, count, pyramid, stream, not resident)
+            missed = False
+            for which in range(count):
+                best = searches[which].best
+                out[which, rep] = best[VALUE]
+                if best[LENGTH] == math.inf:
+                    best[VALUE], missed = -math.inf, True
+            if not missed:
+                break
+        for which in range(count if resident else 0):
+            _move_floor(searches[which])

@@ -1,0 +1,1 @@
+"""The null distribution: what to draw, its replications, and their quantiles."""

@@ -1,0 +1,95 @@
+"""One set of null draws, the statistics to compute from it, and what that costs."""
+
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+from linearq_cli.methods.null.sampler_choice import check_drawable
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.search.user_penalty import penalty_values
+from linearq_cli.model.families import GAMMA, NORMAL, Family
+from linearq_cli.model.intervals import ALL
+from linearq_cli.model.penalties import CUSTOM
+from linearq_cli.model.setting import Setting
+from linearq_cli.version import STREAM_VERSION
+
+PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
+
+
+@dataclass(frozen=True)
+class Experiment:
+    n: int
+    seed: int
+    settings: tuple[Setting, ...]  # null settings that differ only in the penalty
+    method: str = "auto"
+    estimated: frozenset[str] = frozenset()  # parameters that each replication fits anew
+    stream_version: int = STREAM_VERSION  # the caller's, for a remote worker to check
+
+    @property
+    def family(self) -> Family:
+        return self.settings[0].family
+
+    @property
+    def streamed(self) -> bool:
+        """Whether a replication can do without holding its series."""
+        return self.method == "auto" and not self.estimated
+
+    @property
+    def width(self) -> int:
+        return len(self.settings)
+
+    @property
+    def code(self) -> Hashable:
+        return self.family, self.streamed
+
+    def compile(self) -> None:
+        replace(self, n=8, settings=(Setting.parse(self.family, "none"),)).run(0, 1)
+
+    def run(self, first: int, count: int) -> tuple[Floats, float]:
+        from linearq_cli.methods.null.replications import run_chunk
+
+        return run_chunk(self, first, count)
+
+    def check(self) -> None:
+        """Raise now whatever a worker would raise later."""
+        check_drawable(self.family)
+        for setting in self.settings:
+            setting.check(self.n)
+            setting.check_method(self.method)
+            if setting.penalty.form == CUSTOM:
+                penalty_values(setting, self.n, most=4096)
+
+    def fingerprint(self, setting: Setting) -> str:
+        """Names one setting's samples: it changes whenever they would."""
+        intervals = setting.intervals
+        parts = [self.stream_version, self.seed, self.n, str(setting.family), setting.penalty.name]
+        parts += [intervals.name, intervals.shortest, intervals.longest(self.n)]
+        parts += [setting.nq or self.n, sorted(self.estimated)]
+        digest = hashlib.sha256(repr(parts).encode())
+        if setting.penalty.form == CUSTOM:
+            digest.update(penalty_values(setting, self.n, most=2**20).tobytes())
+        return digest.hexdigest()[:32]
+
+    @property
+    def seconds(self) -> float:
+        """A rough time for one replication on one core. It only plans the work."""
+        n, count = self.n, len(self.settings)
+        slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
+        if self.streamed:
+            return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 150 * n**0.5 + 300)
+        per_observation = 45.0 if self.method == "hull" else 15.0
+        if self.method == "direct" and self.settings[0].intervals.system == ALL:
+            per_observation = 50 + 0.15 * self.settings[0].intervals.longest(n)
+        return count * 1e-9 * (n * per_observation + slowdown * 50_000)
+
+    @property
+    def memory(self) -> int:
+        """The bytes that a worker needs."""
+        per_observation = 1.1
+        if not self.streamed:
+            per_observation += 64 + 16 * (self.family.law.curve == GAMMA)
+        custom = [s.intervals.longest(self.n) for s in self.settings if s.penalty.form == CUSTOM]
+        return PROCESS_BYTES + int(self.n * per_observation) + 64 * sum(custom)
+
+    def __str__(self) -> str:
+        return f"{self.family}, n = {self.n:,}"

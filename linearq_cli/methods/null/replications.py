@@ -1,0 +1,61 @@
+"""A chunk of replications: the unit of work that a process or a cluster worker runs."""
+
+import time
+
+import numpy as np
+
+from linearq_cli.methods.estimates import refit
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.sampler_choice import build_sampler
+from linearq_cli.methods.observations import Floats
+from linearq_cli.model.errors import LinearqError
+from linearq_cli.version import STREAM_VERSION
+
+_BATCH = 2**17  # observations drawn and fitted in one go
+
+
+def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, float]:
+    """`count` replications from `first` on, a row for each setting, and the seconds they took."""
+    if experiment.stream_version != STREAM_VERSION:
+        raise LinearqError(
+            "a worker draws other random numbers; install this linearq on every worker"
+        )
+    began = time.perf_counter()
+    samples = np.empty((len(experiment.settings), count))
+    (_stream if experiment.streamed else _store)(experiment, first, samples)
+    return samples, time.perf_counter() - began
+
+
+def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
+    from linearq_cli.kernels.draws.stream import build_stream
+    from linearq_cli.kernels.search.branch import build_search
+    from linearq_cli.kernels.search.pyramid import build_pyramid
+    from linearq_cli.kernels.search.replicate import TOGETHER, replicate
+    from linearq_cli.methods.search.penalty_table import build_objective
+
+    n, law = experiment.n, experiment.family.law
+    stream = build_stream(build_sampler(experiment.family, n, experiment.seed), law, n)
+    pyramid = build_pyramid(n, law)
+    for row in range(0, len(samples), TOGETHER):
+        objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
+        searches = [build_search(objective, pyramid, repeated=True) for objective in objectives]
+        replicate(searches, pyramid, stream, first, samples[row : row + TOGETHER])
+
+
+def _store(experiment: Experiment, first: int, samples: Floats) -> None:
+    from linearq_cli.kernels.draws.stream import draw_series
+    from linearq_cli.methods.search.evaluator import Evaluator
+    from linearq_cli.methods.search.penalty_table import build_objective
+
+    n, family = experiment.n, experiment.family
+    sampler, batch = build_sampler(family, n, experiment.seed), max(1, _BATCH // (n + 32))
+    for setting, row in zip(experiment.settings, samples, strict=True):
+        evaluate = Evaluator(
+            build_objective(setting, n), n, experiment.method, setting.hull_is_exact
+        )
+        for done in range(0, row.size, batch):
+            draws = draw_series(sampler, n, first + done, min(batch, row.size - done))
+            laws = refit(draws, family, experiment.estimated)
+            row[done : done + batch] = [
+                evaluate(*pair)[0] for pair in zip(draws, laws, strict=True)
+            ]

@@ -1,0 +1,47 @@
+"""The sampler for each family's null distribution."""
+
+import hashlib
+import struct
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from linearq_cli.methods.null.count_table import count_table
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import GAMMA, NORMAL, Family
+
+if TYPE_CHECKING:
+    from linearq_cli.kernels.draws.samplers import Sampler
+
+SHAPES = 0.05, 1e12  # below, draws underflow to 0; above, they differ in too few digits
+
+
+def check_drawable(family: Family) -> None:
+    """Refuse parameters that cannot be sampled exactly."""
+    law = family.law
+    if law.curve == GAMMA and not SHAPES[0] <= law.size <= SHAPES[1]:
+        raise InputError(
+            f"--family {family}: doubles cannot hold draws of this shape; simulation needs a shape "
+            f"from {SHAPES[0]} to {SHAPES[1]:g}"
+        )
+    if family.kind == "count":
+        count_table(law)
+
+
+def build_sampler(family: Family, n: int, seed: int) -> "Sampler":
+    """The draws depend on these three arguments and the replication's number, and nothing else."""
+    from linearq_cli.kernels.compile.simd import aligned
+    from linearq_cli.kernels.draws.samplers import TILE, Counts, Exponential, Gamma, Normal
+
+    check_drawable(family)
+    digest = hashlib.sha256(f"{seed} {family.null()} {n}".encode()).digest()
+    key = struct.unpack("<qq", digest[:16])
+    law = family.law
+    if law.curve == NORMAL or (law.curve == GAMMA and law.size == 0.5):
+        return Normal(key, law.curve == GAMMA)
+    if law.curve == GAMMA:
+        return Exponential(key) if law.size == 1 else Gamma(key, law.size, aligned(3 * TILE))
+    first, tops = count_table(law)
+    bits = min(max(tops.size.bit_length() + 5, 12), 22)
+    guide = np.searchsorted(tops, np.arange(1 << bits, dtype=np.uint64) << np.uint64(64 - bits))
+    return Counts(key, first, tops, guide.astype(np.int32), 64 - bits)

@@ -1,0 +1,1 @@
+"""Setting up the kernels' search of a stored series."""

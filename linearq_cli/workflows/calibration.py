@@ -1,0 +1,124 @@
+"""The null distribution behind a verdict or a segmentation: from a table, the cache or afresh."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from linearq_cli.files.sample_cache import load_samples, save_samples
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.quantiles import exceeds, too_few_reps
+from linearq_cli.methods.parallel.runner import Resources
+from linearq_cli.methods.simulation import Simulation, run_simulation
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
+from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.lookup import Answer, Quantiles, TableMiss
+
+
+class Verdict(NamedTuple):
+    alpha: float
+    threshold: float
+    p_value: float
+    reject: bool
+    source: str
+
+
+def for_step_functions(setting: Setting) -> Setting:
+    """The null of counts depends on the unknown steps, but tends to the Gaussian one as n grows."""
+    return replace(setting, family=Family("gauss")) if setting.family.kind == "count" else setting
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """How to get null quantiles. `reps` and `seed` are None unless the user gave them."""
+
+    table: Path | None
+    reps: int | None
+    seed: int | None
+    resources: Resources
+    warn: Callable[[str], None]
+    _tables: dict[Setting, Quantiles] = field(default_factory=dict)
+
+    @classmethod
+    def parse(
+        cls,
+        table: Path | None,
+        reps: object,
+        seed: object,
+        resources: Resources,
+        warn: Callable[[str], None],
+    ) -> "Calibration":
+        if table is not None and (reps is not None or seed is not None):
+            raise InputError("--table supplies the threshold, so leave out --reps and --seed")
+        return cls(
+            table,
+            None if reps is None else parse_reps(reps),
+            None if seed is None else parse_seed(seed),
+            resources,
+            warn,
+        )
+
+    def threshold(self, n: int, setting: Setting, alpha: float) -> tuple[float, str]:
+        """A threshold and its source: a table if one can answer, else a simulation."""
+        if self.table is not None:
+            return self._from_table(self._quantiles(setting).answer(n, alpha))
+        if self.reps is None and self.seed is None:
+            with suppress(TableMiss):
+                answer = self._quantiles(setting).answer(n, alpha)
+                if answer.caution is None:
+                    return self._from_table(answer)
+        return self._simulation(n, setting, frozenset(), [alpha]).quantile(alpha), "simulated"
+
+    def verdicts(
+        self,
+        statistic: float,
+        n: int,
+        setting: Setting,
+        estimated: frozenset[str],
+        alphas: list[float],
+    ) -> list[Verdict]:
+        """A p-value needs samples, so these simulate unless the user names a table."""
+        if self.table is None:
+            simulation = self._simulation(n, setting, estimated, alphas)
+            thresholds = [(simulation.quantile(alpha), "simulated") for alpha in alphas]
+            p_value = simulation.p_value(statistic)
+        else:
+            quantiles, p_value = self._quantiles(setting), 1.0
+            thresholds = [self._from_table(quantiles.answer(n, alpha, alphas)) for alpha in alphas]
+            for level in quantiles.alphas:  # the least tabled level that rejects bounds the p-value
+                with suppress(TableMiss):
+                    if exceeds(statistic, quantiles.answer(n, level).row.quantile):
+                        p_value = min(p_value, level)
+        return [
+            Verdict(alpha, threshold, p_value, exceeds(statistic, threshold), source)
+            for alpha, (threshold, source) in zip(alphas, thresholds, strict=True)
+        ]
+
+    def _quantiles(self, setting: Setting) -> Quantiles:
+        null = setting.null()
+        if null not in self._tables:
+            self._tables[null] = Quantiles(self.table, null)
+        return self._tables[null]
+
+    def _from_table(self, answer: Answer) -> tuple[float, str]:
+        if answer.caution:
+            self.warn(answer.caution)
+        return answer.row.quantile, "table" if answer.source == "exact" else "table, interpolated"
+
+    def _simulation(
+        self, n: int, setting: Setting, estimated: frozenset[str], alphas: list[float]
+    ) -> Simulation:
+        """Simulate only the replications that the cache lacks."""
+        null, reps = setting.null(), self.reps or DEFAULT_REPS
+        if warning := too_few_reps(reps, alphas):
+            self.warn(warning)
+        experiment = Experiment(n, self.seed or 0, (null,), estimated=estimated)
+        name = experiment.fingerprint(null)
+        samples = load_samples(name)
+        if samples.size < reps:
+            samples = run_simulation(experiment, reps, self.resources, known=samples).samples
+            save_samples(name, samples)
+        return Simulation(n, experiment.seed, null, samples[:reps])

@@ -1,0 +1,1 @@
+"""Filling a table: which rows are missing, and computing them safely."""
