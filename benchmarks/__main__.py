@@ -7,7 +7,17 @@ import llvmlite.binding
 import numba
 import numpy as np
 
-from benchmarks import commands, kills, paper, replication, segmentation, stored, studies, vectors
+from benchmarks import (
+    commands,
+    figures,
+    kills,
+    paper,
+    replication,
+    segmentation,
+    stored,
+    studies,
+    vectors,
+)
 from benchmarks.timing import installed_peers
 
 PARTS = {
@@ -18,6 +28,7 @@ PARTS = {
     "commands": commands.run,
     "segment": segmentation.run,
     "paper": paper.run,
+    "figures": figures.run,
     "levels": studies.levels,
     "interpolation": studies.interpolation,
     "kills": kills.run,

@@ -20,7 +20,7 @@ def _percent(hits: list[bool]) -> str:
 
 def _rejections(name: str, data: np.ndarray, estimated: frozenset[str], reps: int) -> str:
     """The data come from NumPy, and go through the code behind `stat --alpha 0.05`."""
-    calibration, hits = Calibration.parse(None, reps, 0, Resources.parse(None, None), print), []
+    calibration, hits = Calibration.parse(None, reps, 0, Resources.parse(None, None)), []
     for y in data.astype(float):
         family = fit_family(y, Family(name), estimated)
         value = statistic(y, str(family)).statistic

@@ -3,31 +3,70 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.errors import InputError, LinearqError, LinearqWarning
 from linearq_cli.version import __version__
 
 if TYPE_CHECKING:
-    from linearq_cli.methods.simulation import simulate
-    from linearq_cli.methods.statistic import statistic
-    from linearq_cli.workflows.lookup import lookup
+    from linearq_cli.methods.segmentation import Segment, Segmentation, Segmentations
+    from linearq_cli.methods.series import Series
+    from linearq_cli.methods.simulation import Simulation
+    from linearq_cli.methods.statistic import Statistic, statistic
+    from linearq_cli.model.records import Rows
+    from linearq_cli.model.rows import Row
+    from linearq_cli.workflows.lookup import Answer, lookup
+    from linearq_cli.workflows.read import Dataset, read
     from linearq_cli.workflows.segment import segment
+    from linearq_cli.workflows.simulate import simulate
+    from linearq_cli.workflows.stat import StatResult, StatRow, stat
+    from linearq_cli.workflows.table import table
 
 __all__ = [
+    "Answer",
+    "Dataset",
     "InputError",
     "LinearqError",
+    "LinearqWarning",
+    "Row",
+    "Rows",
+    "Segment",
+    "Segmentation",
+    "Segmentations",
+    "Series",
+    "Simulation",
+    "StatResult",
+    "StatRow",
+    "Statistic",
     "__version__",
     "lookup",
+    "read",
     "segment",
     "simulate",
+    "stat",
     "statistic",
+    "table",
 ]
 
 # Imported on first use, so that `linearq --help` and `lookup` do not pay for Numba.
 _HOMES = {
     "lookup": "workflows.lookup",
+    "read": "workflows.read",
     "segment": "workflows.segment",
-    "simulate": "methods.simulation",
+    "simulate": "workflows.simulate",
+    "stat": "workflows.stat",
     "statistic": "methods.statistic",
+    "table": "workflows.table",
+    "Answer": "workflows.lookup",
+    "Dataset": "workflows.read",
+    "Row": "model.rows",
+    "Rows": "model.records",
+    "Segment": "methods.segmentation",
+    "Segmentation": "methods.segmentation",
+    "Segmentations": "methods.segmentation",
+    "Series": "methods.series",
+    "Simulation": "methods.simulation",
+    "StatResult": "workflows.stat",
+    "StatRow": "workflows.stat",
+    "Statistic": "methods.statistic",
 }
 
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 import typer
-from cases import COAL, NILE
+from cases import COAL, NILE, SHAPES, series
 
+from linearq_cli import statistic
 from linearq_cli.commands.app import app
 
 ROOT = Path(__file__).parent.parent
@@ -43,7 +44,7 @@ def run_examples(found, folder):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/commands.md", "docs/tables.md", "docs/from-r.md"]
+    "name", ["README.md", "docs/commands.md", "docs/python.md", "docs/tables.md", "docs/from-r.md"]
 )
 def test_examples_run(name, tmp_path):
     found = list(examples((ROOT / name).read_text()))
@@ -81,8 +82,19 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+def test_the_plain_algorithm_in_the_docs_is_the_real_one():
+    (code,) = (code for _, code, _ in examples((ROOT / "docs/method.md").read_text()))
+    plain = {}
+    exec(code, plain)
+    for seed in range(300):
+        y = series("gauss", SHAPES[seed % len(SHAPES)], 1 + seed, seed)
+        real = statistic(y, method="hull").statistic
+        assert plain["multiscale"](y.tolist()) == pytest.approx(real, abs=1e-9)
+        assert len(list(plain["candidates"]([0, *y.cumsum()]))) <= 2 * y.size
+
+
 def test_imports_point_down_the_layers():
-    layers = ["model", "kernels", "methods", "files", "workflows", "commands"]
+    layers = ["model", "pictures", "kernels", "methods", "files", "workflows", "commands"]
     for rank, layer in enumerate(layers):
         banned = {f"linearq_cli.{higher}" for higher in layers[rank + 1 :]}
         banned |= {"linearq_cli.kernels"} if layer == "commands" else {"typer", "rich"}

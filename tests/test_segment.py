@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linearq_cli import InputError, segment
-from linearq_cli.methods import segmentation
+from linearq_cli.methods import smuce
 from linearq_cli.methods.statistic import Piece, compute_statistic
 from linearq_cli.model.setting import Setting
 
@@ -106,7 +106,7 @@ def test_wide_limits_match_the_quadratic_programme(seed, monkeypatch):
     y, threshold = steps + rng.normal(size=2400) * (seed % 8 > 0 or 0.05), rng.uniform(-0.5, 1)
     expected = gaussian_ends(y, threshold)
     for narrow in 0, 10**6:  # with and without the shortcut
-        monkeypatch.setattr(segmentation, "_NARROW", narrow)
+        monkeypatch.setattr(smuce, "_NARROW", narrow)
         fit = segment(y, threshold, sd=1)
         assert column(fit, "end") == expected
         assert statistic_of_fit(y, fit, "gauss") <= threshold
@@ -167,11 +167,11 @@ def test_an_offset_of_a_billion_changes_nothing():
 @pytest.mark.parametrize(
     ("y", "options", "message"),
     [
-        ([1], {}, "at least 3 observations.*--sd"),
-        ([1, 2], {}, "at least 3 observations.*--sd"),
-        ([2] * 9, {}, "is zero.*--sd"),
-        (STEP, {}, "is zero.*--sd"),
-        (np.arange(50) / 10, {}, "is zero.*--sd"),
+        ([1], {}, "at least 3 observations.*`sd`"),
+        ([1, 2], {}, "at least 3 observations.*`sd`"),
+        ([2] * 9, {}, "is zero.*`sd`"),
+        (STEP, {}, "is zero.*`sd`"),
+        (np.arange(50) / 10, {}, "is zero.*`sd`"),
         (NOISE, {"threshold": -5}, "threshold above -4.1"),
         ([1, 0], {"family": "exponential", "min_length": 2}, "observation 2.*infinite"),
         ([1, 2], {"family": "poisson", "sd": 1}, "leave it out"),
@@ -194,11 +194,9 @@ def test_the_threshold_says_where_it_came_from():
 
 
 def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
-    outcomes, solve = [], segmentation.most_likely
-    monkeypatch.setattr(segmentation, "_NARROW", 0)
-    monkeypatch.setattr(
-        segmentation, "most_likely", lambda *a: outcomes.append(solve(*a)) or outcomes[-1]
-    )
+    outcomes, solve = [], smuce.most_likely
+    monkeypatch.setattr(smuce, "_NARROW", 0)
+    monkeypatch.setattr(smuce, "most_likely", lambda *a: outcomes.append(solve(*a)) or outcomes[-1])
     redone = 0
     for seed in range(300):
         rng = np.random.default_rng(seed)

@@ -81,7 +81,7 @@ def test_matches_stepr(case):
 )
 def test_maximum_off_the_hull(y, family, penalty, value):
     assert by_every_method(y, family, penalty).statistic == pytest.approx(value, abs=1e-6)
-    with pytest.raises(InputError, match="--method auto"):
+    with pytest.raises(InputError, match='method="auto"'):
         statistic(y, family, penalty, method="hull")
 
 
@@ -221,10 +221,10 @@ def test_takes_any_vector():
         ([1], {"penalty": "nowhere:f"}, "cannot be loaded"),
         ([1, 2], {"penalty": lambda length, n: np.log(length - 1)}, "-inf at length 1"),
         ([1, 2], {"penalty": lambda length, n: [1, 2, 3]}, "one number for each"),
-        ([1, 2], {"nq": 1}, "--nq"),
-        ([1, 2], {"min_length": 3}, "--min-length"),
-        ([1] * 9, {"intervals": "dyalen", "min_length": 5, "max_length": 7}, "raise --max-length"),
-        ([1, 2], {"intervals": "dyapar", "method": "hull"}, "--method auto"),
+        ([1, 2], {"nq": 1}, "nq=1"),
+        ([1, 2], {"min_length": 3}, "min_length=3"),
+        ([1] * 9, {"intervals": "dyalen", "min_length": 5, "max_length": 7}, "raise `max_length`"),
+        ([1, 2], {"intervals": "dyapar", "method": "hull"}, 'method="auto"'),
     ],
 )
 def test_bad_input(y, options, message):

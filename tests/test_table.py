@@ -184,7 +184,7 @@ def test_the_shipped_tables_cover_what_the_docs_say():
             answer = lookup(n, 0.001, penalty=penalty)
             assert answer.source == "exact" and answer.reps >= (10**5 if n <= 10**5 else 10**4)
     assert all(lookup(round(1.3**power), 0.9).caution is None for power in range(1, 62))
-    with pytest.raises(InputError, match="linearq table --n 20000000"):
+    with pytest.raises(InputError, match=r"table\(n=20000000"):
         lookup(2e7)
 
 

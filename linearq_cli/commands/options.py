@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from linearq_cli.commands.output import Format
+from linearq_cli.model import numbers
 
 STATISTIC, READING, SIMULATION, OUTPUT = "Statistic", "Reading", "Simulation", "Output"
 
-DEFAULT_ALPHAS = ["0.1,0.05,0.01"]
+DEFAULT_ALPHAS = ",".join(map(str, numbers.DEFAULT_ALPHAS))
 FAMILIES = (
     "gauss, gaussvar, poisson, binomial, negbin, exponential or gamma, with any parameters after "
     "colons, as in poisson:mean=0.5."
@@ -46,7 +47,7 @@ MinLength = Annotated[str | None, option("--min-length", "N", STATISTIC, "The sh
 MaxLength = Annotated[str | None, option("--max-length", "N", STATISTIC, "The longest interval.")]
 Alphas = Annotated[
     list[str] | None,
-    option("--alpha", "LIST", STATISTIC, "Significance levels.", DEFAULT_ALPHAS[0]),
+    option("--alpha", "LIST", STATISTIC, "Significance levels.", DEFAULT_ALPHAS),
 ]
 Method = Annotated[
     str,

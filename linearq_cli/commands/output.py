@@ -3,22 +3,21 @@
 import csv
 import json
 import math
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
-from linearq_cli.commands.terminal import printable
+from linearq_cli.files.columns import csv_cell
 from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.listener import printable
 
 Record = Mapping[str, object]
-
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 # In a table for people, these go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
 _PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source"}  # dropped if space is short
 _CONTEXT |= {"column", *_PARAMETERS}
+_CONTEXT_OF = {"stat": ["alpha"], "segment": ["threshold", "alpha"]}
 
 
 class Format(StrEnum):
@@ -29,14 +28,14 @@ class Format(StrEnum):
     value = "value"
 
 
-def emit(records: Sequence[Record], style: Format, context: Sequence[str] = ()) -> None:
-    """Each record's first field is its main number. `context` adds to the caption's fields."""
+def emit(records: Sequence[Record], style: Format, command: str) -> None:
+    """Each record's first field is its main number."""
     if sys.stdout is None:
         raise LinearqError("standard output is closed; redirect it to a file or /dev/null")
     if not records:
         return
     if style == Format.table or (style == Format.auto and sys.stdout.isatty()):
-        _table(records, _CONTEXT.union(context))
+        _table(records, _CONTEXT.union(_CONTEXT_OF.get(command, ())))
     elif style == Format.json:
         objects = (json.dumps({key: _json(value) for key, value in r.items()}) for r in records)
         print("[\n  " + ",\n  ".join(objects) + "\n]")
@@ -51,17 +50,6 @@ def emit(records: Sequence[Record], style: Format, context: Sequence[str] = ()) 
 
 def _json(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def csv_cell(value: object) -> object:
-    """A label that a spreadsheet would run as a formula gets an apostrophe in front."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, str):
-        return value
-    text = printable(value)
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
-    return f"'{text}" if formula else text
 
 
 def _readable(key: str, value: object) -> str:

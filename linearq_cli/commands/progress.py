@@ -3,25 +3,17 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from linearq_cli.commands.terminal import Messages
+from linearq_cli.model.listener import Reading
 from linearq_cli.model.numbers import spell_seconds
-
-if TYPE_CHECKING:
-    from linearq_cli.methods.parallel.runner import Status
-
-Reading = tuple[float, list[str]]  # the share that is done, and what is being worked on
 
 _DELAY = 0.5
 
 
 @contextmanager
-def showing(messages: Messages, read: Callable[[], Reading | None]) -> Iterator[None]:
+def showing(read: Callable[[], Reading | None]) -> Iterator[None]:
     """Rich's own thread calls `read`, so the display moves while a kernel runs."""
-    if not messages.live:
-        yield
-        return
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar
@@ -50,17 +42,3 @@ def showing(messages: Messages, read: Callable[[], Reading | None]) -> Iterator[
     console = Console(stderr=True)
     with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
         yield
-
-
-class SimulationProgress:
-    """Keeps the runner's latest status, for `showing` to read."""
-
-    def __init__(self) -> None:
-        self._reading: Reading | None = None
-
-    def watch(self, status: "Status") -> None:
-        lines = [f"{t.experiment}: {t.done:,} of {t.reps:,} replications" for t in status.running]
-        self._reading = min(status.done / status.total, 1.0), lines
-
-    def read(self) -> Reading | None:
-        return self._reading

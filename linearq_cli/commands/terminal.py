@@ -1,18 +1,12 @@
-"""Messages on standard error, and text from files made safe to show."""
+"""Messages on standard error."""
 
-import re
 import sys
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import datetime
 
-from linearq_cli.model import hooks
-
-# Control characters, and the marks that reorder text.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    return _UNSAFE.sub(lambda match: ascii(match.group())[1:-1], text)
+from linearq_cli.commands.progress import showing
+from linearq_cli.model.listener import Listener, Reading, printable
 
 
 def on_terminal() -> bool:
@@ -25,15 +19,13 @@ def say(text: str) -> None:
             print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
 
 
-class Messages:
+class Messages(Listener):
     """Warnings and hints, each shown once. --quiet leaves only errors."""
 
     def __init__(self, quiet: bool, verbose: bool = False) -> None:
         self._quiet, self._verbose = quiet, verbose
         self._shown: set[str] = set()
-        self.live = on_terminal() and not quiet and not verbose
-        compiling = "Compiling for this machine. This takes a few seconds, and only the first time."
-        hooks.compile_listeners[:] = [lambda: self.note(compiling)]
+        self._live = on_terminal() and not quiet and not verbose
 
     def _once(self, text: str) -> None:
         if not self._quiet and text not in self._shown:
@@ -47,9 +39,14 @@ class Messages:
         self._once(f"hint: {text}")
 
     def note(self, text: str) -> None:
-        """For someone who is watching; never for cron's mail."""
-        if self.live:
+        if self._live:
             self._once(text)
+
+    def tell(self, text: str) -> None:
+        self._once(text)
+
+    def following(self, read: Callable[[], Reading | None]) -> AbstractContextManager[None]:
+        return showing(read) if self._live else nullcontext()
 
     def log(self, text: str) -> None:
         if self._verbose:

@@ -1,10 +1,25 @@
 """Saving numeric columns, such as replications or a confidence band, as CSV or Parquet."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from linearq_cli.files.atomic import replacing
+from linearq_cli.model.listener import printable
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+
+
+def csv_cell(value: object) -> object:
+    """A label that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text)
+    return f"'{text}" if formula else text
 
 
 def write_columns(path: Path, columns: Mapping[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """Reading a step function, as `segment` writes it."""
 
 import json
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,9 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.reader import parse_table, series_in
 from linearq_cli.files.series.source import load
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import parse_real, parse_whole
+from linearq_cli.model.records import record
 
 
 class Step(NamedTuple):
@@ -22,29 +25,41 @@ class Step(NamedTuple):
     group: str | None
 
 
-def read_signal(path: Path, warn: Warn) -> list[Step]:
-    """A table or a JSON array with `end` and `value`, and maybe `start` and `group`."""
+def as_steps(signal: Any) -> list[Step]:
+    """Steps with `end` and `value`, and maybe `start` and `group`: in a file, or as rows."""
+    name = f" {signal}" if isinstance(signal, str | PathLike) else ""
     try:
-        data = load(path, None)
-        if data[:64].to_pybytes().lstrip().startswith(b"["):
-            records = json.loads(data.to_pybytes())
-        else:
-            records = _table_records(data, lambda text: warn(f"--signal: {text}"))
+        records = _file_records(Path(signal)) if name else _rows_records(signal)
         if not all(isinstance(r, dict) and {"end", "value"} <= r.keys() for r in records or [{}]):
             raise InputError("each step needs an end and a value")
         return [
             Step(
-                parse_whole(record["start"], "each start") if "start" in record else None,
-                parse_whole(record["end"], "each end"),
-                parse_real(record["value"], "each value"),
-                str(record["group"]) if "group" in record else None,
+                parse_whole(row["start"], "each start") if "start" in row else None,
+                parse_whole(row["end"], "each end"),
+                parse_real(row["value"], "each value"),
+                str(row["group"]) if "group" in row else None,
             )
-            for record in records
+            for row in records
         ]
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         cause = str(error).rsplit("; ", 1)[0]  # the reader's advice is about the series' options
-        fix = "give the steps as `linearq segment` writes them"
-        raise InputError(f"--signal {path}: {cause}; {fix}") from error
+        raise InputError(
+            f"--signal{name}: {cause}; give the steps as segment gives them"
+        ) from error
+
+
+def _rows_records(rows: Any) -> list[Any]:
+    """From a fit, a pandas or Polars frame, or dicts."""
+    if hasattr(rows, "columns"):
+        return rows.to_dicts() if hasattr(rows, "to_dicts") else rows.to_dict("records")
+    return [record(row) if hasattr(row, "_asdict") else row for row in rows]
+
+
+def _file_records(path: Path) -> list[Any]:
+    data = load(path, None)
+    if data[:64].to_pybytes().lstrip().startswith(b"["):
+        return json.loads(data.to_pybytes())
+    return _table_records(data, lambda text: warn(f"--signal: {text}"))
 
 
 def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:

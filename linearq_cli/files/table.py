@@ -55,17 +55,21 @@ def read_table(path: Path, remedy: str) -> Table:
     )
 
 
-def write_table(path: Path, rows: Iterable[Row]) -> None:
-    """Replace the table at `path`, whose lock the caller holds."""
+def to_arrow(rows: Iterable[Row]) -> pa.Table:
+    """The rows as a table's file holds them."""
     metadata = {
         "linearq.format_version": str(FORMAT_VERSION),
         "linearq.stream_version": str(STREAM_VERSION),
         "linearq.version": __version__,
     }
     ordered = [row._asdict() for row in sorted(rows, key=lambda row: row.key)]
-    data = pa.Table.from_pylist(ordered, SCHEMA.with_metadata(metadata))
+    return pa.Table.from_pylist(ordered, SCHEMA.with_metadata(metadata))
+
+
+def write_table(path: Path, rows: Iterable[Row]) -> None:
+    """Replace the table at `path`, whose lock the caller holds."""
     with replacing(path, locked=True) as file:
-        pq.write_table(data, file, write_page_checksum=True)
+        pq.write_table(to_arrow(rows), file, write_page_checksum=True)
 
 
 def shipped_tables() -> list[Path]:

@@ -1,13 +1,15 @@
 """Estimates of the null's parameters. The data and every replication go through the same code."""
 
 import math
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
-from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.observations import Floats, check_support
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family, Law
+from linearq_cli.model.setting import Setting
 
 _NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 
@@ -58,6 +60,13 @@ def fit_family(y: Floats, family: Family, estimated: frozenset[str]) -> Family:
     if "sd" in estimated and definition.tested != "sd":
         family = family.replace("sd", estimate_sd(y), "--sd")
     return family
+
+
+def fit_setting(y: Floats, setting: Setting, estimated: frozenset[str]) -> Setting:
+    if not estimated:
+        return setting
+    check_support(y, setting.family, setting.intervals)
+    return replace(setting, family=fit_family(y, setting.family, estimated))
 
 
 def refit(draws: Floats, family: Family, estimated: frozenset[str]) -> list[Law]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from linearq_cli.model.errors import InputError, ObservationError
+from linearq_cli.model.errors import ObservationError
 from linearq_cli.model.families import MAX_COUNT, Family
 from linearq_cli.model.intervals import DYAPAR, Intervals
 from linearq_cli.model.numbers import spell
@@ -15,27 +15,7 @@ Floats = NDArray[np.float64]
 _LARGEST = 1e140  # in units of the null's spread; the LLR squares sums of up to 1e10 of these
 
 
-def as_vector(y: ArrayLike) -> Floats:
-    """`y` as a non-empty vector of finite doubles."""
-    try:
-        array = np.asarray(y)
-        if array.dtype.kind in "cmM":
-            raise TypeError(f"its type is {array.dtype}")
-        array = array.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"the series must hold real numbers only ({error})") from error
-    if array.size == 0:
-        raise InputError("the series is empty; give at least one number")
-    if array.size != max(array.shape, default=1):
-        raise InputError(f"the series must be one vector, not an array of shape {array.shape}")
-    vector = np.require(array.ravel(), requirements=["C", "A", "W"])
-    if isinstance(y, np.ndarray) and hasattr(y, "mask"):
-        _refuse(np.ravel(y.mask), vector, "is masked; drop the masked values first")
-    _refuse(~np.isfinite(vector), vector, "is not a finite number; drop or correct it")
-    return vector
-
-
-def _refuse(bad: NDArray[Any], y: Floats, problem: str) -> None:
+def refuse(bad: Any, y: Floats, problem: str) -> None:
     if bad.any():
         index = int(bad.argmax())
         raise ObservationError(index, f"{spell(y[index])} {problem}")
@@ -48,25 +28,25 @@ def check_support(y: Floats, family: Family, intervals: Intervals | None, origin
     """
     other = "correct it, or choose another --family"
     if family.kind != "location" and family.definition.power == 1:
-        _refuse(y < 0, y, f"is negative, which {family.name} data cannot be; {other}")
+        refuse(y < 0, y, f"is negative, which {family.name} data cannot be; {other}")
     if family.kind == "count":
-        _refuse(y != np.floor(y), y, f"is not a whole number, as {family.name} counts are; {other}")
-        _refuse(y > MAX_COUNT, y, f"is too large to be an exact count; {other}")
+        refuse(y != np.floor(y), y, f"is not a whole number, as {family.name} counts are; {other}")
+        refuse(y > MAX_COUNT, y, f"is too large to be an exact count; {other}")
         if family.definition.unit:
             size = family.parameters[family.definition.unit]
             fix = f"give the number of trials, as in {family.name}:size={spell(y.max())}"
-            _refuse(y > size, y, f"is above size = {spell(size)}; {fix}")
+            refuse(y > size, y, f"is above size = {spell(size)}; {fix}")
     if family.kind != "scale" or y.all():
         return
     if intervals is None:
-        _refuse(y == 0, y, f"makes the {family.name} likelihood infinite; drop the zeros")
+        refuse(y == 0, y, f"makes the {family.name} likelihood infinite; drop the zeros")
     elif intervals.shortest <= y.size:
         width = intervals.shortest
         nonzero = np.concatenate([[0], np.cumsum(y != 0)])
         empty = nonzero[width:] == nonzero[:-width]
         if intervals.system == DYAPAR:
             empty &= (np.arange(empty.size) + origin) % width == 0
-        _refuse(
+        refuse(
             empty,
             y,
             f"makes the {family.name} statistic infinite; drop the zeros, or set --min-length "
@@ -86,8 +66,8 @@ def sufficient(y: Floats, family: Family, value: float, tiniest: float = 1e-300)
             fix = "set --mean and --sd to suit the data, or rescale them"
         else:
             values, unit = (y / value) ** family.definition.power, 1.0
-            _refuse((values < tiniest) & (y != 0), y, "is too close to 0 to compute with; drop it")
+            refuse((values < tiniest) & (y != 0), y, "is too close to 0 to compute with; drop it")
     largest = min(_LARGEST * unit, 1e290)
     if max(values.max(), -values.min()) > largest:
-        _refuse(np.abs(values) > largest, y, f"is too large to compute with; {fix}")
+        refuse(np.abs(values) > largest, y, f"is too large to compute with; {fix}")
     return values

@@ -1,28 +1,48 @@
-"""SMUCE: the most likely of the step functions with the fewest changes that pass the threshold."""
+"""A fitted step function: as arrays over the observations, and as the rows that a user gets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, repeat
-from typing import NamedTuple, overload
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
-from linearq_cli.kernels.compile.simd import Floats, Ints
-from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep, greedy
-from linearq_cli.kernels.segment.fit import Limits, build_fit, most_likely
-from linearq_cli.methods.observations import check_support, sufficient
-from linearq_cli.methods.search.penalty_table import build_objective
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Index, Series
+from linearq_cli.methods.vectors import Vector
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.records import Rows, record
+from linearq_cli.pictures.segments import FitPanel, draw_fits
 
-PASSES = 3  # `progress` ends at this many times n
-_NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
-_ATTEMPTS = 3  # at the shortcut of `most_likely`, before it is dropped everywhere
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Steps(NamedTuple):
+    """Each segment's end (counting observations from 1), level and limits; then the band."""
+
+    ends: Index
+    levels: Floats
+    lows: Index
+    highs: Index
+    band_low: Floats
+    band_high: Floats
+
+    @property
+    def lengths(self) -> Index:
+        return np.diff(self.ends, prepend=0)
+
+    def fitted(self) -> Floats:
+        return np.repeat(self.levels, self.lengths)
 
 
 class Segment(NamedTuple):
-    """Positions are 1-based and inclusive; the end lies within end_low .. end_high."""
+    """Positions are 1-based and inclusive; the end lies within end_low .. end_high.
+
+    It unpacks into these six values. The command's other fields, such as `end_label`, are
+    attributes too.
+    """
 
     end: int
     start: int
@@ -31,16 +51,25 @@ class Segment(NamedTuple):
     end_high: int
     threshold: float
 
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"this row has no field {name!r}")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Segmentation(Sequence[Segment]):
-    """A sequence of segments, with the simultaneous confidence band at each observation."""
+    """A sequence of segments, with the simultaneous confidence band at each observation.
+
+    The band and `fitted` line up with the vector that was passed, with NaN where a value was
+    dropped; or with the `values` of a series from `read`.
+    """
 
     segments: tuple[Segment, ...]
     band_low: Floats
     band_high: Floats
     family: Family  # with the sd that was used
     source: str  # where the threshold came from
+    series: Series | None = None
+    steps: Steps | None = None
 
     @overload
     def __getitem__(self, index: int) -> Segment: ...
@@ -55,81 +84,46 @@ class Segmentation(Sequence[Segment]):
     def __repr__(self) -> str:
         return f"Segmentation({list(self.segments)})"
 
+    @cached_property
+    def fitted(self) -> Floats:
+        """The step function at each observation."""
+        series, steps = self.data()
+        return as_input(series, steps.fitted())
 
-def prepare(y: Floats, setting: Setting) -> tuple[Floats, float]:
-    """Check `y`; return its sufficient statistics and the value that they are standardised by."""
-    family = setting.family
-    setting.check(y.size)
-    check_support(y, family, None)
-    unit = float(np.abs(y).max()) if family.kind == "scale" else 0.0
-    return sufficient(y, family, unit, tiniest=1e-130), unit
+    def records(self) -> list[dict[str, Any]]:
+        """A dict for each segment, with the command's fields."""
+        return [record(part) for part in self.segments]
 
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the data, the fit, its band and the limits of each change."""
+        return draw_fits([self._panel()])
 
-def fit_segments(
-    y: Floats, setting: Setting, threshold: float, source: str, progress: Ints | None = None
-) -> Segmentation:
-    """Another thread may watch `progress[0]` grow."""
-    n, family = y.size, setting.family
-    progress = np.zeros(1, np.int64) if progress is None else progress
-    values, unit = prepare(y, setting)
-    objective = build_objective(setting, n)
+    def data(self) -> tuple[Series, Steps]:
+        """The series, and the fit as arrays over its values."""
+        if self.series is None or self.steps is None:
+            raise InputError("this Segmentation holds no data; use one that segment() returned")
+        return self.series, self.steps
 
-    mirrored = build_sweep(values[::-1].copy(), objective._replace(origin=-n), threshold)
-    cuts, backward = _greedy(mirrored, progress)
-    del mirrored
-    sweep = build_sweep(values, objective, threshold)
-    highs, forward = _greedy(sweep, progress)
-    # The two passes agree, unless a range is empty by a rounding error in only one of them.
-    lows = np.clip(np.resize(n - cuts, highs.size)[::-1], np.append(0, highs[:-1] + 1), highs)
-
-    fit, ends = build_fit(n, int((highs - lows).max())), np.zeros_like(highs)
-    limits = Limits(lows, highs, forward.ravel(), backward.ravel())
-    thorough = (highs - lows < _NARROW).astype(np.int64)
-    for attempt in count(1):
-        if most_likely(sweep, fit, limits, thorough, ends, progress):
-            break
-        if attempt == _ATTEMPTS:
-            thorough[:] = 1
-    levels = _parameter(fit.means[ends[1:]], family, unit)
-    columns = ends[1:], ends[:-1] + 1, levels, lows[1:], highs[1:]
-    segments = tuple(map(Segment, *(column.tolist() for column in columns), repeat(threshold)))
-    low, high = _parameter(_band(forward, backward[::-1], lows, highs), family, unit)
-    return Segmentation(segments, low, high, family, source)
+    def _panel(self) -> FitPanel:
+        series, steps = self.data()
+        unit = self.family.definition.unit
+        scale = self.family.parameters[unit] if unit else 1.0  # probabilities, as counts
+        band = scale * steps.band_low, scale * steps.band_high
+        ends = steps.ends, steps.lows, steps.highs
+        return FitPanel(series, self[0].threshold, *ends, scale * steps.levels, band)
 
 
-def _greedy(sweep: Sweep, progress: Ints) -> tuple[Ints, Floats]:
-    """The greedy cuts, starting with 0, and the range allowed at each end."""
-    n = sweep.sums.head.size - 1
-    cuts, ranges = np.zeros(n + 1, np.int64), np.zeros(2 * (n + 1))
-    found = greedy(sweep, cuts[1:], ranges, progress)
-    if found < 0:
-        raise InputError(
-            f"no step function meets the threshold {sweep.threshold:g}, not even one with a step "
-            f"at every observation; use a threshold above {0.0 - sweep.objective.table[1]:g}"
-        )
-    return cuts[: found + 1], ranges.reshape(-1, 2)
+class Segmentations(Rows[Segment]):
+    """The segments of several series, one after another. `fits` has a Segmentation for each."""
+
+    def __init__(self, fits: Sequence[Segmentation]) -> None:
+        super().__init__(part for fit in fits for part in fit)
+        self.fits = tuple(fits)
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure with a panel for each series."""
+        return draw_fits([fit._panel() for fit in self.fits])
 
 
-def _band(forward: Floats, backward: Floats, lows: Ints, highs: Ints) -> Floats:
-    """The means that some fit can take at each observation.
-
-    An observation that every fit puts in one segment gets the range allowed by all such
-    observations. One within the limits of an end can join the segment on either side.
-    """
-    position = np.arange(1, len(forward))
-    sure_end = np.repeat(lows[1:], np.diff(highs))
-    left = forward[np.maximum(position, sure_end)]
-    right = np.where((position > sure_end)[:, None], backward[:-1], left)
-    widest = np.minimum(left, right)
-    return np.array([widest[:, LOWER], -widest[:, UPPER]])
-
-
-def _parameter(means: Floats, family: Family, unit: float) -> Floats:
-    """From the mean of the sufficient statistic to the tested parameter."""
-    definition = family.definition
-    if family.kind == "location":
-        return means + 0.0  # no negative zero
-    means = np.maximum(means, 0.0) + 0.0
-    if family.kind == "scale":
-        return unit * means ** (1 / definition.power)
-    return np.minimum(means / family.parameters[definition.unit], 1.0) if definition.unit else means
+def as_input(series: Series, values: Floats) -> Floats:
+    return series.spread(values) if isinstance(series, Vector) else values

@@ -1,7 +1,10 @@
 """The null distribution of the statistic, by simulation."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,31 +14,45 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, run_tasks
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.numbers import (
-    DEFAULT_REPS,
+    DEFAULT_ALPHAS,
     parse_alpha,
     parse_real,
-    parse_reps,
-    parse_seed,
-    parse_whole,
 )
-from linearq_cli.model.penalties import PenaltyFunction
+from linearq_cli.model.python_door import public
 from linearq_cli.model.rows import Row
 from linearq_cli.model.setting import Setting
+from linearq_cli.pictures.quantiles import draw_null
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Null replications, in the order of their numbers."""
+    """Null replications, in the order of their numbers. Iterating gives a row for each level."""
 
     n: int
     seed: int
     setting: Setting = field(repr=False)
     samples: Floats
+    alphas: tuple[float, ...] = field(default=DEFAULT_ALPHAS, repr=False)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.row, self.alphas)
+
+    def records(self) -> list[dict[str, Any]]:
+        """A dict for each of `alphas`, with the command's fields."""
+        return [row._asdict() for row in self]
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the samples, with their quantiles."""
+        return draw_null(self.samples, list(self))
 
     @cached_property
     def _ordered(self) -> Floats:
         return np.sort(self.samples)
 
+    @public
     def row(self, alpha: float) -> Row:
         """The threshold for level `alpha`, with its 95% Monte Carlo interval and its setting."""
         return quantiles.summarise(
@@ -46,34 +63,17 @@ class Simulation:
         """The threshold for level `alpha`: the 1 - alpha quantile."""
         return self.row(alpha).quantile
 
+    @public
     def p_value(self, statistic: float) -> float:
+        """The share of replications at or above `statistic`, which counts as one of them."""
         return quantiles.p_value(self.samples, parse_real(statistic, "the statistic"))
 
 
-def simulate(
-    n: int,
-    reps: int = DEFAULT_REPS,
-    seed: int = 0,
-    jobs: int | None = 1,
-    family: str = "gauss",
-    penalty: str | PenaltyFunction = "sqrt",
-    *,
-    intervals: str = "all",
-    min_length: int | None = None,
-    max_length: int | None = None,
-    nq: int | None = None,
-    method: str = "auto",
-    scheduler: str | None = None,
-) -> Simulation:
-    """Simulate the statistic of `n` null observations. `jobs=None` uses all usable cores.
-
-    Replication i depends only on `seed`, `family`, `n` and i.
-    """
-    null = Setting.parse(family, penalty, intervals, min_length, max_length, nq).null()
-    experiment = Experiment(
-        parse_whole(n, "--n"), parse_seed(seed), (null,), null.check_method(method)
-    )
-    return run_simulation(experiment, parse_reps(reps), Resources.parse(jobs, scheduler))
+def __getattr__(name: str) -> Any:
+    """`simulate` can be imported from here, though it lives with the other workflows."""
+    if name != "simulate":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("linearq_cli.workflows.simulate").simulate
 
 
 def run_simulation(

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from linearq_cli.methods.observations import Floats, as_vector, check_support, sufficient
+from linearq_cli.methods.estimates import fit_setting
+from linearq_cli.methods.observations import Floats, check_support, sufficient
 from linearq_cli.methods.search.evaluator import Evaluator
 from linearq_cli.methods.search.penalty_table import build_objective
+from linearq_cli.methods.vectors import as_series, naming_rows
 from linearq_cli.model.errors import InputError, ObservationError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import DYAPAR
+from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.penalties import PenaltyFunction
+from linearq_cli.model.python_door import public
 from linearq_cli.model.setting import Setting
 
 
@@ -35,23 +39,48 @@ class Piece(NamedTuple):
     value: float
 
 
+@public
 def statistic(
-    y: ArrayLike,
+    y: Any,
     family: str = "gauss",
     penalty: str | PenaltyFunction = "sqrt",
     *,
+    mean: float | str | None = None,
+    sd: float | str | None = None,
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
     nq: int | None = None,
     method: str = "auto",
+    missing: str = "error",
 ) -> Statistic:
-    """The largest penalised likelihood ratio over the intervals of `y`.
+    """The largest penalised likelihood ratio over the intervals of `y`, and nothing else.
 
-    Of intervals with equal values the shortest is returned, and of those the earliest.
+    Of intervals with equal values the shortest is returned, and of those the earliest. For a
+    verdict, labels or a picture, call `stat`.
+
+    Parameters
+    ----------
+    y : a vector, a pandas or Polars Series, or a series from `read`.
+    family, penalty, mean, sd, intervals, min_length, max_length, nq, method, missing : as in
+        `stat`.
+
+    Examples
+    --------
+    >>> statistic([0, 0, 3, 3, 0], penalty="none")
+    Statistic(statistic=9.0, start=3, end=4, n=5)
     """
     setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq)
-    return compute_statistic(as_vector(y), setting, method)
+    null, estimated = apply_options(setting.family, mean, sd)
+    fits_tested = null.definition.tested in estimated
+    setting = replace(setting, family=null.with_stand_in() if fits_tested else null)
+    series = as_series(y, missing)
+    with naming_rows(series):
+        found = compute_statistic(
+            series.values, fit_setting(series.values, setting, estimated), method
+        )
+    start, end = series.rows(np.array([found.start - 1, found.end - 1])).tolist()
+    return Statistic(found.statistic, start, end, found.n)
 
 
 def compute_statistic(

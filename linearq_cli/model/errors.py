@@ -19,3 +19,7 @@ class ObservationError(InputError):
 
     def __str__(self) -> str:
         return f"observation {self.index + 1}: {self.problem}"
+
+
+class LinearqWarning(UserWarning):
+    """What the command would print as a warning or a hint."""

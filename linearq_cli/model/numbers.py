@@ -3,19 +3,29 @@
 import math
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
+from typing import Any
 
 from linearq_cli.model.errors import InputError
 
+DEFAULT_ALPHAS = (0.1, 0.05, 0.01)
 DEFAULT_REPS = 5000  # the paper's
 MAX_N = 10**10
 MAX_REPS = 10**8
 MAX_SIZES = 100_000
 
 
-def split_list(items: Iterable[str], option: str) -> list[str]:
-    """Flatten an option that may be comma-separated, repeated, or both."""
-    parts = [part.strip() for item in items for part in item.split(",")]
-    if not parts or "" in parts:
+def is_list(given: object) -> bool:
+    return (
+        isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
+    )
+
+
+def split_list(given: Any, option: str) -> list[Any]:
+    """Flatten an option that may be one value, comma-separated, repeated, or both."""
+    parts = []
+    for item in given if is_list(given) else [given]:
+        parts += [part.strip() for part in item.split(",")] if isinstance(item, str) else [item]
+    if not parts or any(isinstance(part, str) and not part for part in parts):
         raise InputError(f"{option} has an empty entry; separate values with single commas")
     return parts
 
@@ -64,13 +74,13 @@ def parse_alpha(value: object) -> float:
     return alpha
 
 
-def parse_alphas(items: Iterable[str]) -> list[float]:
+def parse_alphas(items: object) -> list[float]:
     return list(dict.fromkeys(parse_alpha(part) for part in split_list(items, "--alpha")))
 
 
-def parse_sizes(items: Iterable[str]) -> list[int]:
+def parse_sizes(items: object) -> list[int]:
     """Sorted, distinct sizes from numbers, FIRST:LAST:STEP and FIRST:LAST:xFACTOR."""
-    parts = split_list(items, "--n")
+    parts = [str(part) for part in split_list(items, "--n")]
     if any(part.startswith("0") and part.isdigit() and len(part) == 3 for part in parts[1:]):
         raise InputError("--n reads commas as list separators; write 1000, 1e3 or 1_000")
     sizes: set[int] = set()

@@ -4,6 +4,12 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 
 
+def apply_options(family: Family, mean: object, sd: object) -> tuple[Family, frozenset[str]]:
+    family, fit_mean = apply_option(family, "mean", mean)
+    family, fit_sd = apply_option(family, "sd", sd)
+    return family, fit_mean | fit_sd
+
+
 def apply_option(family: Family, key: str, value: object) -> tuple[Family, frozenset[str]]:
     """The family with the option applied, and the parameters that are left to estimate."""
     if value is None:

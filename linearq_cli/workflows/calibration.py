@@ -1,6 +1,5 @@
 """The null distribution behind a verdict or a segmentation: from a table, the cache or afresh."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.simulation import Simulation, run_simulation
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
+from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.lookup import Answer, Quantiles, TableMiss
@@ -39,7 +39,6 @@ class Calibration:
     reps: int | None
     seed: int | None
     resources: Resources
-    warn: Callable[[str], None]
     _tables: dict[Setting, Quantiles] = field(default_factory=dict)
 
     @classmethod
@@ -49,7 +48,6 @@ class Calibration:
         reps: object,
         seed: object,
         resources: Resources,
-        warn: Callable[[str], None],
     ) -> "Calibration":
         if table is not None and (reps is not None or seed is not None):
             raise InputError("--table supplies the threshold, so leave out --reps and --seed")
@@ -58,7 +56,6 @@ class Calibration:
             None if reps is None else parse_reps(reps),
             None if seed is None else parse_seed(seed),
             resources,
-            warn,
         )
 
     def threshold(self, n: int, setting: Setting, alpha: float) -> tuple[float, str]:
@@ -105,7 +102,7 @@ class Calibration:
 
     def _from_table(self, answer: Answer) -> tuple[float, str]:
         if answer.caution:
-            self.warn(answer.caution)
+            warn(answer.caution)
         return answer.row.quantile, "table" if answer.source == "exact" else "table, interpolated"
 
     def _simulation(
@@ -114,7 +111,7 @@ class Calibration:
         """Simulate only the replications that the cache lacks."""
         null, reps = setting.null(), self.reps or DEFAULT_REPS
         if warning := too_few_reps(reps, alphas):
-            self.warn(warning)
+            warn(warning)
         experiment = Experiment(n, self.seed or 0, (null,), estimated=estimated)
         name = experiment.fingerprint(null)
         samples = load_samples(name)

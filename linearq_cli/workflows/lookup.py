@@ -2,18 +2,22 @@
 
 import math
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import Intervals
-from linearq_cli.model.numbers import parse_alpha, parse_whole
+from linearq_cli.model.listener import warn
+from linearq_cli.model.numbers import is_list, parse_alphas, parse_whole
+from linearq_cli.model.python_door import from_python, public
+from linearq_cli.model.records import Rows, widened
 from linearq_cli.model.rows import Row, row_key
 from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.read import FileName, as_path
 
 # Within these limits, interpolating adds no more error than docs/performance.md shows.
 SAFE_N = 5
@@ -32,10 +36,18 @@ class Answer:
     source: str  # "exact" or "interpolated"
     caution: str | None = None  # why an interpolation may be off
 
-    def __getattr__(self, name: str) -> object:
-        if name not in Row._fields:
+    def __getattr__(self, name: str) -> Any:
+        if name == "row" or name.startswith("_") or not hasattr(self.row, name):
             raise AttributeError(name)
         return getattr(self.row, name)
+
+    def __iter__(self) -> Iterator[Row]:
+        """The one row that the command prints."""
+        yield widened(self.row, {"source": self.source})
+
+    def records(self) -> list[dict[str, Any]]:
+        """That row as a dict, in a list."""
+        return [row._asdict() for row in self]
 
 
 class Quantiles:
@@ -88,16 +100,23 @@ class Quantiles:
 
     def _filling(self, n: int, alphas: Sequence[float]) -> str:
         null, intervals = self._null, self._null.intervals
-        words = ["linearq", "table", "--n", n, "--alpha", ",".join(map(repr, alphas))]
-        words += ["--family", null.family, "--penalty", null.penalty.name]
-        words += ["--intervals", intervals.name] * (intervals.name != "all")
-        words += ["--min-length", intervals.min_length] * (intervals.min_length > 1)
-        words += ["--max-length", intervals.max_length] * (intervals.max_length is not None)
+        options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
+        options |= {"family": str(null.family), "penalty": null.penalty.name}
+        options |= {"intervals": intervals.name} if intervals.name != "all" else {}
+        options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
+        options |= {"max_length": intervals.max_length} if intervals.max_length else {}
         if self._path is not None and self._rows:
-            words += ["--reps", self._rows[0].reps, "--seed", self._rows[0].seed]
-        command = shlex.join(map(str, [*words, "--output", self._path or "quantiles.parquet"]))
+            options |= {"reps": self._rows[0].reps, "seed": self._rows[0].seed}
+        options["output"] = str(self._path or "quantiles.parquet")
+        if from_python():
+            then = ", then add table='quantiles.parquet'" if self._path is None else ""
+            keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
+            return f"Fill it with this call{then}:\n  table({keywords})"
+        words = ["linearq", "table"]
+        for key, value in (options | {"alpha": ",".join(map(repr, alphas))}).items():
+            words += [f"--{key.replace('_', '-')}", str(value)]
         then = ", then add --table quantiles.parquet" if self._path is None else ""
-        return f"Fill it with this command{then}:\n  {command}"
+        return f"Fill it with this command{then}:\n  {shlex.join(words)}"
 
 
 @cache
@@ -115,18 +134,42 @@ def _blend(below: Row, above: Row, n: int) -> Row:
     return weaker._replace(n=n, quantile=quantile, ci_low=low, ci_high=high)
 
 
+@public
 def lookup(
     n: int,
-    alpha: float = 0.05,
+    alpha: float | Iterable[float] = 0.05,
     family: str = "gauss",
     penalty: str = "sqrt",
     *,
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
-    table: str | PathLike[str] | None = None,
-) -> Answer:
-    """The threshold for level `alpha` from `table`, or from the shipped tables."""
+    table: FileName | None = None,
+) -> Answer | Any:
+    """Read a threshold from a table, without simulating.
+
+    One level gives an `Answer`, and a list of levels gives `Rows`.
+
+    Parameters
+    ----------
+    n : the length of the series.
+    alpha : the level, or a list of them.
+    family, penalty, intervals, min_length, max_length : as in `stat`.
+    table : the file to read, in place of the shipped tables.
+
+    Examples
+    --------
+    >>> answer = lookup(25_000, alpha=0.05)
+    >>> round(answer.quantile, 2), answer.source
+    (1.73, 'interpolated')
+    """
+    size, alphas = parse_whole(n, "--n"), parse_alphas(alpha)
     setting = Setting.parse(family, penalty, intervals, min_length, max_length)
-    quantiles = Quantiles(None if table is None else Path(table), setting)
-    return quantiles.answer(parse_whole(n, "--n"), parse_alpha(alpha))
+    quantiles = Quantiles(as_path(table, "--table"), setting)
+    answers = [quantiles.answer(size, level, alphas) for level in alphas]
+    for answer in answers:
+        if answer.caution:
+            warn(answer.caution)
+    if len(answers) == 1 and not is_list(alpha):
+        return answers[0]
+    return Rows(row for answer in answers for row in answer)

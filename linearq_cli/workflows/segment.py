@@ -1,23 +1,32 @@
 """Segmentation from start to finish: the noise level, the threshold, then the fit."""
 
-import warnings
 from dataclasses import dataclass, replace
-from os import PathLike
+from itertools import repeat
 from pathlib import Path
+from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from linearq_cli.kernels.compile.simd import Floats
+from linearq_cli.files.atomic import check_writable
+from linearq_cli.files.columns import csv_cell, is_parquet, write_columns
+from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.methods.estimates import estimate_sd
-from linearq_cli.methods.observations import as_vector
+from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.segmentation import Segmentation, fit_segments, prepare
+from linearq_cli.methods.segmentation import Segment, Segmentation, Segmentations, Steps, as_input
+from linearq_cli.methods.series import Series
+from linearq_cli.methods.smuce import fit_steps, prepare
+from linearq_cli.methods.vectors import naming_rows
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.numbers import parse_alpha, parse_real
+from linearq_cli.model.numbers import parse_alphas, parse_real
 from linearq_cli.model.parameters import apply_option
 from linearq_cli.model.penalties import PenaltyFunction
+from linearq_cli.model.python_door import public
+from linearq_cli.model.records import annotated
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.calibration import Calibration, for_step_functions
+from linearq_cli.workflows.positions import locate, origin
+from linearq_cli.workflows.read import FileName, as_path, each_series, is_many, source_of
 
 DEFAULT_ALPHA = 0.1
 
@@ -47,9 +56,12 @@ class Segmenter:
         family.null()  # refuses a missing parameter
         if threshold is not None and (alpha is not None or calibration.table is not None):
             raise InputError("--threshold replaces --alpha and --table; give only one")
+        level, *more = parse_alphas(DEFAULT_ALPHA if alpha is None else alpha)
+        if more:
+            raise InputError("--alpha takes one level for segment; run it once for each")
         return cls(
             replace(setting, family=family),
-            DEFAULT_ALPHA if alpha is None else parse_alpha(alpha),
+            level,
             None if threshold is None else parse_real(threshold, "--threshold"),
             calibration,
         )
@@ -62,14 +74,39 @@ class Segmenter:
         prepare(y, setting)
         return setting
 
-    def threshold_for(self, n: int) -> tuple[float, str]:
-        if self.threshold is not None:
-            return self.threshold, "given"
-        return self.calibration.threshold(n, for_step_functions(self.setting), self.alpha)
+    def fit(self, series: Series, setting: Setting) -> Segmentation:
+        n, threshold, source = series.values.size, self.threshold, "given"
+        if threshold is None:
+            null = for_step_functions(self.setting)
+            threshold, source = self.calibration.threshold(n, null, self.alpha)
+        steps = fit_steps(series.values, setting, threshold)
+        alpha = self.alpha if self.threshold is None else None
+        fields = {"source": source, "alpha": alpha, "n": n, **setting.fields(with_tested=False)}
+        band = as_input(series, steps.band_low), as_input(series, steps.band_high)
+        segments = _segments(series, steps, threshold, origin(series) | fields)
+        return Segmentation(segments, *band, setting.family, source, series, steps)
 
 
+def _segments(
+    series: Series, steps: Steps, threshold: float, fields: dict[str, Any]
+) -> tuple[Segment, ...]:
+    rows, labels = locate(series, {"start": steps.ends - steps.lengths + 1, "end": steps.ends})
+    limits, _ = locate(series, {"end_low": steps.lows, "end_high": steps.highs})
+    values = zip(
+        rows["end"], rows["start"], steps.levels.tolist(), *limits.values(), repeat(threshold)
+    )
+    more: Any = repeat(fields)
+    if labels:
+        more = (
+            dict(zip(labels, own, strict=True)) | fields
+            for own in zip(*labels.values(), strict=True)
+        )
+    return tuple(annotated(Segment, values, more))
+
+
+@public
 def segment(
-    y: ArrayLike,
+    y: Any,
     threshold: float | None = None,
     family: str = "gauss",
     penalty: str | PenaltyFunction = "sqrt",
@@ -79,21 +116,70 @@ def segment(
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
-    table: str | PathLike[str] | None = None,
+    missing: str = "error",
+    table: FileName | None = None,
     reps: int | None = None,
     seed: int | None = None,
     jobs: int | None = 1,
     scheduler: str | None = None,
-) -> Segmentation:
-    """The SMUCE fit of `y`, at `threshold` or else at level `alpha` (0.1).
+    band: FileName | None = None,
+    plot: FileName | None = None,
+) -> Segmentation | Any:
+    """Find the change points (SMUCE), with confidence limits for each.
 
-    For gauss, the sd is estimated unless `sd` or `family` gives it.
+    One series gives a `Segmentation`. Several, as from `read` with `by`, give `Segmentations`.
+
+    Parameters
+    ----------
+    y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
+    alpha : bounds the chance of finding too many changes; 0.1 by default.
+    threshold : use this in place of `alpha`.
+    sd : the noise level for "gauss". It is estimated unless given here or in `family`.
+    family, penalty, intervals, min_length, max_length, missing : as in `stat`.
+    table : take the threshold from this file, rather than from the shipped tables.
+    reps, seed : simulate the threshold with these.
+    jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
+    band : save the confidence band in this CSV or Parquet file.
+    plot : save the picture in this file.
+
+    Examples
+    --------
+    >>> fit = segment(read("nile.csv"))
+    >>> [(part.end, part.end_label, round(part.value)) for part in fit]
+    [(28, '1898', 1098), (100, '1970', 850)]
+    >>> fit.fitted.shape
+    (100,)
     """
     setting = Setting.parse(family, penalty, intervals, min_length, max_length)
-    path, resources = None if table is None else Path(table), Resources.parse(jobs, scheduler)
-    calibration = Calibration.parse(path, reps, seed, resources, warnings.warn)
+    resources = Resources.parse(jobs, scheduler)
+    calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
     segmenter = Segmenter.parse(setting, sd, alpha, threshold, calibration)
-    vector = as_vector(y)
-    return fit_segments(
-        vector, segmenter.setting_for(vector), *segmenter.threshold_for(vector.size)
-    )
+    if band_path := as_path(band, "--band"):
+        check_writable(band_path, "--band", source_of(y))
+    picture = check_picture(as_path(plot, "--plot"), source_of(y))
+
+    checked, fits = [], []
+    for series in each_series(y, missing):
+        with naming_rows(series):
+            checked.append((series, segmenter.setting_for(series.values)))
+    for series, own in checked:
+        with naming_rows(series):
+            fits.append(segmenter.fit(series, own))
+    result = Segmentations(fits) if is_many(y) else fits[0]
+    if band_path:
+        _save_band(band_path, fits)
+    save_picture(picture, result.plot)
+    return result
+
+
+def _save_band(path: Path, fits: list[Segmentation]) -> None:
+    data = [fit.data() for fit in fits]
+    columns: dict[str, Any] = {
+        "row": np.concatenate([series.rows(np.arange(series.values.size)) for series, _ in data]),
+        "low": np.concatenate([steps.band_low for _, steps in data]),
+        "high": np.concatenate([steps.band_high for _, steps in data]),
+    }
+    if data[0][0].group is not None:
+        groups = [s.group if is_parquet(path) else csv_cell(s.group) for s, _ in data]
+        columns["group"] = np.repeat(np.array(groups, object), [s.values.size for s, _ in data])
+    write_columns(path, columns)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from linearq_cli.files.series import Series
+from linearq_cli.files.columns import csv_cell
 from linearq_cli.files.signal import Step
+from linearq_cli.methods.series import Series
 from linearq_cli.methods.statistic import Piece
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
@@ -11,6 +12,11 @@ from linearq_cli.model.families import Family
 
 def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
     """The steps must cover each observation exactly once, in order."""
+    if series.group is not None:
+        names = None, series.group, csv_cell(series.group)
+        steps = [step for step in steps if step.group in names]
+    elif len({step.group for step in steps}) > 1:
+        raise InputError("--signal has several groups; name their column with --by")
     rows = series.rows(np.arange(series.values.size))
     pieces, covered = [], 0
     for step in steps:

@@ -17,7 +17,7 @@ import numba
 from numba.core.caching import FunctionCache
 
 from linearq_cli.cache_folder import cache_folder
-from linearq_cli.model import hooks
+from linearq_cli.model.listener import listener
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -60,7 +60,9 @@ class _Cache(FunctionCache):
             with suppress(OSError):
                 self.flush()
         if compiled is None:
-            hooks.before_compiling()
+            listener().note(
+                "Compiling for this machine. This takes a few seconds, and only the first time."
+            )
         return compiled
 
     def save_overload(self, sig: Any, data: Any) -> None:

@@ -10,29 +10,21 @@ from typing import Any, NamedTuple
 from linearq_cli.methods.parallel import machine, pools
 from linearq_cli.methods.parallel.task import Floats, Task
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import Reading, listener
 from linearq_cli.model.numbers import parse_whole, spell_bytes, spell_seconds
 
 POOL_SECONDS = 2.0  # less work than this is done before a pool would have paid for itself
 MAX_SECONDS = 365 * 86400.0
 
 
-class Status(NamedTuple):
-    done: float  # estimated core-seconds
-    total: float
-    running: list[Task]
-
-
 @dataclass(frozen=True)
 class Resources:
     jobs: int | None  # None: all usable cores that the memory allows
     scheduler: str | None
-    watch: Callable[[Status], None]
 
     @classmethod
-    def parse(
-        cls, jobs: object, scheduler: str | None, watch: Callable[[Status], None] = lambda _: None
-    ) -> "Resources":
-        return cls(None if jobs is None else parse_whole(jobs, "--jobs", 1, 4096), scheduler, watch)
+    def parse(cls, jobs: object, scheduler: str | None) -> "Resources":
+        return cls(None if jobs is None else parse_whole(jobs, "--jobs", 1, 4096), scheduler)
 
 
 class Plan(NamedTuple):
@@ -100,7 +92,13 @@ def run_tasks(
     total += sum(settle(task) for task in reversed(tasks))
     if not waiting:
         return
-    with _open_pool(plan, resources) as pool:
+    active: list[Task] = []
+
+    def progress() -> Reading:
+        lines = [f"{t.experiment}: {t.done:,} of {t.reps:,} replications" for t in active]
+        return min(done / total, 1.0), lines
+
+    with listener().following(progress), _open_pool(plan, resources) as pool:
         if plan.workers > 1:
             _compile_for(waiting)
         running: dict[Future[Any], tuple[Task, int]] = {}
@@ -112,8 +110,7 @@ def run_tasks(
                     waiting.popleft()
                     continue
                 task = waiting[0]
-                active = dict.fromkeys([*(other for other, _ in running.values()), task])
-                resources.watch(Status(done, total, list(active)))
+                active = list(dict.fromkeys([*(other for other, _ in running.values()), task]))
                 running[pool.submit(task.experiment.run, *chunk)] = task, chunk[0]
             for future in wait(running, 5.0, FIRST_COMPLETED).done:
                 task, first = running.pop(future)
@@ -123,9 +120,7 @@ def run_tasks(
                 done += samples.shape[1] * task.experiment.seconds
                 if task.done >= task.reps and task.samples() is not None:
                     total += settle(task)
-                resources.watch(
-                    Status(done, total, list(dict.fromkeys(t for t, _ in running.values())))
-                )
+                active = list(dict.fromkeys(other for other, _ in running.values()))
 
 
 def _open_pool(plan: Plan, resources: Resources) -> AbstractContextManager[pools.Pool]:

@@ -1,6 +1,5 @@
 """Filling a table: only what is missing, under a lock, resumable at any point."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, plan_work, run_tasks
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import listener
 from linearq_cli.model.rows import Row, RowKey
 from linearq_cli.version import STREAM_VERSION
 from linearq_cli.workflows.tables.grid import Cell, Grid
@@ -49,9 +49,8 @@ def fill_table(
     resources: Resources,
     overwrite: bool,
     wait: bool,
-    log: Callable[[str], None],
 ) -> Filled:
-    target = path.resolve()
+    target, log = path.resolve(), listener().log
     with table_lock(target, wait):
         rows = existing_rows(path, overwrite)
         cells = grid.missing(rows)
@@ -61,7 +60,7 @@ def fill_table(
             plan_work([Task(cell.experiment, grid.reps) for cell in cells], resources)
             checkpoint = Checkpoint(target)
             try:
-                computed = _compute(cells, grid, checkpoint, resources, log)
+                computed = _compute(cells, grid, checkpoint, resources)
             finally:
                 checkpoint.close()
             rows.update((row.key, row) for row in computed)
@@ -76,8 +75,8 @@ def _compute(
     grid: Grid,
     checkpoint: Checkpoint,
     resources: Resources,
-    log: Callable[[str], None],
 ) -> list[Row]:
+    log = listener().log
     rows: list[Row] = []
     jobs: dict[Task, tuple[Cell, str, list[str]]] = {}
     for cell in cells:

@@ -1,0 +1,58 @@
+"""The pictures that explain a method in the docs."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.spatial import ConvexHull
+
+from linearq_cli import statistic
+
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
+
+
+def _chain(x: np.ndarray, y: np.ndarray, side: int) -> np.ndarray:
+    """The vertices of the upper (side 1) or lower hull, from left to right."""
+    hull = ConvexHull(np.column_stack([x, y]))
+    vertices = np.unique(hull.simplices[side * hull.equations[:, 1] > 1e-9])
+    return vertices[np.argsort(x[vertices])]
+
+
+def hull() -> Figure:
+    y = np.random.default_rng(4).normal(size=60)
+    y[24:36] += 1.5
+    best, sums, place = statistic(y), np.append(0, y.cumsum()), np.arange(61)
+    start, end = best.start - 1, best.end
+    figure = Figure(figsize=(10, 3.9), layout="constrained")
+    left, right = figure.subplots(1, 2)
+
+    left.plot(place, sums, ".-", color="0.55", linewidth=0.7)
+    for part, side, colour, label in (
+        (place[: start + 5], -1, "tab:green", "lower hull of the starts"),
+        (place[end - 4 :], 1, "tab:blue", "upper hull of the ends"),
+    ):
+        corners = part[_chain(part, sums[part], side)]
+        left.plot(corners, sums[corners], "o-", color=colour, markersize=4, label=label)
+    left.plot([start, end], sums[[start, end]], "o-", color="tab:orange", label="best interval")
+    left.set(xlabel="position", ylabel="prefix sum", title="An interval is a chord ...")
+
+    first, last = np.triu_indices(61, 1)
+    lengths, totals = last - first, sums[last] - sums[first]
+    right.plot(lengths, totals, ".", color="0.75", markersize=2, label="all 1,830 intervals")
+    corners = _chain(lengths, totals, 1)
+    right.plot(lengths[corners], totals[corners], "ko-", markersize=4, label="their upper hull")
+    grid = np.linspace(1, 24, 100)
+    level = (best.statistic + np.sqrt(2 * np.log(np.e * 60 / grid))) * np.sqrt(grid)
+    right.plot(grid, level, "--", color="tab:orange", label="as good as the best")
+    right.plot(end - start, sums[end] - sums[start], "o", color="tab:orange")
+    right.set(xlabel="length l", ylabel="sum s", title="... and a point")
+    for axes in left, right:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(frameon=False, loc="lower right", fontsize="small")
+    return figure
+
+
+def run() -> None:
+    for draw in (hull,):
+        draw().savefig(IMAGES / f"{draw.__name__}.png", dpi=110)
+        print(f"Wrote docs/images/{draw.__name__}.png.")

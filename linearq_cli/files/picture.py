@@ -1,0 +1,36 @@
+"""Saving a figure, as --plot does."""
+
+import logging
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from linearq_cli.files.atomic import check_writable, replacing
+from linearq_cli.model.errors import InputError
+from linearq_cli.pictures.canvas import require_matplotlib
+
+
+def check_picture(path: Path | None, source: Path | None) -> Path | None:
+    """Refuse, before the work starts, a picture that could not be made."""
+    if path is not None:
+        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+        require_matplotlib()
+        check_writable(path, "--plot", source)
+    return path
+
+
+def save_picture(path: Path | None, draw: Callable[[], Any]) -> None:
+    if path is None:
+        return
+    log = logging.getLogger("matplotlib")  # it would announce its cache of fonts
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        figure = draw()
+        with replacing(path) as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a label may lack a glyph
+            figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+    finally:
+        log.setLevel(level)

@@ -1,0 +1,128 @@
+"""A series from whatever a Python caller has: a list, an array, or a pandas or Polars Series.
+
+Neither library is imported. Their objects are known by what they can do.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.methods.observations import Floats, refuse
+from linearq_cli.methods.series import Index, Series
+from linearq_cli.model.errors import InputError, ObservationError
+from linearq_cli.model.listener import warn
+
+
+class Vector(Series):
+    """A series that was handed over in memory. Its rows are the positions in that object."""
+
+    def spread(self, values: Floats) -> Floats:
+        """One value for each observation, laid out as the input was: NaN where it had none."""
+        if self._places is None:
+            return values
+        whole = np.full(self.row_count, np.nan)
+        whole[self._places] = values
+        return whole
+
+
+@dataclass(frozen=True)
+class _PandasClock:
+    index: Any
+
+    def labels(self, places: Index) -> list[Any]:
+        return self.index[places].tolist()
+
+    def instants(self, places: Index) -> NDArray[Any] | None:
+        index = self.index[places]
+        if hasattr(index, "to_timestamp"):
+            index = index.to_timestamp()
+        if getattr(index, "tz", None) is not None:
+            index = index.tz_localize(None)
+        times = np.asarray(index)
+        return {"M": times}.get(times.dtype.kind) if times.dtype.kind not in "iuf" else 1.0 * times
+
+
+def as_series(y: Any, missing: str) -> Series:
+    if missing not in ("drop", "error"):
+        raise InputError(f"--missing must be drop or error, not {missing!r}")
+    if isinstance(y, Series):
+        return y
+    values, places = _floats(y), None
+    count = values.size
+    masked = np.ravel(y.mask) if isinstance(y, np.ndarray) and hasattr(y, "mask") else np.False_
+    if masked.any() or not np.isfinite(values).all():
+        absent, way_out = np.isnan(values) | masked, "--missing drop skips such values"
+        if missing == "error":
+            refuse(masked, values, f"is masked; {way_out}")
+            refuse(absent, values, f"is not a number; {way_out}")
+        refuse(np.isinf(values) & ~absent, values, "is not a finite number; drop or correct it")
+        places = np.flatnonzero(~absent)
+        if not places.size:
+            raise InputError("every value of the series is missing; give at least one number")
+        values, lost = values[places], count - places.size
+        first = f"the first at position {absent.argmax() + 1}"
+        warn(f"dropped {lost} missing value{'s' * (lost > 1)}, {first}")
+    name, clock = _name(y), _clock(y, count)
+    time = None if clock is None else str(clock.index.name or "index")
+    return Vector(values, name, None, time, count, places, _clock=clock)
+
+
+def _floats(y: Any) -> Floats:
+    """A non-empty vector of doubles, with NaN for a null."""
+    if isinstance(y, PathLike) or (isinstance(y, str) and not y.replace(".", "").isdigit()):
+        raise InputError(f"the series must hold numbers; for a file, pass read({str(y)[:80]!r})")
+    try:
+        array = np.asarray(y)
+        if array.size != max(array.shape, default=1) and array.size:
+            fix = "; for a column of a data frame, pass frame[name]" * hasattr(y, "columns")
+            raise InputError(
+                f"the series must be one vector, not an array of shape {array.shape}{fix}"
+            )
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"its type is {array.dtype}")
+        if array.dtype.kind == "O":
+            nulls = [type(item).__name__ == "NAType" for item in array.flat]  # pandas.NA
+            array = np.where(np.reshape(nulls, array.shape), np.nan, array)
+        array = array.astype(np.float64, copy=False)
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"the series must hold real numbers only ({error})") from error
+    if array.size == 0:
+        raise InputError("the series is empty; give at least one number")
+    return np.require(array.ravel(), requirements=["C", "A", "W"])
+
+
+def _name(y: Any) -> str | None:
+    names = list(y.columns) if hasattr(y, "columns") else [getattr(y, "name", None)]
+    return None if len(names) != 1 or names[0] is None else str(names[0]) or None
+
+
+def _clock(y: Any, count: int) -> _PandasClock | None:
+    """The index of a pandas object, unless it is the default one, which only counts from 0."""
+    if not hasattr(y, "iloc") or len(index := y.index) != count:
+        return None
+    default = (getattr(index, "start", None), getattr(index, "step", None)) == (0, 1)
+    return None if default and index.name is None else _PandasClock(index)
+
+
+@contextmanager
+def naming_rows(series: Series) -> Iterator[None]:
+    """Put errors in the input's terms: its rows, column and group."""
+    group = "" if series.group is None else f"group {series.group[:40]!r}: "
+    try:
+        yield
+    except ObservationError as error:
+        row = int(series.rows(np.array([error.index]))[0])
+        if isinstance(series, Vector):
+            raise ObservationError(row - 1, error.problem) from None
+        column = repr((series.column or "")[:40])
+        raise InputError(f"{group}row {row} of column {column}: {error.problem}") from None
+    except InputError as error:
+        error.args = (f"{group}{error}",)
+        raise

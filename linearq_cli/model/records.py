@@ -1,0 +1,104 @@
+"""Results as rows. A row is a named tuple, and an option that is used can add fields to it."""
+
+import dataclasses
+from collections import namedtuple
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, Generic, TypeVar, overload
+
+R = TypeVar("R", bound=tuple[Any, ...])
+
+
+def widened(row: R, more: Mapping[str, object]) -> R:
+    """An instance of the class of `row` with more fields after its own."""
+    if not more:
+        return row
+    fields = {**record(row), **more}
+    return _rebuild_wide(getattr(row, "_base", type(row)), tuple(fields), tuple(fields.values()))
+
+
+def _rebuild_wide(base: type, names: tuple[str, ...], values: tuple[Any, ...]) -> Any:
+    return _wide_class(base, names)(*values)
+
+
+@cache
+def _wide_class(base: type, names: tuple[str, ...]) -> type:
+    members = {
+        "__slots__": (),
+        "_base": base,
+        "__reduce__": lambda row: (_rebuild_wide, (base, names, tuple(row))),
+    }
+    return type(base.__name__, (namedtuple(base.__name__, names), base), members)
+
+
+def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]]) -> list[R]:
+    """Rows with more attributes, which unpack and compare as they did. They may share a dict.
+
+    Each is a dataclass of all the fields as well, which is how pandas comes to see them.
+    """
+    return [_rebuild_annotated(base, *pair) for pair in zip(rows, mores, strict=False)]
+
+
+def _rebuild_annotated(base: type, values: Iterable[Any], more: dict[str, Any]) -> Any:
+    row: Any = tuple.__new__(_annotated_class(base, tuple(more)), values)
+    object.__setattr__(row, "__dict__", more)
+    return row
+
+
+@cache
+def _annotated_class(base: Any, names: tuple[str, ...]) -> type:
+    members = {
+        "ndim": 0,  # else pandas takes the row for a list of its first values
+        "__reduce__": lambda row: (_rebuild_annotated, (base, tuple(row), vars(row))),
+        "_replace": lambda row, **new: _rebuild_annotated(
+            base, base(*row)._replace(**new), row.__dict__
+        ),
+    }
+    options: Any = {"init": False, "repr": False, "eq": False, "match_args": False, "frozen": True}
+    fields = [*base._fields, *names]
+    return dataclasses.make_dataclass(
+        base.__name__, fields, bases=(base,), namespace=members, **options
+    )
+
+
+def record(row: Any) -> dict[str, Any]:
+    """All the fields of a row, in the order that the command prints them."""
+    return {**row._asdict(), **getattr(row, "__dict__", {})}
+
+
+class Rows(Sequence[R], Generic[R]):
+    """The rows that a command prints. `pandas.DataFrame(rows)` has its columns.
+
+    A field that is the same in every row is an attribute of the whole, too.
+    """
+
+    def __init__(self, rows: Iterable[R]) -> None:
+        self._rows = tuple(rows)
+
+    @overload
+    def __getitem__(self, index: int) -> R: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[R, ...]: ...
+    def __getitem__(self, index: int | slice) -> R | tuple[R, ...]:
+        return self._rows[index]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or not self._rows or name not in record(self._rows[0]):
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+        first, *rest = (getattr(row, name) for row in self._rows)
+        if any(value != first for value in rest):
+            raise AttributeError(f"the rows differ in {name}; choose one, as in result[0].{name}")
+        return first
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rows) and self.records() == other.records()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({list(self._rows)})"
+
+    def records(self) -> list[dict[str, Any]]:
+        """A dict for each row, with the command's fields."""
+        return [record(row) for row in self._rows]

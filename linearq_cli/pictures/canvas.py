@@ -1,0 +1,50 @@
+"""A figure of several panels, with one legend below them."""
+
+import math
+from collections.abc import Callable, Sequence
+from importlib.util import find_spec
+from typing import Any, TypeVar
+
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import printable, warn
+from linearq_cli.model.python_door import public
+
+T = TypeVar("T")
+
+MAX_PANELS = 36
+DATA, FIT, MARK = "0.45", "tab:blue", "tab:orange"
+
+
+def require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError('a plot needs Matplotlib; in the source folder run: pip install ".[plot]"')
+
+
+def plain(text: object, limit: int) -> str:
+    """Text from the input, shortened, and never read as a formula."""
+    return printable(str(text))[:limit].replace("$", r"\$")
+
+
+@public
+def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
+    """A figure with a panel for each item. It belongs to no window, so nothing needs closing."""
+    require_matplotlib()
+    from linearq_cli.pictures.figure import Picture
+
+    if len(items) > MAX_PANELS:
+        warn(f"the plot shows the first {MAX_PANELS} of {len(items)} panels")
+    items = items[:MAX_PANELS]
+    across = 1 if len(items) <= 2 else 3 if len(items) <= 9 else 4
+    down = math.ceil(len(items) / across)
+    size = (8, 0.8 + 3.2 * down) if across == 1 else (4 * across, 0.8 + 2.7 * down)
+    figure = Picture(figsize=size, layout="constrained")
+    entries: dict[str, Any] = {}
+    for place, item in enumerate(items, 1):
+        axes = figure.add_subplot(down, across, place)
+        axes.spines[["top", "right"]].set_visible(False)
+        draw(axes, item)
+        axes.title.set_fontsize("medium")
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)
+    return figure

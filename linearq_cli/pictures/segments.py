@@ -1,0 +1,43 @@
+"""The picture of `segment`."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.pictures.canvas import FIT, MARK, draw_panels
+from linearq_cli.pictures.data import Observed, bins, draw_data
+
+
+class FitPanel(NamedTuple):
+    """Ends count the values from 1. Levels and the band are in the units of the data."""
+
+    series: Observed
+    threshold: float
+    ends: NDArray[np.int64]
+    lows: NDArray[np.int64]
+    highs: NDArray[np.int64]
+    levels: NDArray[np.float64]
+    band: tuple[NDArray[np.float64], NDArray[np.float64]]
+
+
+def draw_fits(panels: Sequence[FitPanel]) -> Any:
+    return draw_panels(panels, _draw)
+
+
+def _draw(axes: Any, fit: FitPanel) -> None:
+    changes = fit.ends.size - 1
+    title = f"{changes} change{'s' * (changes != 1)} at threshold {fit.threshold:.3g}"
+    rows = draw_data(axes, fit.series, title)
+    edges = np.append(rows[0] - 0.5, rows + 0.5)
+    steps = edges[np.append(0, fit.ends)]
+    axes.stairs(fit.levels, steps, baseline=None, color=FIT, linewidth=2, label="fit", zorder=3)
+    bottom, top = axes.set_ylim(axes.get_ylim())  # the band may be unbounded
+    band = (side.clip(bottom, top) for side in fit.band)
+    shading = {"color": FIT, "alpha": 0.2, "linewidth": 0, "step": "mid"}
+    axes.fill_between(*bins(rows, *band), **shading, label="confidence band")
+    if changes:
+        middles = (fit.levels[1:] + fit.levels[:-1]) / 2
+        limits = edges[fit.lows[:-1]], edges[fit.highs[:-1]]
+        axes.hlines(middles, *limits, MARK, linewidth=3, label="limits of a change", zorder=4)

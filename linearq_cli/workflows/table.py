@@ -1,0 +1,140 @@
+"""`table`: fill a Parquet table of quantiles, or say what that would take."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from linearq_cli.files.atomic import check_writable
+from linearq_cli.files.picture import check_picture, save_picture
+from linearq_cli.files.table import to_arrow
+from linearq_cli.methods.null.quantiles import too_few_reps
+from linearq_cli.methods.parallel.runner import Resources, plan_work
+from linearq_cli.methods.parallel.task import Task
+from linearq_cli.model import numbers
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.intervals import Intervals
+from linearq_cli.model.listener import listener, warn
+from linearq_cli.model.penalties import Penalty, PenaltyFunction
+from linearq_cli.model.python_door import public
+from linearq_cli.model.rows import Row
+from linearq_cli.pictures.quantiles import draw_table
+from linearq_cli.workflows.read import FileName, as_path
+from linearq_cli.workflows.tables.fill import existing_rows, fill_table
+from linearq_cli.workflows.tables.grid import Grid
+
+DEFAULT_MAX_REPS = 1_000_000
+
+
+@public
+def table(
+    n: int | str | Iterable[int | str],
+    output: FileName,
+    *,
+    alpha: float | Iterable[float] = numbers.DEFAULT_ALPHAS,
+    family: str | Iterable[str] = "gauss",
+    penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = "sqrt",
+    intervals: str = "all",
+    min_length: int | None = None,
+    max_length: int | None = None,
+    reps: int = numbers.DEFAULT_REPS,
+    precision: float | None = None,
+    max_reps: int | None = None,
+    seed: int = 0,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    wait: bool = False,
+    dry_run: bool = False,
+    plot: FileName | None = None,
+) -> pa.Table:
+    """Add the missing rows to a table of quantiles, and return all that it holds.
+
+    Parameters
+    ----------
+    n : lengths, or ranges such as "100:1000:100" and "1e2:1e6:x10".
+    output : the Parquet file to create or extend.
+    alpha, family, penalty : one or several of each; the table gets every combination.
+    intervals, min_length, max_length : as in `stat`.
+    reps, seed : of the simulation.
+    precision, max_reps : double the replications until each 95% interval is within plus or
+        minus `precision`, but stop at `max_reps` (1e6).
+    jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
+    overwrite : discard all that the file holds.
+    wait : wait for another run on the same file, rather than fail.
+    dry_run : simulate nothing; return the missing cells, with their time and memory.
+    plot : save a picture of the quantiles in this file.
+
+    Examples
+    --------
+    >>> table(n=[100, 1000], output="q.parquet", alpha=0.05)["n"].to_pylist()
+    [100, 1000]
+    """
+    families = (Family.parse(spec).null() for spec in numbers.split_list(family, "--family"))
+    penalties = map(Penalty.parse, numbers.split_list(penalty, "--penalty"))
+    count = numbers.parse_reps(reps)
+    most = max(DEFAULT_MAX_REPS, count) if max_reps is None else max_reps
+    cap = numbers.parse_reps(most, "--max-reps")
+    if max_reps is not None and (precision is None or cap < count):
+        raise InputError("--max-reps goes with --precision, and must be at least --reps")
+    grid = Grid(
+        numbers.parse_sizes(n),
+        numbers.parse_alphas(alpha),
+        list(dict.fromkeys(families)),
+        list(dict.fromkeys(penalties)),
+        Intervals.parse(intervals, min_length, max_length),
+        numbers.parse_seed(seed),
+        count,
+        None if precision is None else numbers.parse_positive(precision, "--precision"),
+        cap,
+    )
+    resources = Resources.parse(jobs, scheduler)
+    if (path := as_path(output, "--output")) is None:
+        raise InputError("--output is missing; name the Parquet file to fill")
+    check_writable(path, "--output")
+    picture = check_picture(as_path(plot, "--plot"), path)
+    if dry_run:
+        return _missing_cells(path, grid, resources, overwrite)
+
+    rows, computed = fill_table(path, grid, resources, overwrite, wait)
+    _warn_of_rough_rows(computed, grid)
+    listener().note(f"{path} has {len(rows):,} rows, {len(computed):,} of them new.")
+    save_picture(picture, lambda: draw_table(rows, grid.alphas))
+    return to_arrow(rows)
+
+
+def _warn_of_rough_rows(rows: list[Row], grid: Grid) -> None:
+    if grid.precision is None:
+        if rows and (warning := too_few_reps(grid.reps, [row.alpha for row in rows])):
+            warn(warning)
+    elif rough := sum(not row.within(grid.precision) for row in rows):
+        warn(
+            f"{rough} of the rows miss --precision at {grid.max_reps:,} replications; "
+            "raise --max-reps"
+        )
+
+
+def _missing_cells(path: Path, grid: Grid, resources: Resources, overwrite: bool) -> pa.Table:
+    cells = grid.missing(existing_rows(path, overwrite))
+    plan = plan_work([Task(cell.experiment, grid.reps) for cell in cells], resources)
+    summary = f"{len(cells):,} cells are missing"
+    if cells:
+        summary += (
+            f": about {numbers.spell_seconds(plan.seconds / plan.workers)} on {plan.workers} "
+            f"worker(s), with up to {numbers.spell_bytes(plan.memory)} of memory each"
+        )
+        summary += "; --precision can add to that time" if grid.precision else ""
+    listener().tell(summary)
+    experiments = [cell.experiment for cell in cells]
+    columns: dict[str, list[Any]] = {
+        "n": [e.n for e in experiments],
+        "family": [str(e.family) for e in experiments],
+        "penalty": [" ".join(s.penalty.name for s in e.settings) for e in experiments],
+        "rows": [len(cell.wants) for cell in cells],
+        "reps": [grid.reps] * len(cells),
+        "core_seconds": [round(grid.reps * e.seconds, 3) for e in experiments],
+        "memory_mb": [round(e.memory / 1e6) for e in experiments],
+    }
+    return pa.table(columns)
