@@ -14,6 +14,7 @@ def lookup(
     n: o.Size,
     alpha: o.Alphas = None,
     family: o.Family = "gauss",
+    noise: o.KnownNoise = "independent",
     penalty: o.Penalty = "sqrt",
     intervals: o.Intervals = "all",
     min_length: o.MinLength = None,

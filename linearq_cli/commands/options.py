@@ -33,6 +33,18 @@ Size = Annotated[
     str, option("--n", "N", STATISTIC, "The length of the series: 1000, 1e6 or 1_000.")
 ]
 Family = Annotated[str, option("--family", "SPEC", STATISTIC, FAMILIES)]
+KNOWN_NOISES = "independent, ar:phi=0.6, or correlations from lag 1 as in acf:0.5:0.1."
+Noise = Annotated[
+    str | None,
+    option(
+        "--noise",
+        "SPEC",
+        STATISTIC,
+        f"auto learns the noise from the data. Or {KNOWN_NOISES}",
+        "independent",
+    ),
+]
+KnownNoise = Annotated[str, option("--noise", "SPEC", STATISTIC, f"For gauss: {KNOWN_NOISES}")]
 Penalty = Annotated[str, option("--penalty", "NAME", STATISTIC, PENALTIES)]
 Intervals = Annotated[
     str,

@@ -16,7 +16,7 @@ Record = Mapping[str, object]
 # In a table for people, these go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
 _PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source"}  # dropped if space is short
-_CONTEXT |= {"column", *_PARAMETERS}
+_CONTEXT |= {"column", "noise", *_PARAMETERS}
 _CONTEXT_OF = {"stat": ["alpha"], "segment": ["threshold", "alpha"]}
 
 

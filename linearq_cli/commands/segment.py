@@ -21,6 +21,7 @@ def segment(
     alpha: Annotated[list[str] | None, _ALPHA] = None,
     threshold: Annotated[str | None, _THRESHOLD] = None,
     sd: Annotated[str | None, _SD] = None,
+    noise: o.Noise = None,
     family: o.Family = "gauss",
     penalty: o.Penalty = "sqrt",
     intervals: o.Intervals = "all",

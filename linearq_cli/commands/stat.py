@@ -26,6 +26,7 @@ def stat(
     alpha: Annotated[list[str] | None, _ALPHA] = None,
     mean: Annotated[str | None, _MEAN] = None,
     sd: Annotated[str | None, _SD] = None,
+    noise: o.Noise = None,
     family: o.Family = "gauss",
     penalty: o.Penalty = "sqrt",
     intervals: o.Intervals = "all",

@@ -14,6 +14,7 @@ _SIZES = o.option(
 )
 _OUTPUT = o.option("--output", "FILE", o.OUTPUT, "The Parquet table to create or extend.")
 _FAMILIES = o.option("--family", "LIST", o.STATISTIC, o.FAMILIES, "gauss")
+_NOISES = o.option("--noise", "LIST", o.STATISTIC, f"For gauss: {o.KNOWN_NOISES}", "independent")
 _PENALTIES = o.option("--penalty", "LIST", o.STATISTIC, o.PENALTIES, "sqrt")
 _PRECISION = o.option(
     "--precision",
@@ -42,6 +43,7 @@ def table(
     output: Annotated[Path, _OUTPUT],
     alpha: o.Alphas = None,
     family: Annotated[list[str] | None, _FAMILIES] = None,
+    noise: Annotated[list[str] | None, _NOISES] = None,
     penalty: Annotated[list[str] | None, _PENALTIES] = None,
     intervals: o.Intervals = "all",
     min_length: o.MinLength = None,

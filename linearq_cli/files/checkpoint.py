@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.atomic import sibling
 from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row
 
 _COMMIT_SECONDS = 1.0  # at most this much finished work waits for the disk
@@ -84,10 +85,13 @@ class Checkpoint:
             self._database.execute("DELETE FROM entries WHERE name = ?", (name,))
 
     def row(self, name: str) -> Row | None:
-        return next((Row(*json.loads(content)) for _, content in self._get(name)), None)
+        for _, content in self._get(name):
+            values, width = json.loads(content), len(Row._fields)
+            return widened(Row(*values[:width]), dict(values[width:]))
+        return None
 
     def save_row(self, name: str, row: Row) -> None:
-        self._put(name, _ROW, json.dumps(row).encode())
+        self._put(name, _ROW, json.dumps([*row[: len(Row._fields)], *row.options.items()]).encode())
 
     def commit(self) -> None:
         with self._errors():

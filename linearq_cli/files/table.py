@@ -10,10 +10,10 @@ import pyarrow.parquet as pq
 
 from linearq_cli.files.atomic import replacing
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.rows import Row
+from linearq_cli.model.rows import OPTIONAL, Row, row_from
 from linearq_cli.version import STREAM_VERSION, __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a table that needs no optional column is written in format 1
 
 _TYPES = {float: pa.float64(), int: pa.int64(), str: pa.string(), int | None: pa.int64()}
 SCHEMA = pa.schema((name, _TYPES[kind]) for name, kind in Row.__annotations__.items())
@@ -37,15 +37,26 @@ def read_table(path: Path, remedy: str) -> Table:
         version = int(metadata[b"linearq.format_version"])
         if version <= FORMAT_VERSION:
             data = file.read(use_threads=False)
-            columns = [data[name].to_pylist() for name in SCHEMA.names]
-            rows = [Row(*values) for values in zip(*columns, strict=True)]
+            optional = [name for name in OPTIONAL if name in data.column_names and version > 1]
+            if version > 1 and not optional:
+                raise ValueError("a column is gone")
+            names = SCHEMA.names + optional
+            columns = [data[name].to_pylist() for name in names]
+            rows = (
+                [
+                    row_from(dict(zip(names, values, strict=True)))
+                    for values in zip(*columns, strict=True)
+                ]
+                if optional
+                else list(map(Row, *columns))
+            )
             typed = all(
                 data[field.name].type == field.type for field in SCHEMA if field.type != pa.string()
             )
-            complete = all(data[name].null_count == 0 for name in SCHEMA.names[:-1])
+            complete = all(data[name].null_count == 0 for name in names if name != "max_length")
             if not (typed and complete and all(math.isfinite(row.quantile) for row in rows)):
                 raise ValueError("bad values")
-            extra = [name for name in data.column_names if name not in SCHEMA.names]
+            extra = [name for name in data.column_names if name not in names]
             return Table(rows, int(metadata[b"linearq.stream_version"]), extra)
     except (pa.ArrowException, OSError, KeyError, ValueError) as error:
         raise InputError(f"{path} is not a linearq table, or is damaged; {remedy}") from error
@@ -57,13 +68,17 @@ def read_table(path: Path, remedy: str) -> Table:
 
 def to_arrow(rows: Iterable[Row]) -> pa.Table:
     """The rows as a table's file holds them."""
+    ordered = sorted(rows, key=lambda row: row.key)
+    used = {name for row in ordered for name in row.options}
+    optional = {name: default for name, default in OPTIONAL.items() if name in used}
+    schema = pa.schema([*SCHEMA, *((name, _TYPES[type(v)]) for name, v in optional.items())])
     metadata = {
-        "linearq.format_version": str(FORMAT_VERSION),
+        "linearq.format_version": str(FORMAT_VERSION if optional else 1),
         "linearq.stream_version": str(STREAM_VERSION),
         "linearq.version": __version__,
     }
-    ordered = [row._asdict() for row in sorted(rows, key=lambda row: row.key)]
-    return pa.Table.from_pylist(ordered, SCHEMA.with_metadata(metadata))
+    records = [optional | row._asdict() for row in ordered]
+    return pa.Table.from_pylist(records, schema.with_metadata(metadata))
 
 
 def write_table(path: Path, rows: Iterable[Row]) -> None:

@@ -32,6 +32,25 @@ class Objective(NamedTuple):
     shortest: int
     longest: int
     origin: int  # dyapar: (origin + start) is a multiple of the length
+    # Under correlated noise a sum of l values has the variance of V(l) independent ones. This
+    # holds V(l) and the least V from l on, in turns, for l up to `memory`; then V is linear.
+    variances: Floats
+    memory: int
+    long_run: float
+    offset: float
+
+
+@inline
+def effective_length(objective: Objective, shortest: int, longest: int) -> float:
+    """V at one length, or a lower bound over a range of them. Independent noise has V(l) = l."""
+    if shortest < objective.memory:
+        return at(objective.variances, 2 * shortest + (shortest < longest))
+    return objective.long_run * shortest + objective.offset
+
+
+@inline
+def interval_llr(objective: Objective, length: int, total: float, excess: float) -> float:
+    return llr(objective.law, effective_length(objective, length, length), total, excess)
 
 
 @inline
@@ -102,7 +121,9 @@ def bound(
 ) -> float:
     """No interval of those lengths with 0 <= sign * excess <= reach has a higher value."""
     if law.curve == NORMAL:  # the same, arranged so that no division or root waits for the data
-        local = reach * (SLACK / (law.size * math.sqrt(shortest)))
+        local = reach * (
+            SLACK / (law.size * math.sqrt(effective_length(objective, shortest, longest)))
+        )
         if objective.form == LOG or objective.form == NONE:
             local = 0.5 * local * local
     else:
@@ -139,7 +160,8 @@ def limit(objective: Objective, shortest: int, longest: int, sign: float, value:
     if shortest > longest:
         return math.inf
     target = needed_llr(objective, value, least_penalty(objective, shortest, longest), 2.0**-40)
-    return safe_reach(objective.law, float(shortest), float(longest), sign, target)
+    least = effective_length(objective, shortest, longest)
+    return safe_reach(objective.law, least, float(longest), sign, target)
 
 
 @inline

@@ -1,47 +1,20 @@
 """Estimates of the null's parameters. The data and every replication go through the same code."""
 
-import math
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
+from linearq_cli.methods.noise.sd import estimate_sd, robust_sd
 from linearq_cli.methods.observations import Floats, check_support
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family, Law
+from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.setting import Setting
 
-_NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 
-
-def robust_sd(y: Floats) -> Floats:
-    """stepR's estimate, along the last axis. A step spoils one difference, not a quartile."""
-    differences = np.diff(y)
-    differences.sort()  # NumPy's vectorised sort beats its selection of four ranks
-    quartiles = []
-    for share in 0.25, 0.75:
-        rank, weight = divmod(share * (differences.shape[-1] - 1), 1)
-        low, high = differences[..., int(rank)], differences[..., int(rank) + 1]
-        quartiles.append(low + weight * (high - low))
-    return (quartiles[1] - quartiles[0]) / _NORMAL_IQR / math.sqrt(2.0)
-
-
-def estimate_sd(y: Floats) -> float:
-    way_out = "give the noise level as a number with --sd"
-    if y.size < 3:
-        raise InputError(f"--sd auto needs at least 3 observations, not {y.size}; {way_out}")
-    with np.errstate(over="ignore", invalid="ignore"):
-        sd = float(robust_sd(y))
-    rounding = 2.0**-52 * float(np.median(np.abs(y[:: 1 + y.size // 1000])))
-    if not rounding < sd < math.inf:
-        raise InputError(
-            "--sd auto is zero, because at least half of the first differences are equal "
-            f"(constant, noise-free or heavily tied data); {way_out}, or use a --family of counts"
-        )
-    return sd
-
-
-def fit_family(y: Floats, family: Family, estimated: frozenset[str]) -> Family:
+def fit_family(
+    y: Floats, family: Family, estimated: frozenset[str], noise: Noise = INDEPENDENT
+) -> Family:
     """`family` with the `estimated` parameters fitted to `y`."""
     definition = family.definition
     if definition.tested in estimated:
@@ -58,7 +31,7 @@ def fit_family(y: Floats, family: Family, estimated: frozenset[str]) -> Family:
             )
         family = family.replace(definition.tested, float(value), f"the estimate of {option}")
     if "sd" in estimated and definition.tested != "sd":
-        family = family.replace("sd", estimate_sd(y), "--sd")
+        family = family.replace("sd", estimate_sd(y, noise), "--sd")
     return family
 
 
@@ -66,10 +39,10 @@ def fit_setting(y: Floats, setting: Setting, estimated: frozenset[str]) -> Setti
     if not estimated:
         return setting
     check_support(y, setting.family, setting.intervals)
-    return replace(setting, family=fit_family(y, setting.family, estimated))
+    return replace(setting, family=fit_family(y, setting.family, estimated, setting.noise))
 
 
-def refit(draws: Floats, family: Family, estimated: frozenset[str]) -> list[Law]:
+def refit(draws: Floats, family: Family, estimated: frozenset[str], noise: Noise) -> list[Law]:
     """Fit each row of null draws as `fit_family` would, standardising it in place."""
     law = family.law
     if family.definition.tested in estimated:
@@ -78,7 +51,7 @@ def refit(draws: Floats, family: Family, estimated: frozenset[str]) -> list[Law]
             return [law._replace(mean=mean) for mean in means.ravel().tolist()]
         (np.subtract if family.kind == "location" else np.divide)(draws, means, out=draws)
     if "sd" in estimated and family.definition.tested != "sd":
-        return [law._replace(size=sd) for sd in robust_sd(draws).tolist()]
+        return [law._replace(size=sd) for sd in robust_sd(draws, noise).tolist()]
     return [law] * len(draws)
 
 

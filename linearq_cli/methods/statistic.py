@@ -47,6 +47,7 @@ def statistic(
     *,
     mean: float | str | None = None,
     sd: float | str | None = None,
+    noise: str = "independent",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -64,13 +65,15 @@ def statistic(
     y : a vector, a pandas or Polars Series, or a series from `read`.
     family, penalty, mean, sd, intervals, min_length, max_length, nq, method, missing : as in
         `stat`.
+    noise : likewise, but not "auto".
 
     Examples
     --------
     >>> statistic([0, 0, 3, 3, 0], penalty="none")
     Statistic(statistic=9.0, start=3, end=4, n=5)
     """
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq)
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
+    setting.require_known_noise()
     null, estimated = apply_options(setting.family, mean, sd)
     fits_tested = null.definition.tested in estimated
     setting = replace(setting, family=null.with_stand_in() if fits_tested else null)

@@ -1,14 +1,22 @@
 """One simulated quantile: what `simulate` prints and a table stores."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from linearq_cli.model.records import widened
 from linearq_cli.model.setting import Setting
 
-# n, family, penalty, interval system, least length, greatest length (0: none), alpha
-RowKey = tuple[int, str, str, str, int, int, float]
+# n, family, penalty, interval system, least length, greatest length (0: none), alpha; then a
+# (name, value) for each optional field that is not at its default.
+RowKey = tuple[Any, ...]
+
+# Fields that a row has only where an option was used, and what their absence means.
+OPTIONAL: dict[str, Any] = {"noise": "independent"}
 
 
 class Row(NamedTuple):
+    """An optional field, such as `noise`, follows these where it is not at its default."""
+
     quantile: float
     n: int
     alpha: float
@@ -22,11 +30,29 @@ class Row(NamedTuple):
     min_length: int
     max_length: int | None
 
+    def __getattr__(self, name: str) -> Any:
+        if name not in OPTIONAL:
+            raise AttributeError(f"this row has no field {name!r}")
+        return OPTIONAL[name]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The optional fields that are not at their defaults."""
+        return {k: v for k, default in OPTIONAL.items() if (v := getattr(self, k)) != default}
+
     @property
     def key(self) -> RowKey:
         """What a table has one row for, in the order that it sorts by."""
         limits = self.min_length, self.max_length or 0
-        return self.n, self.family, self.penalty, self.intervals, *limits, self.alpha
+        return (
+            self.n,
+            self.family,
+            self.penalty,
+            self.intervals,
+            *limits,
+            self.alpha,
+            *self.options.items(),
+        )
 
     def within(self, precision: float) -> bool:
         return (
@@ -36,4 +62,11 @@ class Row(NamedTuple):
 
 def row_key(n: int, null: Setting, alpha: float) -> RowKey:
     limits = null.intervals.min_length, null.intervals.max_length or 0
-    return n, str(null.family), null.penalty.name, null.intervals.name, *limits, alpha
+    names = str(null.family), null.penalty.name, null.intervals.name
+    return n, *names, *limits, alpha, *null.noise.fields().items()
+
+
+def row_from(fields: Mapping[str, Any]) -> Row:
+    """The reverse of `_asdict`. Optional fields at their defaults are left out."""
+    row = Row(*(fields[name] for name in Row._fields))
+    return widened(row, {k: fields[k] for k, v in OPTIONAL.items() if fields.get(k, v) != v})

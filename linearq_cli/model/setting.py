@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import NORMAL, Family
 from linearq_cli.model.intervals import ALL, Intervals
+from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.numbers import parse_whole
 from linearq_cli.model.penalties import CUSTOM, NONE, Penalty, PenaltyFunction
 
@@ -17,6 +18,14 @@ class Setting:
     penalty: Penalty
     intervals: Intervals
     nq: int | None = None
+    noise: Noise = INDEPENDENT
+
+    def __post_init__(self) -> None:
+        if self.noise != INDEPENDENT and self.family.kind != "location":
+            raise InputError(
+                f"--noise {self.noise.name} is for gauss, not {self.family.name}; leave out "
+                "--noise, or leave out --family to treat the values as measurements"
+            )
 
     @classmethod
     def parse(
@@ -27,12 +36,14 @@ class Setting:
         min_length: object = None,
         max_length: object = None,
         nq: object = None,
+        noise: str | Noise | None = None,
     ) -> "Setting":
         return cls(
             Family.parse(family),
             Penalty.parse(penalty),
             Intervals.parse(intervals, min_length, max_length),
             None if nq is None else parse_whole(nq, "--nq", 1, 10**18),
+            Noise.parse(noise),
         )
 
     def null(self) -> "Setting":
@@ -51,7 +62,7 @@ class Setting:
             "penalty": self.penalty.name,
             "intervals": self.intervals.name,
         }
-        return {**names, **parameters}
+        return {**names, **parameters, **self.noise.fields()}
 
     def check(self, n: int) -> None:
         """Refuse a series length at which the statistic is undefined."""
@@ -59,12 +70,19 @@ class Setting:
         if self.nq is not None and self.nq < n:
             raise InputError(f"--nq {self.nq} is below n = {n}; give {n} or more, or leave it out")
 
+    def require_known_noise(self) -> None:
+        if self.noise.name == "auto":
+            raise InputError(
+                "--noise auto learns from data, so only stat and segment take it; name the noise "
+                "here, as in --noise ar:phi=0.6"
+            )
+
     @property
     def hull_is_exact(self) -> bool:
         """Whether the objective is known to be quasiconvex, and every interval counts."""
         form = self.penalty.form
         quasiconvex = form == NONE or (form != CUSTOM and self.family.law.curve == NORMAL)
-        return quasiconvex and self.intervals.system == ALL
+        return quasiconvex and self.intervals.system == ALL and self.noise == INDEPENDENT
 
     def check_method(self, method: str) -> str:
         name = str(method).strip().lower()
@@ -72,7 +90,8 @@ class Setting:
             raise InputError(f"--method {method!r} is unknown; choose auto, hull or direct")
         if name == "hull" and not self.hull_is_exact:
             raise InputError(
-                "--method hull is known to be exact only with --intervals all, for gauss with a "
-                "built-in penalty or any family with --penalty none; use --method auto"
+                "--method hull is known to be exact only with --intervals all and independent "
+                "noise, for gauss with a built-in penalty or any family with --penalty none; use "
+                "--method auto"
             )
         return name

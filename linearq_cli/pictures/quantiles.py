@@ -43,7 +43,7 @@ def draw_table(rows: Sequence[Row], alphas: Sequence[float]) -> Any:
 
 
 def _setting(row: Row) -> str:
-    names = [row.family, row.penalty, row.intervals]
+    names = [row.family, row.penalty, row.intervals, *map(str, row.options.values())]
     if (row.min_length, row.max_length) != (1, None):
         names.append(f"lengths {row.min_length} to {row.max_length or 'n'}")
     return plain(", ".join(names), 200)

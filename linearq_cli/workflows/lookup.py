@@ -57,8 +57,13 @@ class Quantiles:
         self._path, self._null = path, setting.null()
         remedy = "give --table a file that `linearq table` wrote"
         rows = _shipped_rows() if path is None else read_table(path, remedy).rows
-        names = row_key(0, self._null, 0.0)[1:5]
-        self._rows = [r for r in rows if (r.family, r.penalty, r.intervals, r.min_length) == names]
+        names, options = row_key(0, self._null, 0.0)[1:5], self._null.noise.fields()
+        self._rows = [
+            row
+            for row in rows
+            if (row.family, row.penalty, row.intervals, row.min_length) == names
+            and row.options == options
+        ]
 
     @property
     def alphas(self) -> list[float]:
@@ -77,6 +82,7 @@ class Quantiles:
         above = min((row for row in rows if row.n > n), key=lambda row: row.n, default=None)
         if not rows:
             setting = f"{self._null.family}, {self._null.penalty.name}, {intervals.name}"
+            setting += f", {self._null.noise}" * self._null.noise.correlated
             reason = f"no row for {setting} at alpha = {alpha:g} with these length limits"
         elif self._null.family.kind == "count":
             reason = (
@@ -91,7 +97,8 @@ class Quantiles:
         raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
 
     def _caution(self, below: int, above: int) -> str | None:
-        if below >= SAFE_N and above <= SAFE_RATIO * below and self._null.intervals == Intervals():
+        usual = self._null.intervals == Intervals() and not self._null.noise.correlated
+        if below >= SAFE_N and above <= SAFE_RATIO * below and usual:
             return None
         return (
             f"interpolating between n = {below} and n = {above} may add more error than the "
@@ -102,6 +109,7 @@ class Quantiles:
         null, intervals = self._null, self._null.intervals
         options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
         options |= {"family": str(null.family), "penalty": null.penalty.name}
+        options |= null.noise.fields()
         options |= {"intervals": intervals.name} if intervals.name != "all" else {}
         options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
         options |= {"max_length": intervals.max_length} if intervals.max_length else {}
@@ -141,6 +149,7 @@ def lookup(
     family: str = "gauss",
     penalty: str = "sqrt",
     *,
+    noise: str = "independent",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -154,7 +163,7 @@ def lookup(
     ----------
     n : the length of the series.
     alpha : the level, or a list of them.
-    family, penalty, intervals, min_length, max_length : as in `stat`.
+    family, penalty, noise, intervals, min_length, max_length : as in `stat`.
     table : the file to read, in place of the shipped tables.
 
     Examples
@@ -164,7 +173,8 @@ def lookup(
     (1.73, 'interpolated')
     """
     size, alphas = parse_whole(n, "--n"), parse_alphas(alpha)
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length)
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length, noise=noise)
+    setting.require_known_noise()
     quantiles = Quantiles(as_path(table, "--table"), setting)
     answers = [quantiles.answer(size, level, alphas) for level in alphas]
     for answer in answers:

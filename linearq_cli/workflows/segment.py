@@ -10,7 +10,7 @@ import numpy as np
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.columns import csv_cell, is_parquet, write_columns
 from linearq_cli.files.picture import check_picture, save_picture
-from linearq_cli.methods.estimates import estimate_sd
+from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.segmentation import Segment, Segmentation, Segmentations, Steps, as_input
@@ -70,7 +70,9 @@ class Segmenter:
         """The setting with its noise level. Whatever is wrong with `y` is raised here."""
         setting, family = self.setting, self.setting.family
         if family.kind == "location" and not family.has("sd"):
-            setting = replace(setting, family=family.replace("sd", estimate_sd(y), "--sd"))
+            setting = replace(
+                setting, family=family.replace("sd", estimate_sd(y, setting.noise), "--sd")
+            )
         prepare(y, setting)
         return setting
 
@@ -113,6 +115,7 @@ def segment(
     *,
     alpha: float | None = None,
     sd: float | str | None = None,
+    noise: str = "independent",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -135,7 +138,7 @@ def segment(
     alpha : bounds the chance of finding too many changes; 0.1 by default.
     threshold : use this in place of `alpha`.
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.
-    family, penalty, intervals, min_length, max_length, missing : as in `stat`.
+    noise, family, penalty, intervals, min_length, max_length, missing : as in `stat`.
     table : take the threshold from this file, rather than from the shipped tables.
     reps, seed : simulate the threshold with these.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
@@ -150,7 +153,7 @@ def segment(
     >>> fit.fitted.shape
     (100,)
     """
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length)
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length, noise=noise)
     resources = Resources.parse(jobs, scheduler)
     calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
     segmenter = Segmenter.parse(setting, sd, alpha, threshold, calibration)

@@ -86,6 +86,7 @@ def stat(
     *,
     mean: float | str | None = None,
     sd: float | str | None = None,
+    noise: str | None = None,
     family: str = "gauss",
     penalty: str | PenaltyFunction = "sqrt",
     intervals: str = "all",
@@ -109,6 +110,8 @@ def stat(
     y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
     alpha : test at this level, or at each of these.
     mean, sd : set that parameter of the null, or estimate it with "auto".
+    noise : for "gauss": "independent" (the default), "auto" to learn it from the data,
+        "ar:phi=0.6", or correlations from lag 1 as in "acf:0.5:0.1".
     family : a name with optional parameters, such as "binomial:size=10:prob=0.3".
     penalty : "sqrt", "log", "none", or a function of (lengths, n).
     intervals : "all", "dyalen" or "dyapar".
@@ -128,7 +131,7 @@ def stat(
     >>> round(row.statistic, 4), row.reject, row.start_label, row.end_label
     (6.3229, True, '1871', '1898')
     """
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq)
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
     null, estimated = apply_options(setting.family, mean, sd)
     tested, alphas = null.definition.tested, [] if alpha is None else parse_alphas(alpha)
     if signal is not None and (null.has(tested) or tested in estimated):

@@ -17,6 +17,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.listener import listener, warn
+from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.penalties import Penalty, PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.rows import Row
@@ -36,6 +37,7 @@ def table(
     alpha: float | Iterable[float] = numbers.DEFAULT_ALPHAS,
     family: str | Iterable[str] = "gauss",
     penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = "sqrt",
+    noise: str | Iterable[str] = "independent",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -56,7 +58,7 @@ def table(
     ----------
     n : lengths, or ranges such as "100:1000:100" and "1e2:1e6:x10".
     output : the Parquet file to create or extend.
-    alpha, family, penalty : one or several of each; the table gets every combination.
+    alpha, family, penalty, noise : one or several of each; the table gets every combination.
     intervals, min_length, max_length : as in `stat`.
     reps, seed : of the simulation.
     precision, max_reps : double the replications until each 95% interval is within plus or
@@ -83,6 +85,7 @@ def table(
         numbers.parse_sizes(n),
         numbers.parse_alphas(alpha),
         list(dict.fromkeys(families)),
+        list(dict.fromkeys(map(Noise.parse, numbers.split_list(noise, "--noise")))),
         list(dict.fromkeys(penalties)),
         Intervals.parse(intervals, min_length, max_length),
         numbers.parse_seed(seed),
@@ -137,4 +140,6 @@ def _missing_cells(path: Path, grid: Grid, resources: Resources, overwrite: bool
         "core_seconds": [round(grid.reps * e.seconds, 3) for e in experiments],
         "memory_mb": [round(e.memory / 1e6) for e in experiments],
     }
+    if grid.noises != [INDEPENDENT]:
+        columns["noise"] = [str(e.noise) for e in experiments]
     return pa.table(columns)

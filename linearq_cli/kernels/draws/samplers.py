@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.kernels.compile.inner import by_type, inner
+from linearq_cli.kernels.compile.inner import by_type, inline, inner
 from linearq_cli.kernels.compile.simd import (
     Floats,
     at,
@@ -67,7 +67,7 @@ class Counts(NamedTuple):
     shift: int
 
 
-Sampler = Normal | Exponential | Gamma | Counts
+Independent = Normal | Exponential | Gamma | Counts
 
 
 @inner
@@ -92,9 +92,14 @@ def _to_exponentials(out: Floats, first: int, count: int) -> None:
         store(out, i, exponential(to_bits(load(out, i, WIDE))))
 
 
-def _normal(sampler: Normal, state: State, out: Floats, first: int, count: int) -> None:
+@inline
+def fill_normals(state: State, out: Floats, first: int, count: int, squared: bool) -> None:
     fill_words(state, out, first, count)
-    _to_normals(out, first, count, sampler.squared)
+    _to_normals(out, first, count, squared)
+
+
+def _normal(sampler: Normal, state: State, out: Floats, first: int, count: int) -> None:
+    fill_normals(state, out, first, count, sampler.squared)
 
 
 def _exponential(sampler: Exponential, state: State, out: Floats, first: int, count: int) -> None:
@@ -147,9 +152,7 @@ _sample = by_type(
 )
 
 
-@inner
-def draw_tile(
-    sampler: Sampler, replication: int, tile: int, out: Floats, first: int, count: int
+def draw_independent(
+    sampler: Independent, replication: int, tile: int, out: Floats, first: int, count: int
 ) -> None:
-    """Fill out[first : first + count], where BATCH divides count <= TILE."""
     _sample(sampler, seed_lanes(sampler.key, replication, tile), out, first, count)

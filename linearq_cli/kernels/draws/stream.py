@@ -5,7 +5,7 @@ generators, so one that has left the ring can be drawn again when the search nee
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -22,12 +22,20 @@ from linearq_cli.kernels.compile.simd import (
     splat,
     store,
 )
-from linearq_cli.kernels.draws.samplers import BATCH, TILE, Sampler, draw_tile
+from linearq_cli.kernels.draws.correlated import Correlated, draw_correlated
+from linearq_cli.kernels.draws.samplers import BATCH, TILE, Independent, draw_independent
 from linearq_cli.kernels.likelihood import variance
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 RING_TILES = 64  # 1 MB
+
+Sampler = Independent | Correlated
+
+# (sampler, replication, tile, out, first, count) fills out[first : first + count], where BATCH
+# divides count <= TILE. A tile's first drawing must follow that of the tile before it.
+_DRAWERS: dict[type, Any] = dict.fromkeys(get_args(Independent), draw_independent)
+draw_tile = by_type({**_DRAWERS, Correlated: draw_correlated}, merge=False)
 
 
 class Stream(NamedTuple):

@@ -16,6 +16,7 @@ from linearq_cli.kernels.objective import (
     VALUE,
     Objective,
     bound,
+    interval_llr,
     least_penalty,
     local_statistic,
     offer,
@@ -125,7 +126,7 @@ def open_pair(
                 best,
                 first,
                 last - first,
-                llr(objective.law, float(last - first), total, excess),
+                interval_llr(objective, last - first, total, excess),
             )
         needed = max(at(best, VALUE) + at(best, TOLERANCE), -1.79e308)
         if level > 0:

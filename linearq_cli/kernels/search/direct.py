@@ -5,8 +5,15 @@ import math
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inner
 from linearq_cli.kernels.compile.simd import Floats, at, largest, load, maximum, splat
-from linearq_cli.kernels.likelihood import llr
-from linearq_cli.kernels.objective import LENGTH, VALUE, Objective, bound, limit, offer
+from linearq_cli.kernels.objective import (
+    LENGTH,
+    VALUE,
+    Objective,
+    bound,
+    interval_llr,
+    limit,
+    offer,
+)
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.intervals import ALL, DYAPAR
 
@@ -41,7 +48,7 @@ def scan_length(objective: Objective, sums: Sums, best: Floats, length: int, sig
             if sign * (at(centred, start + length) - at(centred, start)) >= needed:
                 total, excess = interval_sums(sums, sums.mean, start, start + length)
                 if total != seen[0] or excess != seen[1]:
-                    ratio = llr(objective.law, float(length), total, excess)
+                    ratio = interval_llr(objective, length, total, excess)
                     offer(objective, best, start, length, ratio)
                 if needed == reach:
                     break

@@ -18,7 +18,14 @@ from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, lowest_bit
 from linearq_cli.kernels.likelihood import farthest_mean, moved
-from linearq_cli.kernels.objective import Objective, bound, needed_llr, pair_lengths, penalty
+from linearq_cli.kernels.objective import (
+    Objective,
+    bound,
+    effective_length,
+    needed_llr,
+    pair_lengths,
+    penalty,
+)
 from linearq_cli.kernels.sums import Sums, empty_sums, fill_sums, interval_mean, interval_sums
 
 LOWER, UPPER = 0, 1
@@ -153,7 +160,11 @@ def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> No
     limit = math.inf  # the penalty alone exceeds the threshold
     if target >= 0.0:
         mean = interval_mean(sweep.sums, start, end)
-        limit = sign * farthest_mean(objective.law, float(end - start), mean, sign, target)
+        length = end - start
+        worth = length * (
+            length / effective_length(objective, length, length)
+        )  # in independent values
+        limit = sign * farthest_mean(objective.law, worth, mean, sign, target)
     raise_limit(sweep.tree, window, side, start, limit)
 
 

@@ -3,12 +3,15 @@
 import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from linearq_cli.methods.noise.correlation import moving_average
 from linearq_cli.methods.null.sampler_choice import check_drawable
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import penalty_values
 from linearq_cli.model.families import GAMMA, NORMAL, Family
 from linearq_cli.model.intervals import ALL
+from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import CUSTOM
 from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
@@ -30,6 +33,15 @@ class Experiment:
         return self.settings[0].family
 
     @property
+    def noise(self) -> Noise:
+        return self.settings[0].noise
+
+    @cached_property
+    def weights(self) -> tuple[float, ...]:
+        """Of the noise's moving average. `check` finds them, so that all workers get the same."""
+        return moving_average(self.noise) if self.noise.correlations else ()
+
+    @property
     def streamed(self) -> bool:
         """Whether a replication can do without holding its series."""
         return self.method == "auto" and not self.estimated
@@ -40,10 +52,14 @@ class Experiment:
 
     @property
     def code(self) -> Hashable:
-        return self.family, self.streamed
+        return self.family, self.noise.correlated, self.streamed
 
     def compile(self) -> None:
-        replace(self, n=8, settings=(Setting.parse(self.family, "none"),)).run(0, 1)
+        replace(
+            self,
+            n=8 + len(self.noise.correlations),
+            settings=(Setting.parse(self.family, "none", noise=self.noise),),
+        ).run(0, 1)
 
     def run(self, first: int, count: int) -> tuple[Floats, float]:
         from linearq_cli.methods.null.replications import run_chunk
@@ -53,6 +69,8 @@ class Experiment:
     def check(self) -> None:
         """Raise now whatever a worker would raise later."""
         check_drawable(self.family)
+        self.settings[0].require_known_noise()
+        _ = self.weights
         for setting in self.settings:
             setting.check(self.n)
             setting.check_method(self.method)
@@ -64,7 +82,7 @@ class Experiment:
         intervals = setting.intervals
         parts = [self.stream_version, self.seed, self.n, str(setting.family), setting.penalty.name]
         parts += [intervals.name, intervals.shortest, intervals.longest(self.n)]
-        parts += [setting.nq or self.n, sorted(self.estimated)]
+        parts += [setting.nq or self.n, sorted(self.estimated), *setting.noise.fields().values()]
         digest = hashlib.sha256(repr(parts).encode())
         if setting.penalty.form == CUSTOM:
             digest.update(penalty_values(setting, self.n, most=2**20).tobytes())
@@ -75,6 +93,7 @@ class Experiment:
         """A rough time for one replication on one core. It only plans the work."""
         n, count = self.n, len(self.settings)
         slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
+        slowdown += 0.4 * self.noise.correlated + 0.03 * len(self.noise.correlations)
         if self.streamed:
             return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 150 * n**0.5 + 300)
         per_observation = 45.0 if self.method == "hull" else 15.0
@@ -85,11 +104,12 @@ class Experiment:
     @property
     def memory(self) -> int:
         """The bytes that a worker needs."""
-        per_observation = 1.1
+        per_observation = 1.1 + len(self.noise.correlations) / 256
         if not self.streamed:
             per_observation += 64 + 16 * (self.family.law.curve == GAMMA)
         custom = [s.intervals.longest(self.n) for s in self.settings if s.penalty.form == CUSTOM]
-        return PROCESS_BYTES + int(self.n * per_observation) + 64 * sum(custom)
+        tabled = sum(custom) + min(self.noise.memory, self.n) * len(self.settings)
+        return PROCESS_BYTES + int(self.n * per_observation) + 64 * tabled
 
     def __str__(self) -> str:
-        return f"{self.family}, n = {self.n:,}"
+        return f"{self.family}, {f'{self.noise}, ' * self.noise.correlated}n = {self.n:,}"

@@ -9,6 +9,7 @@ import numpy as np
 from linearq_cli.methods.null.count_table import count_table
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.families import BINOMIAL, Law
+from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row
 from linearq_cli.model.setting import Setting
 
@@ -37,7 +38,9 @@ def summarise(ordered: Floats, n: int, null: Setting, alpha: float, seed: int) -
     )
     names = str(null.family), null.penalty.name, intervals.name
     limits = intervals.min_length, intervals.max_length
-    return Row(quantile, n, alpha, *names, low, high, reps, seed, *limits)
+    return widened(
+        Row(quantile, n, alpha, *names, low, high, reps, seed, *limits), null.noise.fields()
+    )
 
 
 def too_few_reps(reps: int, alphas: list[float]) -> str | None:

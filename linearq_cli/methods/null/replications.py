@@ -1,6 +1,7 @@
 """A chunk of replications: the unit of work that a process or a cluster worker runs."""
 
 import time
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,11 @@ def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, f
     return samples, time.perf_counter() - began
 
 
+def _sampler(experiment: Experiment) -> Any:
+    e = experiment
+    return build_sampler(e.family, e.n, e.seed, e.noise, e.weights)
+
+
 def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.kernels.draws.stream import build_stream
     from linearq_cli.kernels.search.branch import build_search
@@ -34,7 +40,7 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.methods.search.penalty_table import build_objective
 
     n, law = experiment.n, experiment.family.law
-    stream = build_stream(build_sampler(experiment.family, n, experiment.seed), law, n)
+    stream = build_stream(_sampler(experiment), law, n)
     pyramid = build_pyramid(n, law)
     for row in range(0, len(samples), TOGETHER):
         objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
@@ -48,14 +54,14 @@ def _store(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.methods.search.penalty_table import build_objective
 
     n, family = experiment.n, experiment.family
-    sampler, batch = build_sampler(family, n, experiment.seed), max(1, _BATCH // (n + 32))
+    sampler, batch = _sampler(experiment), max(1, _BATCH // (n + 32))
     for setting, row in zip(experiment.settings, samples, strict=True):
         evaluate = Evaluator(
             build_objective(setting, n), n, experiment.method, setting.hull_is_exact
         )
         for done in range(0, row.size, batch):
             draws = draw_series(sampler, n, first + done, min(batch, row.size - done))
-            laws = refit(draws, family, experiment.estimated)
+            laws = refit(draws, family, experiment.estimated, experiment.noise)
             row[done : done + batch] = [
                 evaluate(*pair)[0] for pair in zip(draws, laws, strict=True)
             ]

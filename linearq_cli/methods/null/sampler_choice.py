@@ -2,6 +2,7 @@
 
 import hashlib
 import struct
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from linearq_cli.methods.null.count_table import count_table
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAMMA, NORMAL, Family
+from linearq_cli.model.noise import INDEPENDENT, Noise
 
 if TYPE_CHECKING:
-    from linearq_cli.kernels.draws.samplers import Sampler
+    from linearq_cli.kernels.draws.stream import Sampler
 
 SHAPES = 0.05, 1e12  # below, draws underflow to 0; above, they differ in too few digits
 
@@ -28,14 +30,24 @@ def check_drawable(family: Family) -> None:
         count_table(law)
 
 
-def build_sampler(family: Family, n: int, seed: int) -> "Sampler":
-    """The draws depend on these three arguments and the replication's number, and nothing else."""
+def build_sampler(
+    family: Family, n: int, seed: int, noise: Noise = INDEPENDENT, weights: Sequence[float] = ()
+) -> "Sampler":
+    """The draws depend on these arguments and the replication's number, and nothing else.
+
+    `weights` are those of the noise's moving average, if it is one.
+    """
     from linearq_cli.kernels.compile.simd import aligned
+    from linearq_cli.kernels.draws.correlated import Correlated
     from linearq_cli.kernels.draws.samplers import TILE, Counts, Exponential, Gamma, Normal
 
     check_drawable(family)
     digest = hashlib.sha256(f"{seed} {family.null()} {n}".encode()).digest()
     key = struct.unpack("<qq", digest[:16])
+    if noise.correlated:
+        lags = max(len(noise.correlations), 1)
+        pasts = np.zeros(lags * (n // TILE + 2))
+        return Correlated(key, noise.phi, np.array(weights, float), lags, pasts, aligned(2 * TILE))
     law = family.law
     if law.curve == NORMAL or (law.curve == GAMMA and law.size == 0.5):
         return Normal(key, law.curve == GAMMA)

@@ -1,10 +1,12 @@
-"""From a setting to the objective that the kernels maximise."""
+"""A setting as the kernels take it: its penalty and its variances, tabled by length."""
 
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats
 from linearq_cli.kernels.objective import Objective
+from linearq_cli.methods.noise.correlation import sum_variances
 from linearq_cli.methods.search.user_penalty import penalty_values
+from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import CUSTOM, LOG, SQRT
 from linearq_cli.model.setting import Setting
 
@@ -35,7 +37,17 @@ def build_objective(setting: Setting, n: int) -> Objective:
         intervals.shortest,
         longest,
         0,
+        *_variances(setting.noise, longest),
     )
+
+
+def _variances(noise: Noise, longest: int) -> tuple[Floats, int, float, float]:
+    if not noise.correlated:
+        return np.empty(0), 0, 1.0, 0.0
+    exact, long_run = sum_variances(noise, longest), max(noise.long_run, 0.0)
+    least, last = np.minimum.accumulate(exact[::-1])[::-1], exact.size - 1
+    offset = float(exact[last]) - long_run * last
+    return np.column_stack([exact, least]).ravel(), exact.size, long_run, offset
 
 
 def _with_minima(values: Floats, first: int, size: int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from linearq_cli.methods.null.experiment import Experiment
@@ -11,6 +12,7 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import Intervals
+from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import Penalty
 from linearq_cli.model.rows import Row, RowKey, row_key
 from linearq_cli.model.setting import Setting
@@ -20,13 +22,14 @@ MAX_ROWS = 1_000_000
 
 class Want(NamedTuple):
     key: RowKey
+    alpha: float
     setting: int  # among the experiment's
     least_reps: int  # a row is never replaced by one with fewer replications
 
 
 @dataclass
 class Cell:
-    """The missing rows that share one set of draws: one n and one family."""
+    """The missing rows that share one set of draws: one n, family and noise."""
 
     experiment: Experiment
     wants: list[Want]
@@ -41,7 +44,7 @@ class Cell:
         for want in self.wants:
             if want not in self._found:
                 row = summarise(
-                    ordered[want.setting], n, settings[want.setting], want.key[-1], grid.seed
+                    ordered[want.setting], n, settings[want.setting], want.alpha, grid.seed
                 )
                 if row.reps >= want.least_reps and grid.accepts(row):
                     self._found[want] = row
@@ -56,6 +59,7 @@ class Grid:
     sizes: list[int]
     alphas: list[float]
     families: list[Family]  # canonical and distinct
+    noises: list[Noise]
     penalties: list[Penalty]
     intervals: Intervals
     seed: int
@@ -64,7 +68,10 @@ class Grid:
     max_reps: int
 
     def __post_init__(self) -> None:
-        count = len(self.sizes) * len(self.alphas) * len(self.families) * len(self.penalties)
+        for family, noise in product(self.families, self.noises):
+            Setting(family, self.penalties[0], self.intervals, noise=noise).require_known_noise()
+        axes = self.sizes, self.alphas, self.families, self.noises, self.penalties
+        count = prod(len(axis) for axis in axes)
         if count > MAX_ROWS:
             raise InputError(
                 f"this grid has {count:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer --n "
@@ -78,18 +85,17 @@ class Grid:
     def missing(self, rows: Mapping[RowKey, Row]) -> list[Cell]:
         """The cells with a row that is absent or not good enough, smallest n first."""
         cells = []
-        for n, family in product(self.sizes, self.families):
+        for n, family, noise in product(self.sizes, self.families, self.noises):
             settings: list[Setting] = []
             wants = []
             for penalty in self.penalties:
-                setting = Setting(family, penalty, self.intervals)
-                stem = row_key(n, setting, 0.0)[:-1]
-                keys = [(*stem, alpha) for alpha in self.alphas]
+                setting = Setting(family, penalty, self.intervals, noise=noise)
+                keys = {row_key(n, setting, alpha): alpha for alpha in self.alphas}
                 needed = [key for key in keys if key not in rows or not self._keeps(rows[key])]
+                for key in needed:
+                    least = rows[key].reps if key in rows else 0
+                    wants.append(Want(key, keys[key], len(settings), least))
                 if needed:
-                    wants += [
-                        Want(k, len(settings), rows[k].reps if k in rows else 0) for k in needed
-                    ]
                     settings.append(setting)
             if wants:
                 cells.append(Cell(Experiment(n, self.seed, tuple(settings)), wants))

@@ -1,0 +1,1 @@
+"""Noise that is not independent and Gaussian: allowing for it, learning it, and noticing it."""

@@ -1,0 +1,63 @@
+"""What known correlations imply: the variance of a sum, and a filter that produces them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from linearq_cli.methods.observations import Floats
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.noise import Noise
+
+
+def correlations(noise: Noise, count: int) -> Floats:
+    """At the lags 1 .. count."""
+    if noise.phi:
+        return noise.phi ** np.arange(1.0, count + 1)
+    return np.append(noise.correlations, np.zeros(count))[:count]
+
+
+def sum_variances(noise: Noise, longest: int) -> Floats:
+    """V(l) = l + 2 sum max(l - k, 0) r_k for l = 0 .. longest, or less where it turns linear.
+
+    Beyond the last entry, V grows by `noise.long_run` with each value.
+    """
+    last, phi = min(longest, noise.memory + 1), noise.phi
+    if phi < 0:  # the terms below alternate, and would cancel
+        lengths = np.arange(last + 1.0)
+        size = np.expm1(lengths * np.log(-phi))  # |phi|**l - 1
+        rest = np.where(lengths % 2, 2 + size, -size)  # 1 - phi**l
+        return lengths * noise.long_run - 2 * phi * rest / (1 - phi) ** 2
+    r = correlations(noise, max(last - 1, 0)).astype(np.longdouble)
+    growth = np.cumsum(np.append(1, 2 * r))
+    return np.append(0, np.cumsum(growth)[:last]).astype(np.float64)
+
+
+@lru_cache(maxsize=8)
+def moving_average(noise: Noise) -> tuple[float, ...]:
+    """Weights whose moving average of independent values has the correlations of an `acf`.
+
+    This is Wilson's (1969) Newton iteration. It converges even where the spectrum touches zero.
+    """
+    target = np.array([1.0 + noise.shortfall, *noise.correlations])
+    target /= target[0]
+    lag, place = np.ogrid[: target.size, : target.size]
+    weights = best = np.eye(1, target.size)[0]
+    least = np.inf
+    for _ in range(100):
+        padded = np.append(weights, np.zeros(target.size))
+        slopes = padded[place + lag] + padded[place - lag]
+        reached = slopes @ weights / 2
+        if (error := np.abs(reached - target).max()) < least:
+            best, least = weights, error
+        if least < 1e-15 or (least < 1e-12 and error > least):
+            break
+        try:
+            weights = np.linalg.solve(slopes, target + reached)
+        except np.linalg.LinAlgError:
+            break
+    if not least < 1e-8:
+        raise InputError(
+            "the correlations in --noise acf are too near impossible ones to draw from; multiply "
+            "them by 0.9999"
+        )
+    return tuple(best.tolist())

@@ -1,0 +1,70 @@
+"""The sd of the noise, from differences: a step spoils one of them, and moves no quartile."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from linearq_cli.methods.observations import Floats
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.noise import INDEPENDENT, Noise
+
+_NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
+# Ties at zero shift the quartiles by about their share, whether rounding or repeats cause them.
+_TIED_SHARE, _TIED_COUNT = 0.03, 3
+
+
+def _differences(y: Floats, noise: Noise) -> tuple[Floats, float]:
+    """At the first lag beyond any `acf`; and their sd, where that of the noise is 1."""
+    lag = len(noise.correlations) + 1
+    return y[..., lag:] - y[..., :-lag], math.sqrt(2.0 * (1.0 - noise.phi))
+
+
+def robust_sd(y: Floats, noise: Noise = INDEPENDENT) -> Floats:
+    """stepR's estimate, along the last axis: the interquartile range of the differences."""
+    differences, unit = _differences(y, noise)
+    differences.sort()  # NumPy's vectorised sort beats its selection of four ranks
+    quartiles = []
+    for share in 0.25, 0.75:
+        rank, weight = divmod(share * (differences.shape[-1] - 1), 1)
+        low, high = differences[..., int(rank)], differences[..., int(rank) + 1]
+        quartiles.append(low + weight * (high - low))
+    return (quartiles[1] - quartiles[0]) / _NORMAL_IQR / unit
+
+
+def tied_spread(differences: Floats) -> float:
+    """The root mean square of differences that are often zero, less the steps among them.
+
+    Of the zeros, only as many count as rounding would explain. The others are repeats, or a stuck
+    sensor, and say nothing of the noise. However coarse the rounding, the sd that this implies is
+    at least half its unit, which is what a value that flips between two neighbours calls for.
+    """
+    sizes = np.abs(differences[differences != 0])
+    scale = float(np.quantile(sizes, 0.75, method="lower"))
+    moves = sizes[sizes <= 4 * scale] / scale
+    squares, unit = float(moves @ moves), float(moves.min())
+    at_one_unit = np.count_nonzero(moves < 1.5 * unit) / 2  # on each side
+    explained = at_one_unit * math.exp(unit**2 / (2 * squares / moves.size))  # a normal density
+    return scale * math.sqrt(squares / (moves.size + min(differences.size - sizes.size, explained)))
+
+
+def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
+    """`robust_sd`, unless ties would distort it."""
+    way_out = "give the noise level as a number with --sd"
+    if y.size < (least := len(noise.correlations) + 3):
+        raise InputError(f"--sd auto needs at least {least} observations, not {y.size}; {way_out}")
+    with np.errstate(over="ignore", invalid="ignore"):
+        sd = float(robust_sd(y, noise))
+        moves = y[1:] != y[:-1]
+        ties = moves.size - np.count_nonzero(moves)
+        # Noise, unlike a noise-free step, moves the value in two rows running.
+        if ties >= max(_TIED_COUNT, _TIED_SHARE * moves.size) and (moves[1:] & moves[:-1]).any():
+            differences, unit = _differences(y, noise)
+            sd = tied_spread(differences) / unit if differences.any() else 0.0
+    rounding = 2.0**-52 * float(np.median(np.abs(y[:: 1 + y.size // 1000])))
+    if not rounding < sd < math.inf:
+        raise InputError(
+            "--sd auto is zero, because the data show no noise: they are constant, or move in "
+            f"clean steps or at a steady rate; {way_out}"
+        )
+    return sd
