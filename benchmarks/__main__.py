@@ -11,6 +11,7 @@ from benchmarks import (
     commands,
     figures,
     kills,
+    noise,
     paper,
     replication,
     segmentation,
@@ -30,6 +31,10 @@ PARTS = {
     "paper": paper.run,
     "figures": figures.run,
     "levels": studies.levels,
+    "noise": noise.study,
+    "warnings": noise.warnings_study,
+    "annotated": noise.annotated,
+    "noise-speed": noise.speed,
     "interpolation": studies.interpolation,
     "kills": kills.run,
 }

@@ -1,9 +1,11 @@
 """Slow, obvious twins of the algorithms. Nothing here imports the package."""
 
 import math
+from functools import cache
 
 import mpmath
 import numpy as np
+from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 from scipy.special import xlogy
 
@@ -64,7 +66,21 @@ def allowed(start, length, intervals="all", min_length=None, max_length=None):
     return {"all": True, "dyalen": dyadic, "dyapar": dyadic & (start % length == 0)}[intervals]
 
 
-def values_by_length(y, family, penalty, nq=None, **system):
+def covariance(noise, n):
+    """The correlation matrix of n values."""
+    name, _, given = noise.partition(":")
+    if name == "ar":
+        return toeplitz(float(given.removeprefix("phi=")) ** np.arange(n))
+    return toeplitz([1.0, *map(float, given.split(":") if given else []), *[0.0] * n][:n])
+
+
+@cache
+def inflation(noise, length):
+    """The variance of a sum, over that of as many independent values."""
+    return 1.0 if noise == "independent" else covariance(noise, length).sum() / length
+
+
+def values_by_length(y, family, penalty, nq=None, noise="independent", **system):
     """For each allowed length, the value at every start; -inf where the start is not allowed."""
     t, mean = observed(family, y)
     totals = np.zeros(len(t) + 1)
@@ -72,7 +88,8 @@ def values_by_length(y, family, penalty, nq=None, **system):
         totals = totals[:-1] + t[length - 1 :]
         keep = allowed(np.arange(len(totals)), length, **system)
         if np.any(keep):
-            values = penalised(llr(family, length, totals, mean), penalty, length, nq or len(t))
+            ratios = llr(family, length, totals, mean) / inflation(noise, length)
+            values = penalised(ratios, penalty, length, nq or len(t))
             yield length, np.where(keep, values, -np.inf)
 
 
@@ -103,14 +120,14 @@ def precise_statistic(y, family, penalty):
         )
 
 
-def _allowed_means(family, length, total, penalty, n, threshold):
+def _allowed_means(family, length, total, penalty, n, threshold, noise):
     """The means under which one interval passes the threshold."""
     name, p = parse(family)
     centre = total / length
 
     def excess(mean):
         with np.errstate(all="ignore"):
-            ratio = min(llr(family, length, total, mean), 1e300)
+            ratio = min(llr(family, length, total, mean) / inflation(noise, length), 1e300)
         return penalised(ratio, penalty, length, n) - threshold
 
     if excess(centre) > 0:
@@ -124,7 +141,7 @@ def _allowed_means(family, length, total, penalty, n, threshold):
     ]
 
 
-def stretches(y, threshold, family, penalty, **system):
+def stretches(y, threshold, family, penalty, noise="independent", **system):
     """{(i, j): (low, high, mean, log likelihood)} for each feasible stretch y[i:j]."""
     t, n = observed(family, y)[0], len(y)
     limits, found = {}, {}
@@ -133,7 +150,7 @@ def stretches(y, threshold, family, penalty, **system):
             j, total = i + length, math.fsum(t[i : i + length])
             ranges = [limits[i + 1, j], limits[i, j - 1]] if length > 1 else [(-math.inf, math.inf)]
             if allowed(i, length, **system):
-                ranges.append(_allowed_means(family, length, total, penalty, n, threshold))
+                ranges.append(_allowed_means(family, length, total, penalty, n, threshold, noise))
             low, high = limits[i, j] = max(r[0] for r in ranges), min(r[1] for r in ranges)
             if low <= high:
                 mean = min(max(total / length, low), high)

@@ -68,7 +68,7 @@ def test_more_replications_equal_a_fresh_run(linearq, path):
     [
         (lambda path: None, "--seed 1", "seed 0"),
         (lambda path: rewrite(path, stream_version="0"), "", "stream version 0"),
-        (lambda path: rewrite(path, format_version="2"), "", "upgrade"),
+        (lambda path: rewrite(path, format_version="3"), "", "upgrade"),
         (
             lambda path: rewrite(path, lambda t: t.append_column("note", t["n"])),
             "",

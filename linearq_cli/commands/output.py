@@ -15,7 +15,7 @@ Record = Mapping[str, object]
 
 # In a table for people, these go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
-_PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source"}  # dropped if space is short
+_PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source", "phi"}  # dropped if space is short
 _CONTEXT |= {"column", "noise", *_PARAMETERS}
 _CONTEXT_OF = {"stat": ["alpha"], "segment": ["threshold", "alpha"]}
 
@@ -62,6 +62,9 @@ def _readable(key: str, value: object) -> str:
 
 
 def _cell(key: str, record: Record) -> str:
+    if key == "outliers":
+        rows = str(record[key]).split()
+        return " ".join(rows[:5]) + " ..." * (len(rows) > 5)
     label = record.get(f"{key}_label")
     return _readable(key, record[key]) + (f" ({printable(str(label))})" if label else "")
 
@@ -75,6 +78,10 @@ def _table(records: Sequence[Record], context: set[str]) -> None:
     first = records[0]
     shared = [key for key in first if key in context and all(r[key] == first[key] for r in records)]
     keys = [key for key in first if key not in shared and not key.endswith("_label")]
+    if not any(r.get("n_outliers", 1) for r in records):
+        keys.remove("outliers")
+    if not any(len(str(r.get("outliers")).split()) > 5 for r in records) and "outliers" in keys:
+        keys.remove("n_outliers")
     keys.sort(key=lambda key: {"group": 0, "n": 1, "start": 2, "end": 3}.get(key, 4))
     cells = {key: [_cell(key, record) for record in records] for key in keys}
     caption = [f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None]

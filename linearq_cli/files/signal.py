@@ -14,7 +14,8 @@ from linearq_cli.files.series.reader import parse_table, series_in
 from linearq_cli.files.series.source import load
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
-from linearq_cli.model.numbers import parse_real, parse_whole
+from linearq_cli.model.noise import Noise
+from linearq_cli.model.numbers import parse_positive, parse_real, parse_whole
 from linearq_cli.model.records import record
 
 
@@ -23,6 +24,7 @@ class Step(NamedTuple):
     end: int
     value: float
     group: str | None
+    noise: dict[str, Any]  # those of `sd`, `noise` and `phi` that the fit records
 
 
 def as_steps(signal: Any) -> list[Step]:
@@ -38,6 +40,7 @@ def as_steps(signal: Any) -> list[Step]:
                 parse_whole(row["end"], "each end"),
                 parse_real(row["value"], "each value"),
                 str(row["group"]) if "group" in row else None,
+                _noise_of(row),
             )
             for row in records
         ]
@@ -46,6 +49,15 @@ def as_steps(signal: Any) -> list[Step]:
         raise InputError(
             f"--signal{name}: {cause}; give the steps as segment gives them"
         ) from error
+
+
+def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
+    parsers: dict[str, Any] = {
+        "sd": parse_positive,
+        "phi": parse_real,
+        "noise": lambda spec, _: Noise.parse(spec),
+    }
+    return {key: parse(row[key], key) for key, parse in parsers.items() if row.get(key) is not None}
 
 
 def _rows_records(rows: Any) -> list[Any]:
@@ -67,9 +79,11 @@ def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
     names = {(column.title or "").lower() for column in table.columns}
     by = "group" if "group" in names else None
     records: dict[int, dict[str, Any]] = {}
-    for name in sorted(names & {"start", "end", "value"}):
+    for name in sorted(names & {"start", "end", "value", "sd", "phi"}):
         for series in series_in(table, ReadOptions(name, by), warn):
             rows = series.rows(np.arange(series.values.size)).tolist()
             for row, number in zip(rows, series.values.tolist(), strict=True):
                 records.setdefault(row, {"group": series.group} if by else {})[name] = number
-    return [records[row] for row in sorted(records)]
+    noises = [column.cell(0) for column in table.columns if (column.title or "").lower() == "noise"]
+    shared = {"noise": noises[0]} if noises else {}
+    return [shared | records[row] for row in sorted(records)]

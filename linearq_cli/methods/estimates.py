@@ -53,20 +53,3 @@ def refit(draws: Floats, family: Family, estimated: frozenset[str], noise: Noise
     if "sd" in estimated and family.definition.tested != "sd":
         return [law._replace(size=sd) for sd in robust_sd(draws, noise).tolist()]
     return [law] * len(draws)
-
-
-def unsuited_defaults(y: Floats, family: Family, estimated: frozenset[str]) -> str | None:
-    """A hint if the default mean 0 or sd 1 is plainly not what the user means."""
-    if family.kind != "location" or y.size < 5:
-        return None
-    head, unset = y[:10_000], {key for key in ("mean", "sd") if not family.has(key)} - estimated
-    sd = float(robust_sd(head)) if unset else 0.0
-    factor = 2.5 if head.size >= 30 else 10.0
-    wrong_sd = "sd" in unset and sd > 0 and not 1 / factor < sd < factor
-    noise = family.parameters["sd"] if family.has("sd") or sd == 0 else sd
-    wrong_mean = "mean" in unset and np.mean(np.abs(y[:: 1 + y.size // 10_000]) > 2 * noise) > 0.9
-    if not (wrong_sd or wrong_mean):
-        return None
-    defaults = " and ".join(f"{key} {family.parameters[key]:g}" for key in sorted(unset))
-    options = " ".join(f"--{key} auto" for key in sorted(unset))
-    return f"the data are far from the default {defaults}; to test for a change, add {options}"

@@ -28,6 +28,7 @@ class Steps(NamedTuple):
     highs: Index
     band_low: Floats
     band_high: Floats
+    outliers: Index | None = None  # as indices; None unless they were looked for
 
     @property
     def lengths(self) -> Index:
@@ -90,6 +91,12 @@ class Segmentation(Sequence[Segment]):
         series, steps = self.data()
         return as_input(series, steps.fitted())
 
+    @property
+    def outliers(self) -> Index:
+        """The positions that `noise="auto"` treated as outliers."""
+        series, steps = self.data()
+        return np.empty(0, np.int64) if steps.outliers is None else series.rows(steps.outliers)
+
     def records(self) -> list[dict[str, Any]]:
         """A dict for each segment, with the command's fields."""
         return [record(part) for part in self.segments]
@@ -110,7 +117,9 @@ class Segmentation(Sequence[Segment]):
         scale = self.family.parameters[unit] if unit else 1.0  # probabilities, as counts
         band = scale * steps.band_low, scale * steps.band_high
         ends = steps.ends, steps.lows, steps.highs
-        return FitPanel(series, self[0].threshold, *ends, scale * steps.levels, band)
+        return FitPanel(
+            series, self[0].threshold, *ends, scale * steps.levels, band, steps.outliers
+        )
 
 
 class Segmentations(Rows[Segment]):

@@ -38,7 +38,8 @@ class Row(NamedTuple):
     @property
     def options(self) -> dict[str, Any]:
         """The optional fields that are not at their defaults."""
-        return {k: v for k, default in OPTIONAL.items() if (v := getattr(self, k)) != default}
+        extra = zip(self._fields[_WIDTH:], self[_WIDTH:], strict=True)
+        return {name: value for name, value in extra if name in OPTIONAL}
 
     @property
     def key(self) -> RowKey:
@@ -58,6 +59,9 @@ class Row(NamedTuple):
         return (
             self.quantile - self.ci_low <= precision and self.ci_high - self.quantile <= precision
         )
+
+
+_WIDTH = len(Row._fields)
 
 
 def row_key(n: int, null: Setting, alpha: float) -> RowKey:

@@ -27,6 +27,10 @@ class Setting:
                 "--noise, or leave out --family to treat the values as measurements"
             )
 
+    def check_sd_is_free(self) -> None:
+        if self.learns and self.family.has("sd"):
+            raise InputError("--noise auto learns the sd; leave out --sd, or name the noise too")
+
     @classmethod
     def parse(
         cls,
@@ -45,6 +49,9 @@ class Setting:
             None if nq is None else parse_whole(nq, "--nq", 1, 10**18),
             Noise.parse(noise),
         )
+
+    def with_sd(self, sd: float, option: str = "--sd") -> "Setting":
+        return replace(self, family=self.family.replace("sd", sd, option))
 
     def null(self) -> "Setting":
         """This setting with the family in canonical form."""
@@ -70,8 +77,12 @@ class Setting:
         if self.nq is not None and self.nq < n:
             raise InputError(f"--nq {self.nq} is below n = {n}; give {n} or more, or leave it out")
 
+    @property
+    def learns(self) -> bool:
+        return self.noise.name == "auto"
+
     def require_known_noise(self) -> None:
-        if self.noise.name == "auto":
+        if self.learns:
             raise InputError(
                 "--noise auto learns from data, so only stat and segment take it; name the noise "
                 "here, as in --noise ar:phi=0.6"

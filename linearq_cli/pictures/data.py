@@ -29,7 +29,7 @@ def bins(x: Any, low: Any, high: Any) -> tuple[Any, Any, Any]:
     return x[starts], np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
 
 
-def draw_data(axes: Any, series: Observed, title: str) -> Any:
+def draw_data(axes: Any, series: Observed, title: str, outliers: Any) -> Any:
     """Draw the data against their rows, labelled by time where there is one; return the rows."""
     from matplotlib.ticker import MaxNLocator
 
@@ -39,6 +39,8 @@ def draw_data(axes: Any, series: Observed, title: str) -> Any:
         axes.plot(rows, y, ".", color=DATA, markersize=4 if y.size < 500 else 1.5, label="data")
     else:
         axes.fill_between(*bins(rows, y, y), color="0.75", linewidth=0, label="range of the data")
+    if outliers is not None and outliers.size:
+        axes.plot(rows[outliers], y[outliers], "x", color="tab:red", markersize=4, label="outlier")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ticks = np.unique(np.arange(0, y.size, max(1, math.ceil(y.size / 5))))
     if labels := series.labels(ticks):

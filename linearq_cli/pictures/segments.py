@@ -20,6 +20,7 @@ class FitPanel(NamedTuple):
     highs: NDArray[np.int64]
     levels: NDArray[np.float64]
     band: tuple[NDArray[np.float64], NDArray[np.float64]]
+    outliers: NDArray[np.int64] | None
 
 
 def draw_fits(panels: Sequence[FitPanel]) -> Any:
@@ -29,7 +30,7 @@ def draw_fits(panels: Sequence[FitPanel]) -> Any:
 def _draw(axes: Any, fit: FitPanel) -> None:
     changes = fit.ends.size - 1
     title = f"{changes} change{'s' * (changes != 1)} at threshold {fit.threshold:.3g}"
-    rows = draw_data(axes, fit.series, title)
+    rows = draw_data(axes, fit.series, title, fit.outliers)
     edges = np.append(rows[0] - 0.5, rows + 0.5)
     steps = edges[np.append(0, fit.ends)]
     axes.stairs(fit.levels, steps, baseline=None, color=FIT, linewidth=2, label="fit", zorder=3)

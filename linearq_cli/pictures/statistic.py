@@ -12,6 +12,7 @@ class StatisticPanel(NamedTuple):
     statistic: float
     first: int  # the interval, as indices of the values
     last: int
+    outliers: Any
 
 
 def draw_statistics(panels: Sequence[StatisticPanel]) -> Any:
@@ -19,6 +20,6 @@ def draw_statistics(panels: Sequence[StatisticPanel]) -> Any:
 
 
 def _draw(axes: Any, panel: StatisticPanel) -> None:
-    rows = draw_data(axes, panel.series, f"statistic {panel.statistic:.4g}")
+    rows = draw_data(axes, panel.series, f"statistic {panel.statistic:.4g}", panel.outliers)
     span = rows[panel.first] - 0.5, rows[panel.last] + 0.5
     axes.axvspan(*span, color=MARK, alpha=0.3, label="interval of the maximum")

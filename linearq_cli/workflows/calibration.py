@@ -13,9 +13,12 @@ from linearq_cli.methods.simulation import Simulation, run_simulation
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.listener import warn
+from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.lookup import Answer, Quantiles, TableMiss
+
+SHORT = 100
 
 
 class Verdict(NamedTuple):
@@ -28,7 +31,18 @@ class Verdict(NamedTuple):
 
 def for_step_functions(setting: Setting) -> Setting:
     """The null of counts depends on the unknown steps, but tends to the Gaussian one as n grows."""
+    if setting.learns:  # correlation that has been allowed for only lowers the maximum
+        return replace(setting, noise=INDEPENDENT)
     return replace(setting, family=Family("gauss")) if setting.family.kind == "count" else setting
+
+
+def estimates_that_matter(n: int, setting: Setting) -> frozenset[str]:
+    """What a fit's threshold must allow for when the sd was estimated.
+
+    A fit has no change if the series' own mean passes, so that null bounds the chance of a false
+    one. In a longer series the estimate is good enough for the usual threshold to do so.
+    """
+    return frozenset(["mean", "sd"] if n < SHORT * max(setting.noise.long_run, 1) else [])
 
 
 @dataclass(frozen=True)
@@ -58,16 +72,23 @@ class Calibration:
             resources,
         )
 
-    def threshold(self, n: int, setting: Setting, alpha: float) -> tuple[float, str]:
+    def threshold(
+        self, n: int, setting: Setting, alpha: float, estimated: frozenset[str] = frozenset()
+    ) -> tuple[float, str]:
         """A threshold and its source: a table if one can answer, else a simulation."""
         if self.table is not None:
+            if estimated:
+                warn(
+                    f"the thresholds in --table do not allow for an estimated sd, which matters "
+                    f"below n = {SHORT}; give --sd, or leave out --table"
+                )
             return self._from_table(self._quantiles(setting).answer(n, alpha))
-        if self.reps is None and self.seed is None:
+        if self.reps is None and self.seed is None and not estimated:
             with suppress(TableMiss):
                 answer = self._quantiles(setting).answer(n, alpha)
                 if answer.caution is None:
                     return self._from_table(answer)
-        return self._simulation(n, setting, frozenset(), [alpha]).quantile(alpha), "simulated"
+        return self._simulation(n, setting, estimated, [alpha]).quantile(alpha), "simulated"
 
     def verdicts(
         self,

@@ -15,7 +15,7 @@ from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import is_list, parse_alphas, parse_whole
 from linearq_cli.model.python_door import from_python, public
 from linearq_cli.model.records import Rows, widened
-from linearq_cli.model.rows import Row, row_key
+from linearq_cli.model.rows import Row, RowKey, row_key
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.read import FileName, as_path
 
@@ -56,14 +56,8 @@ class Quantiles:
     def __init__(self, path: Path | None, setting: Setting) -> None:
         self._path, self._null = path, setting.null()
         remedy = "give --table a file that `linearq table` wrote"
-        rows = _shipped_rows() if path is None else read_table(path, remedy).rows
-        names, options = row_key(0, self._null, 0.0)[1:5], self._null.noise.fields()
-        self._rows = [
-            row
-            for row in rows
-            if (row.family, row.penalty, row.intervals, row.min_length) == names
-            and row.options == options
-        ]
+        shelves = _shipped() if path is None else _shelve(read_table(path, remedy).rows)
+        self._rows = shelves.get(_shelf(row_key(0, self._null, 0.0)), [])
 
     @property
     def alphas(self) -> list[float]:
@@ -127,9 +121,24 @@ class Quantiles:
         return f"Fill it with this command{then}:\n  {shlex.join(words)}"
 
 
+def _shelf(key: RowKey) -> RowKey:
+    """What rows share if they answer the same questions: all but n, max_length and alpha."""
+    _, family, penalty, intervals, shortest, _, _, *options = key
+    return family, penalty, intervals, shortest, *options
+
+
+def _shelve(rows: Iterable[Row]) -> dict[RowKey, list[Row]]:
+    shelves: dict[RowKey, list[Row]] = {}
+    for row in rows:
+        shelves.setdefault(_shelf(row.key), []).append(row)
+    return shelves
+
+
 @cache
-def _shipped_rows() -> list[Row]:
-    return [row for path in shipped_tables() for row in read_table(path, "reinstall linearq").rows]
+def _shipped() -> dict[RowKey, list[Row]]:
+    return _shelve(
+        row for path in shipped_tables() for row in read_table(path, "reinstall linearq").rows
+    )
 
 
 def _blend(below: Row, above: Row, n: int) -> Row:

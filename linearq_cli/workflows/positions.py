@@ -1,12 +1,15 @@
 """From positions among the observations to the input's rows and labels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linearq_cli.methods.noise.learning import Learnt
 from linearq_cli.methods.series import Series
+
+MAX_LISTED = 1000
 
 
 def locate(
@@ -20,6 +23,16 @@ def locate(
         if (found := series.labels(index)) is not None:
             labels[f"{name}_label"] = found
     return rows, labels
+
+
+def learnt_fields(learnt: Learnt) -> dict[str, object]:
+    return {"noise": "auto", "phi": learnt.cover.phi}
+
+
+def outlier_fields(rows: Sequence[int]) -> dict[str, object]:
+    """Text, so that every format can hold it in one cell."""
+    listed = " ".join(map(str, sorted(rows)[:MAX_LISTED])) + " ..." * (len(rows) > MAX_LISTED)
+    return {"n_outliers": len(rows), "outliers": listed}
 
 
 def origin(series: Series) -> dict[str, object]:

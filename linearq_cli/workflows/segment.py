@@ -10,6 +10,8 @@ import numpy as np
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.columns import csv_cell, is_parquet, write_columns
 from linearq_cli.files.picture import check_picture, save_picture
+from linearq_cli.methods.noise.checks import Doubt, find_doubts
+from linearq_cli.methods.noise.learning import Learnt, check_learnable, learn
 from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources
@@ -24,8 +26,9 @@ from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.records import annotated
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.calibration import Calibration, for_step_functions
-from linearq_cli.workflows.positions import locate, origin
+from linearq_cli.workflows.calibration import Calibration, estimates_that_matter, for_step_functions
+from linearq_cli.workflows.doubts import warn_of, warn_of_drift
+from linearq_cli.workflows.positions import learnt_fields, locate, origin, outlier_fields
 from linearq_cli.workflows.read import FileName, as_path, each_series, is_many, source_of
 
 DEFAULT_ALPHA = 0.1
@@ -53,14 +56,16 @@ class Segmenter:
         if sd is not None and family.kind != "location":
             raise InputError(f"--sd is the noise level of gauss; leave it out for {family.name}")
         family = apply_option(family, "sd", sd)[0]
-        family.null()  # refuses a missing parameter
+        setting = replace(setting, family=family)
+        setting.null()  # refuses a missing parameter
+        setting.check_sd_is_free()
         if threshold is not None and (alpha is not None or calibration.table is not None):
             raise InputError("--threshold replaces --alpha and --table; give only one")
         level, *more = parse_alphas(DEFAULT_ALPHA if alpha is None else alpha)
         if more:
             raise InputError("--alpha takes one level for segment; run it once for each")
         return cls(
-            replace(setting, family=family),
+            setting,
             level,
             None if threshold is None else parse_real(threshold, "--threshold"),
             calibration,
@@ -68,25 +73,49 @@ class Segmenter:
 
     def setting_for(self, y: Floats) -> Setting:
         """The setting with its noise level. Whatever is wrong with `y` is raised here."""
-        setting, family = self.setting, self.setting.family
-        if family.kind == "location" and not family.has("sd"):
-            setting = replace(
-                setting, family=family.replace("sd", estimate_sd(y, setting.noise), "--sd")
-            )
+        setting = self.setting
+        if setting.learns:
+            setting.check(y.size)
+            check_learnable(y)
+            return setting
+        if self._estimates_sd:
+            setting = setting.with_sd(estimate_sd(y, setting.noise))
         prepare(y, setting)
         return setting
 
-    def fit(self, series: Series, setting: Setting) -> Segmentation:
-        n, threshold, source = series.values.size, self.threshold, "given"
-        if threshold is None:
-            null = for_step_functions(self.setting)
-            threshold, source = self.calibration.threshold(n, null, self.alpha)
-        steps = fit_steps(series.values, setting, threshold)
+    @property
+    def _estimates_sd(self) -> bool:
+        family = self.setting.family
+        return family.kind == "location" and not family.has("sd") and not self.setting.learns
+
+    def _threshold(self, n: int) -> tuple[float, str]:
+        if self.threshold is not None:
+            return self.threshold, "given"
+        null = for_step_functions(self.setting)
+        estimated = estimates_that_matter(n, null) if self._estimates_sd else frozenset()
+        return self.calibration.threshold(n, null, self.alpha, estimated)
+
+    def fit(self, series: Series, setting: Setting) -> tuple[Segmentation, Learnt | None]:
+        y, learnt = series.values, None
+        threshold, source = self._threshold(y.size)
+        if setting.learns:
+            learnt, steps = learn(y, setting, threshold)
+            setting = learnt.cover.apply(setting)
+            steps = steps._replace(outliers=learnt.tamed.outliers)
+        else:
+            steps = fit_steps(y, setting, threshold)
         alpha = self.alpha if self.threshold is None else None
-        fields = {"source": source, "alpha": alpha, "n": n, **setting.fields(with_tested=False)}
+        fields = origin(series) | {"source": source, "alpha": alpha, "n": y.size}
+        fields |= setting.fields(with_tested=False) | (learnt_fields(learnt) if learnt else {})
         band = as_input(series, steps.band_low), as_input(series, steps.band_high)
-        segments = _segments(series, steps, threshold, origin(series) | fields)
-        return Segmentation(segments, *band, setting.family, source, series, steps)
+        segments = _segments(series, steps, threshold, fields)
+        return Segmentation(segments, *band, setting.family, source, series, steps), learnt
+
+    def doubts(self, fit: Segmentation, setting: Setting, count: int) -> list[Doubt]:
+        series, steps = fit.data()
+        if setting.learns:
+            return []
+        return find_doubts(series.values, steps.ends, setting, not self._estimates_sd, count)
 
 
 def _segments(
@@ -99,10 +128,13 @@ def _segments(
     )
     more: Any = repeat(fields)
     if labels:
-        more = (
-            dict(zip(labels, own, strict=True)) | fields
-            for own in zip(*labels.values(), strict=True)
+        each = zip(*labels.values(), strict=True)
+        more = (dict(zip(labels, own, strict=True)) | fields for own in each)
+    if steps.outliers is not None:
+        parts = np.split(
+            series.rows(steps.outliers), np.searchsorted(steps.outliers, steps.ends[:-1])
         )
+        more = (own | outlier_fields(part.tolist()) for own, part in zip(more, parts, strict=False))
     return tuple(annotated(Segment, values, more))
 
 
@@ -161,13 +193,18 @@ def segment(
         check_writable(band_path, "--band", source_of(y))
     picture = check_picture(as_path(plot, "--plot"), source_of(y))
 
-    checked, fits = [], []
+    checked, fits, learnt, doubts = [], [], [], []
     for series in each_series(y, missing):
         with naming_rows(series):
             checked.append((series, segmenter.setting_for(series.values)))
     for series, own in checked:
         with naming_rows(series):
-            fits.append(segmenter.fit(series, own))
+            fit, found = segmenter.fit(series, own)
+        fits.append(fit)
+        learnt.append((series, found))
+        doubts.append((series, segmenter.doubts(fit, own, len(checked))))
+    warn_of(doubts, "the changes found may be false")
+    warn_of_drift(learnt)
     result = Segmentations(fits) if is_many(y) else fits[0]
     if band_path:
         _save_band(band_path, fits)
@@ -185,4 +222,10 @@ def _save_band(path: Path, fits: list[Segmentation]) -> None:
     if data[0][0].group is not None:
         groups = [s.group if is_parquet(path) else csv_cell(s.group) for s, _ in data]
         columns["group"] = np.repeat(np.array(groups, object), [s.values.size for s, _ in data])
+    if data[0][1].outliers is not None:
+        marks = (
+            np.isin(np.arange(series.values.size), np.asarray(steps.outliers))
+            for series, steps in data
+        )
+        columns["outlier"] = np.concatenate(list(marks))
     write_columns(path, columns)

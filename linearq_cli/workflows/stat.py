@@ -1,28 +1,22 @@
 """`stat`: the statistic of each series and, for each level, a verdict."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linearq_cli.files.picture import check_picture, save_picture
-from linearq_cli.files.signal import Step, as_steps
-from linearq_cli.methods.estimates import fit_setting, unsuited_defaults
+from linearq_cli.files.signal import as_steps
 from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.series import Series
-from linearq_cli.methods.statistic import Statistic, compute_statistic
 from linearq_cli.methods.vectors import naming_rows
-from linearq_cli.model.errors import InputError
-from linearq_cli.model.listener import listener
 from linearq_cli.model.numbers import parse_alphas
-from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.records import Rows, widened
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.calibration import Calibration, Verdict, for_step_functions
-from linearq_cli.workflows.positions import locate, origin
+from linearq_cli.workflows.calibration import Calibration
+from linearq_cli.workflows.doubts import warn_of, warn_of_drift
+from linearq_cli.workflows.examiner import Examiner, Finding
+from linearq_cli.workflows.positions import learnt_fields, locate, origin, outlier_fields
 from linearq_cli.workflows.read import FileName, as_path, each_series, source_of
-from linearq_cli.workflows.steps import pieces_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,31 +34,25 @@ class StatRow(NamedTuple):
         raise AttributeError(f"this row has no field {name!r}")
 
 
-@dataclass(frozen=True)
-class Finding:
-    """What was found in one series."""
-
-    series: Series
-    setting: Setting  # with its estimates
-    result: Statistic
-    fields: dict[str, object]  # that describe the setting
-    verdicts: Sequence[Verdict] = ()
-
-    def rows(self) -> list[StatRow]:
-        result = self.result
-        rows, labels = locate(self.series, {"start": [result.start], "end": [result.end]})
-        row = StatRow(result.statistic, rows["start"][0], rows["end"][0], result.n)
-        context = {name: label for name, (label,) in labels.items()}
-        context |= origin(self.series) | self.fields
-        verdicts = [verdict._asdict() for verdict in self.verdicts] or [{}]
-        return [widened(row, verdict | context) for verdict in verdicts]
+def _rows(finding: Finding) -> list[StatRow]:
+    series, result, learnt = finding.series, finding.result, finding.learnt
+    rows, labels = locate(series, {"start": [result.start], "end": [result.end]})
+    row = StatRow(result.statistic, rows["start"][0], rows["end"][0], result.n)
+    context = {name: label for name, (label,) in labels.items()} | origin(series)
+    context |= finding.setting.fields(with_tested=finding.pieces is None)
+    if learnt is not None:
+        context |= learnt_fields(learnt) | outlier_fields(
+            series.rows(learnt.tamed.outliers).tolist()
+        )
+    verdicts = [verdict._asdict() for verdict in finding.verdicts] or [{}]
+    return [widened(row, verdict | context) for verdict in verdicts]
 
 
 class StatResult(Rows[StatRow]):
     """A row for each series and level."""
 
     def __init__(self, findings: Sequence[Finding]) -> None:
-        super().__init__(row for finding in findings for row in finding.rows())
+        super().__init__(row for finding in findings for row in _rows(finding))
         self._findings = findings
 
     def plot(self) -> "Figure":
@@ -73,7 +61,13 @@ class StatResult(Rows[StatRow]):
 
         return draw_statistics(
             [
-                StatisticPanel(f.series, f.result.statistic, f.result.start - 1, f.result.end - 1)
+                StatisticPanel(
+                    f.series,
+                    f.result.statistic,
+                    f.result.start - 1,
+                    f.result.end - 1,
+                    f.learnt and f.learnt.tamed.outliers,
+                )
                 for f in self._findings
             ]
         )
@@ -132,45 +126,23 @@ def stat(
     (6.3229, True, '1871', '1898')
     """
     setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
-    null, estimated = apply_options(setting.family, mean, sd)
-    tested, alphas = null.definition.tested, [] if alpha is None else parse_alphas(alpha)
-    if signal is not None and (null.has(tested) or tested in estimated):
-        raise InputError(f"--signal gives the {tested}; do not set it as well")
-    if table is not None and (estimated or nq is not None or not alphas):
-        raise InputError("--table needs --alpha, and has no thresholds for --nq or auto estimates")
-    from_data = signal is not None or tested in estimated
-    setting = replace(setting, family=null.with_stand_in() if from_data else null)
-    setting.null().check_method(method)
+    alphas = [] if alpha is None else parse_alphas(alpha)
+    steps = None if signal is None else as_steps(signal)
     resources = Resources.parse(jobs, scheduler)
     calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
+    examiner = Examiner.parse(setting, mean, sd, noise is None, method, steps, alphas, calibration)
     picture = check_picture(as_path(plot, "--plot"), source_of(y))
-    steps = None if signal is None else as_steps(signal)
 
     findings = []
     for series in each_series(y, missing):
         with naming_rows(series):
-            findings.append(_examine(series, setting, estimated, method, steps))
-        if steps is None and (hint := unsuited_defaults(series.values, null, estimated)):
-            listener().hint(hint)
-    for place, finding in enumerate(findings if alphas else []):
-        under = finding.setting if steps is None else for_step_functions(finding.setting)
-        value, n = finding.result.statistic, finding.result.n
+            findings.append(examiner.examine(series))
+    for place, finding in enumerate(findings):
         with naming_rows(finding.series):
-            verdicts = calibration.verdicts(value, n, under, estimated, alphas)
-        findings[place] = replace(finding, verdicts=verdicts)
+            findings[place] = examiner.judge(finding)
+    doubts = [(f.series, examiner.doubts(f, len(findings))) for f in findings]
+    warn_of(doubts, "the rejection may be false")
+    warn_of_drift([(finding.series, finding.learnt) for finding in findings])
     result = StatResult(findings)
     save_picture(picture, result.plot)
     return result
-
-
-def _examine(
-    series: Series,
-    setting: Setting,
-    estimated: frozenset[str],
-    method: str,
-    steps: list[Step] | None,
-) -> Finding:
-    setting = fit_setting(series.values, setting, estimated)
-    pieces = None if steps is None else pieces_of(steps, series, setting.family)
-    result = compute_statistic(series.values, setting, method, pieces)
-    return Finding(series, setting, result, setting.fields(with_tested=steps is None))

@@ -10,13 +10,18 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 
 
-def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
-    """The steps must cover each observation exactly once, in order."""
+def steps_of(steps: list[Step], series: Series) -> list[Step]:
+    """Those that belong to this series."""
     if series.group is not None:
         names = None, series.group, csv_cell(series.group)
-        steps = [step for step in steps if step.group in names]
-    elif len({step.group for step in steps}) > 1:
+        return [step for step in steps if step.group in names]
+    if len({step.group for step in steps}) > 1:
         raise InputError("--signal has several groups; name their column with --by")
+    return steps
+
+
+def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
+    """The steps must cover each observation exactly once, in order."""
     rows = series.rows(np.arange(series.values.size))
     pieces, covered = [], 0
     for step in steps:

@@ -1,5 +1,6 @@
 """What known correlations imply: the variance of a sum, and a filter that produces them."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -36,28 +37,32 @@ def sum_variances(noise: Noise, longest: int) -> Floats:
 def moving_average(noise: Noise) -> tuple[float, ...]:
     """Weights whose moving average of independent values has the correlations of an `acf`.
 
-    This is Wilson's (1969) Newton iteration. It converges even where the spectrum touches zero.
+    Where the spectrum lies flat on zero, a trace of independent noise makes them computable.
     """
-    target = np.array([1.0 + noise.shortfall, *noise.correlations])
-    target /= target[0]
+    for trace in 0.0, 1e-12, 1e-10, 1e-8:
+        target = np.array([1.0 + noise.shortfall + trace, *noise.correlations])
+        weights, error = _factorise(target / target[0])
+        if error < 1e-11:
+            return tuple(weights.tolist())
+    raise InputError(
+        "the correlations in --noise acf are too near impossible ones to draw from; multiply them "
+        "by 0.9999"
+    )
+
+
+def _factorise(target: Floats) -> tuple[Floats, float]:
+    """Wilson's (1969) Newton iteration: the best weights that it finds, and their error."""
     lag, place = np.ogrid[: target.size, : target.size]
     weights = best = np.eye(1, target.size)[0]
     least = np.inf
-    for _ in range(100):
-        padded = np.append(weights, np.zeros(target.size))
-        slopes = padded[place + lag] + padded[place - lag]
-        reached = slopes @ weights / 2
-        if (error := np.abs(reached - target).max()) < least:
-            best, least = weights, error
-        if least < 1e-15 or (least < 1e-12 and error > least):
-            break
-        try:
+    with suppress(np.linalg.LinAlgError):
+        for _ in range(60):
+            padded = np.append(weights, np.zeros(target.size))
+            slopes = padded[place + lag] + padded[place - lag]
+            reached = slopes @ weights / 2
+            if (error := np.abs(reached - target).max()) < least:
+                best, least = weights, error
+            if least < 1e-15 or (least < 1e-12 and error > least):
+                break
             weights = np.linalg.solve(slopes, target + reached)
-        except np.linalg.LinAlgError:
-            break
-    if not least < 1e-8:
-        raise InputError(
-            "the correlations in --noise acf are too near impossible ones to draw from; multiply "
-            "them by 0.9999"
-        )
-    return tuple(best.tolist())
+    return best, least

@@ -1,0 +1,28 @@
+"""What is left of a series once each segment's mean is taken out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Index
+
+
+def segment_means(y: Floats, ends: Index) -> Floats:
+    """`ends` count the values from 1."""
+    lengths = np.diff(ends, prepend=0)
+    return np.add.reduceat(y, ends - lengths) / lengths
+
+
+def each_value(levels: Floats, ends: Index) -> Floats:
+    return np.repeat(levels, np.diff(ends, prepend=0))
+
+
+def window_means(x: Floats, shortest: int, longest: int) -> Iterator[tuple[int, Floats]]:
+    """For widths that double: the means over windows that overlap by about three quarters."""
+    sums, width = np.append(0.0, np.cumsum(x)), shortest
+    while width <= longest:
+        step = max(width // 4, 1)
+        totals = np.append(sums[width::step] - sums[:-width:step], sums[-1] - sums[-1 - width])
+        yield width, totals / width
+        width *= 2

@@ -1,0 +1,159 @@
+"""The steps of `stat` for one series: settle its null, compute the statistic, then judge it."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linearq_cli.files.signal import Step
+from linearq_cli.methods.estimates import fit_setting
+from linearq_cli.methods.hints import unsuited_defaults
+from linearq_cli.methods.noise.checks import Doubt, find_doubts
+from linearq_cli.methods.noise.learning import Cover, Learnt, check_learnable, learn
+from linearq_cli.methods.noise.outliers import tame
+from linearq_cli.methods.noise.rough_cuts import around, rough_ends
+from linearq_cli.methods.noise.sd import estimate_sd
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Series
+from linearq_cli.methods.statistic import Piece, Statistic, compute_statistic
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.listener import listener
+from linearq_cli.model.noise import INDEPENDENT
+from linearq_cli.model.parameters import apply_options
+from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.calibration import (
+    Calibration,
+    Verdict,
+    estimates_that_matter,
+    for_step_functions,
+)
+from linearq_cli.workflows.lookup import Quantiles
+from linearq_cli.workflows.steps import pieces_of, steps_of
+
+# A false change hides noise from the learning, and then brings a rejection at any level.
+_LEARNING_ALPHA = 0.01
+
+
+@dataclass(frozen=True)
+class Finding:
+    series: Series
+    setting: Setting  # with its estimates
+    estimated: frozenset[str]  # those that the null distribution must allow for
+    pieces: list[Piece] | None
+    learnt: Learnt | None
+    result: Statistic
+    hinted: bool
+    verdicts: Sequence[Verdict] = ()
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """The checked options of a test."""
+
+    setting: Setting  # where the data or a signal decide the tested parameter, it has a stand-in
+    given: Family  # just the parameters that the user gave
+    estimated: frozenset[str]
+    method: str
+    steps: list[Step] | None
+    alphas: list[float]
+    calibration: Calibration
+
+    @classmethod
+    def parse(
+        cls,
+        setting: Setting,
+        mean: object,
+        sd: object,
+        noise_unset: bool,
+        method: str,
+        steps: list[Step] | None,
+        alphas: list[float],
+        calibration: Calibration,
+    ) -> "Examiner":
+        given, estimated = apply_options(setting.family, mean, sd)
+        tested = given.definition.tested
+        replace(setting, family=given).check_sd_is_free()
+        if steps is not None:
+            if given.has(tested) or tested in estimated:
+                raise InputError(f"--signal gives the {tested}; do not set it as well")
+            if noise_unset and given.kind == "location":
+                setting = replace(setting, noise=steps[0].noise.get("noise", INDEPENDENT))
+        if setting.learns:
+            estimated = frozenset([] if steps or given.has("mean") else ["mean"])
+        simulates = setting.nq is not None or (estimated and not setting.learns)
+        if calibration.table is not None and (simulates or not alphas):
+            raise InputError(
+                "--table needs --alpha, and has no thresholds for --nq or auto estimates"
+            )
+        from_data = steps is not None or tested in estimated
+        setting = replace(setting, family=given.with_stand_in() if from_data else given)
+        setting.null().check_method(method)
+        return cls(setting, given, estimated, method, steps, alphas, calibration)
+
+    def examine(self, series: Series) -> Finding:
+        y, setting, estimated = series.values, self.setting, self.estimated
+        own = None if self.steps is None else steps_of(self.steps, series)
+        pieces = None if own is None else pieces_of(own, series, setting.family)
+        recorded = own[0].noise if own and setting.family.kind == "location" else {}
+        takes_sd = "sd" in recorded and not self.given.has("sd") and "sd" not in estimated
+        if takes_sd:
+            setting = setting.with_sd(recorded["sd"], "the sd in --signal")
+        learnt = hint = None
+        if setting.learns:
+            check_learnable(y)
+            if {"sd", "phi"} <= recorded.keys():
+                learnt = Learnt(tame(y), Cover(recorded["phi"], setting.family.parameters["sd"]))
+            else:
+                learnt = _learn(y)
+            y, setting = learnt.tamed.values, learnt.cover.apply(setting)
+            if self.given.has("mean"):
+                y = _recentred(y, series.values, self.given.tested_value)
+        setting = fit_setting(y, setting, estimated)
+        result = compute_statistic(y, setting, self.method, pieces)
+        if learnt is not None:
+            estimated = frozenset()
+        elif takes_sd and self.calibration.table is None and _is_estimate(y, setting):
+            estimated = estimates_that_matter(y.size, setting)  # as the fit's threshold did
+        elif pieces is None and (hint := unsuited_defaults(y, self.given, estimated)):
+            listener().hint(hint)
+        return Finding(series, setting, estimated, pieces, learnt, result, hint is not None)
+
+    def judge(self, finding: Finding) -> Finding:
+        if not self.alphas:
+            return finding
+        null = replace(finding.setting, noise=self.setting.noise)
+        if finding.pieces is not None or null.learns:
+            null = for_step_functions(null)
+        value, n = finding.result.statistic, finding.result.n
+        verdicts = self.calibration.verdicts(value, n, null, finding.estimated, self.alphas)
+        return replace(finding, verdicts=verdicts)
+
+    def doubts(self, finding: Finding, count: int) -> list[Doubt]:
+        """Only a rejection is checked, and not one that a hint has explained."""
+        if finding.learnt or finding.hinted or not any(v.reject for v in finding.verdicts):
+            return []
+        y, setting = around(finding.series.values, finding.result), finding.setting
+        sd_given = "sd" not in self.estimated
+        return find_doubts(y, rough_ends(y, setting), setting, sd_given, count)
+
+
+def _learn(y: Floats) -> Learnt:
+    """By the usual fit, so that what is learnt does not depend on the options of the test."""
+    usual = Setting.parse().with_sd(1.0)
+    threshold = Quantiles(None, usual).answer(min(y.size, 10**7), _LEARNING_ALPHA).row.quantile
+    return learn(y, usual, threshold)[0]
+
+
+def _recentred(tamed: Floats, y: Floats, mean: float) -> Floats:
+    """Taming skewed noise moves its mean. Undo as much of that as favours the null."""
+    lost = float(np.mean(y - tamed))
+    return tamed + np.clip(np.mean(mean - tamed), min(lost, 0.0), max(lost, 0.0))
+
+
+def _is_estimate(y: Floats, setting: Setting) -> bool:
+    with suppress(InputError):
+        return math.isclose(estimate_sd(y, setting.noise), setting.family.parameters["sd"])
+    return False
