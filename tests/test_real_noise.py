@@ -159,9 +159,10 @@ def test_auto_does_not_depend_on_the_units(scale, offset):
 
 
 def test_auto_on_a_series_long_enough_to_start_from_an_excerpt():
-    y = NOISES["correlation"](np.random.default_rng(1), 300_000) + steps(300_000, 0.5)
+    y = NOISES["correlation"](np.random.default_rng(2), 300_000) + steps(300_000, 0.5)
     fit = segment(y, noise="auto")
     assert len(fit) == 5 and fit[0].phi == pytest.approx(0.5, abs=0.05)
+    assert heard(segment, y, 1.6, noise="ar:phi=0.5")[1] == []
 
 
 def test_auto_tests_the_true_mean_of_skewed_noise():

@@ -17,7 +17,7 @@ def warn_of(checked: Sequence[tuple[Series, list[Doubt]]], claim: str) -> None:
     kinds: dict[str, str] = {}
     ways: dict[str, str] = {}
     for doubt in (doubt for _, doubts in checked for doubt in doubts):
-        kinds.setdefault(doubt.what.partition(" (")[0], doubt.what)
+        kinds.setdefault(doubt.kind, doubt.what)
         ways.setdefault(doubt.way_out.partition("=")[0], doubt.way_out)
     if "--noise auto" in ways:
         ways.pop("--sd auto", None)

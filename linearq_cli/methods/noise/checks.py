@@ -21,6 +21,7 @@ from linearq_cli.model.setting import Setting
 _LEVEL = 0.002  # of each check, shared among all the series of a run
 _LEAST_N = 20
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
+_PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
 _AUTO = "--noise auto"
 
 
@@ -28,32 +29,81 @@ class Doubt(NamedTuple):
     what: str
     way_out: str
 
+    @property
+    def kind(self) -> str:
+        """What it is, without its figures."""
+        return self.what.partition(" (")[0]
+
 
 def find_doubts(
     y: Floats, ends: Index, setting: Setting, sd_given: bool, series: int
 ) -> list[Doubt]:
-    """`ends` cut `y` into stretches of one level. `series` is how many the run checks."""
-    family, level = setting.family, _LEVEL / series
+    """`ends` cut `y` into stretches of one level. `series` is how many the run checks.
+
+    A step that the fit missed would pass for any of these faults. So a doubt must survive a
+    second look, with each stretch cut again wherever that clearly helps.
+    """
     if y.size < _LEAST_N or not np.ptp(y):
         return []
+    family, level = setting.family, _LEVEL / series
     if family.kind == "location":
-        ends = _without_spikes(y, ends)
-        t = (y - y[0]) / family.parameters["sd"]
+        ends, t = _without_spikes(y, ends), (y - y[0]) / family.parameters["sd"]
     else:
         t = y if family.kind == "count" else (y / np.abs(y).max()) ** family.definition.power
+    way_out = _AUTO if family.kind == "location" else _as_gauss(family)
+
+    def look(ends: Index, residuals: Floats) -> list[Doubt]:
+        if family.kind == "location":
+            spread = _spread(residuals, setting, sd_given, level)
+        else:
+            spread = _overdispersion(t, ends, family, level)
+        return _correlation(residuals, ends.size, setting, level, way_out) + spread
+
+    residuals = _residuals(t, ends, family)
+    if not 0 < np.abs(residuals).max() < 1e70:
+        return []
+    detrended = _without_trend(residuals, ends, segment_means(t, ends), setting, level)
+    doubts = look(ends, residuals if detrended is None else detrended)
+    if not doubts and detrended is None:
+        return []
+    finer = _cut_again(residuals, ends)
+    if detrended is not None:
+        price = _PRICE_OF_A_CUT * (finer.size - ends.size) / y.size
+        stepped = residuals - each_value(segment_means(residuals, finer), finer)
+        if detrended @ detrended < (stepped @ stepped) * (1 + price):
+            return [Doubt("a trend that steps do not describe", way_out), *doubts]
+        doubts = look(ends, residuals)
+    confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, family))}
+    return [doubt for doubt in doubts if doubt.kind in confirmed]
+
+
+def _as_gauss(family: Family) -> str:
+    return f"--family gauss {_AUTO}" + " on the absolute values" * (family.definition.power == 2)
+
+
+def _residuals(t: Floats, ends: Index, family: Family) -> Floats:
+    """About each stretch's mean, in units of the sd that the model has there."""
     levels = segment_means(t, ends)
     residuals = t - each_value(levels, ends)
-    if family.kind == "location":
-        doubts = _spread(residuals, setting, sd_given, level)
-        way_out = _AUTO
-    else:
+    if family.kind != "location":
         sds = np.sqrt(_variance(family.law, levels))
         residuals /= each_value(np.where(sds > 0, sds, 1.0), ends)
-        doubts = _overdispersion(t, ends, family, level)
-        way_out = f"--family gauss {_AUTO}" + " on the absolute values" * (
-            family.definition.power == 2
-        )
-    return _order(residuals, ends, levels, setting, level, way_out) + doubts
+    return residuals
+
+
+def _cut_again(residuals: Floats, ends: Index) -> Index:
+    """Two rounds of cutting each stretch where its two parts differ most, if clearly."""
+    for _ in range(2):
+        residuals = residuals - each_value(segment_means(residuals, ends), ends)
+        lengths = np.diff(ends, prepend=0)
+        after = each_value(ends, ends) - np.arange(1, residuals.size + 1)
+        whole = each_value(lengths, ends)
+        gains = np.cumsum(residuals) ** 2 * whole / np.maximum(after * (whole - after), 1)
+        gains[np.minimum(after, whole - after) < 4] = 0  # leave outliers in
+        best = gains == each_value(np.maximum.reduceat(gains, ends - lengths), ends)
+        clear = gains > _PRICE_OF_A_CUT * np.mean(residuals**2)
+        ends = np.union1d(ends, np.flatnonzero(best & clear) + 1)
+    return ends
 
 
 def _z(level: float) -> float:
@@ -78,37 +128,35 @@ def _variance(law: Law, means: Floats) -> Floats:
     return means * np.abs(1 + means * {BINOMIAL: -1, NEGBIN: 1}.get(law.curve, 0) / law.size)
 
 
-def _order(
-    residuals: Floats, ends: Index, levels: Floats, setting: Setting, level: float, way_out: str
+def _without_trend(
+    residuals: Floats, ends: Index, levels: Floats, setting: Setting, level: float
+) -> Floats | None:
+    """A staircase that stands for a slope leaves it in each tread. None if there is none."""
+    if ends.size < 2:
+        return None
+    n, lengths, rises = residuals.size, np.diff(ends, prepend=0), np.sign(np.diff(levels))
+    direction = np.append(rises[:1], rises) + np.append(rises, rises[-1:])
+    ramps = np.arange(n) - each_value(ends - (lengths + 1) / 2, ends)
+    ramps *= each_value(direction / lengths, ends)
+    weight, lean = float(ramps @ ramps), float(ramps @ residuals)
+    if not lean > 0:
+        return None
+    rest = residuals - lean / weight * ramps
+    phi = min(max(_lag_one(rest, ends.size)[0], 0.0), 0.99)
+    variance = float(rest @ rest) / n * max((1 + phi) / (1 - phi), setting.noise.long_run)
+    return rest if lean > _z(level / 2) * math.sqrt(variance * weight) else None
+
+
+def _correlation(
+    residuals: Floats, k: int, setting: Setting, level: float, way_out: str
 ) -> list[Doubt]:
-    """A trend or correlation: the residuals' order matters."""
-    if not (largest := np.abs(residuals).max()):
-        return []
-    n, noise, doubts = residuals.size, setting.noise, []
-    residuals = residuals / largest
-    lengths = np.diff(ends, prepend=0)
-    # A staircase that stands for a slope leaves that slope in each of its treads.
-    rises = np.sign(np.diff(levels))
-    direction = np.append(rises[:1], rises) + np.append(rises, rises[-1:]) if rises.size else rises
-    if direction.any():
-        ramps = np.arange(n) - each_value(ends - (lengths + 1) / 2, ends)
-        ramps *= each_value(direction / lengths, ends)
-        if weight := float(ramps @ ramps):
-            slope = float(ramps @ residuals) / weight
-            rest = residuals - slope * ramps
-            phi = min(max(_lag_one(rest, ends.size)[0], 0.0), 0.99)
-            variance = float(rest @ rest) / n * max((1 + phi) / (1 - phi), noise.long_run)
-            if slope > _z(level / 2) * math.sqrt(variance / weight):
-                doubts.append(Doubt("a trend that steps do not describe", way_out))
-                residuals = rest
-    r, error = _lag_one(residuals, ends.size)
-    excess, margin = (
-        r - correlations(noise, 1)[0],
-        _z(level) * error * math.sqrt(_persistence(setting)),
-    )
-    if excess > max(margin, 0.05) or (excess < -max(2 * margin, 0.2) and not noise.correlated):
-        doubts.append(Doubt(f"correlation ({r:.2f} at lag 1)", way_out))
-    return doubts
+    """Less than was assumed only costs power, so only a large shortfall is named."""
+    r, error = _lag_one(residuals, k)
+    excess = r - correlations(setting.noise, 1)[0]
+    margin = _z(level) * error * math.sqrt(_persistence(setting))
+    negative = excess < -max(2 * margin, 0.2) and not setting.noise.correlated
+    found = excess > max(margin, 0.05) or negative
+    return [Doubt(f"correlation ({r:.2f} at lag 1)", way_out)] if found else []
 
 
 def _lag_one(residuals: Floats, k: int) -> tuple[float, float]:
@@ -137,8 +185,10 @@ def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -
     if sizes[place] > far * max(1.0, to_sd * max(usual, 0.75 * local)):
         doubts.append(Doubt("heavy tails or outliers", _AUTO))
 
-    for width, means in window_means(capped, BLOCK, n // 2):
-        margin = _z(level * width / (8 * n * math.log(n))) * scatter * math.sqrt(1 / width - 1 / n)
+    for width, means in window_means(capped, n >> max((n // BLOCK).bit_length() - 1, 1), n // 2):
+        z = _z(level * width / (2 * n * math.log(n)))
+        z += z * z * math.sqrt(persistence / width) / 4  # a mean of sizes is skewed
+        margin = z * scatter * math.sqrt(1 / width - 1 / n)
         loudest = float(means.max())
         if loudest > max(max(usual, 1 / to_sd) + margin, 1.1 * usual, _LOUDER / to_sd):
             return [*doubts, Doubt("uneven variance", _AUTO)]
@@ -167,8 +217,7 @@ def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> lis
         return []
     if law.curve == BINOMIAL or family.definition.power == 2:
         what = "overdispersion" if law.curve == BINOMIAL else "heavy tails"
-        values = " on the absolute values" * (law.curve == GAMMA)
-        return [Doubt(what, f"--family gauss {_AUTO}{values}")]
+        return [Doubt(what, _as_gauss(family))]
     extra = float((shares - floor).sum() / (1 - floor).sum())
     fitted = max((1 / extra - 1) / 2, 0.05) if extra > 0 else size
     name = "gamma:shape" if law.curve == GAMMA else "negbin:size"

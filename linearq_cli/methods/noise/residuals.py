@@ -1,8 +1,10 @@
 """What is left of a series once each segment's mean is taken out."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
@@ -14,7 +16,7 @@ def segment_means(y: Floats, ends: Index) -> Floats:
     return np.add.reduceat(y, ends - lengths) / lengths
 
 
-def each_value(levels: Floats, ends: Index) -> Floats:
+def each_value(levels: NDArray[Any], ends: Index) -> NDArray[Any]:
     return np.repeat(levels, np.diff(ends, prepend=0))
 
 
