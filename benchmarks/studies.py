@@ -1,16 +1,12 @@
 """Simulation studies: the levels of the tests, and the error of interpolating a table."""
 
 import math
+import warnings
 
 import numpy as np
 
 from benchmarks.timing import report
-from linearq_cli import segment, simulate, statistic
-from linearq_cli.methods.estimates import fit_family
-from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.model.families import Family
-from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.calibration import Calibration
+from linearq_cli import LinearqWarning, segment, simulate, stat
 
 
 def _percent(hits: list[bool]) -> str:
@@ -18,29 +14,23 @@ def _percent(hits: list[bool]) -> str:
     return f"{share:.1%} ± {100 * math.sqrt(share * (1 - share) / len(hits)):.1f}"
 
 
-def _rejections(name: str, data: np.ndarray, estimated: frozenset[str], reps: int) -> str:
-    """The data come from NumPy, and go through the code behind `stat --alpha 0.05`."""
-    calibration, hits = Calibration.parse(None, reps, 0, Resources.parse(None, None)), []
-    for y in data.astype(float):
-        family = fit_family(y, Family(name), estimated)
-        value = statistic(y, str(family)).statistic
-        hits.append(
-            calibration.verdicts(value, y.size, Setting.parse(family), estimated, [0.05])[0].reject
-        )
-    return _percent(hits)
+def _rejections(data: np.ndarray, **options) -> str:
+    return _percent([stat(y, 0.05, mean="auto", jobs=None, **options).reject for y in data])
 
 
 def levels() -> None:
     rng, sizes = np.random.default_rng(0), (30, 1000)
-    both, mean = frozenset(["mean", "sd"]), frozenset(["mean"])
+    warnings.simplefilter("ignore", LinearqWarning)
     rows = [
         [
             "Gaussian",
-            *(_rejections("gauss", rng.normal(5, 3, (20_000, n)), both, 50_000) for n in sizes),
+            *(_rejections(rng.normal(5, 3, (20_000, n)), sd="auto", reps=50_000) for n in sizes),
         ]
     ]
     for rate in 0.5, 5:
-        found = (_rejections("poisson", rng.poisson(rate, (4000, n)), mean, 1000) for n in sizes)
+        found = (
+            _rejections(rng.poisson(rate, (4000, n)), family="poisson", reps=1000) for n in sizes
+        )
         rows.append([f"Poisson, mean {rate}", *found])
     report(
         "Rejections at alpha = 0.05, ± standard error", ["data", *(f"n = {n}" for n in sizes)], rows

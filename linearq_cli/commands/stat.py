@@ -15,6 +15,9 @@ _SD = o.option(
     "--sd", "X|auto", o.STATISTIC, "The null's standard deviation; auto estimates it.", "1"
 )
 _SIGNAL = o.option("--signal", "FILE", o.STATISTIC, "Test against this step function from segment.")
+_ADJUST = o.option(
+    "--adjust", "NAME", o.STATISTIC, "Correct for testing many series: none, holm or bh."
+)
 _NQ = o.option("--nq", "N", o.STATISTIC, "Use N for n in the penalty.")
 _TABLE = o.option(
     "--table", "FILE", o.SIMULATION, "Take thresholds from this table; do not simulate."
@@ -34,6 +37,7 @@ def stat(
     max_length: o.MaxLength = None,
     signal: Annotated[Path | None, _SIGNAL] = None,
     nq: Annotated[str | None, _NQ] = None,
+    adjust: Annotated[str, _ADJUST] = "none",
     method: o.Method = "auto",
     column: o.Column = None,
     by: o.By = None,

@@ -24,6 +24,7 @@ class Step(NamedTuple):
     end: int
     value: float
     group: str | None
+    column: str | None
     noise: dict[str, Any]  # those of `sd`, `noise` and `phi` that the fit records
 
 
@@ -40,6 +41,7 @@ def as_steps(signal: Any) -> list[Step]:
                 parse_whole(row["end"], "each end"),
                 parse_real(row["value"], "each value"),
                 str(row["group"]) if "group" in row else None,
+                None if row.get("column") is None else str(row["column"]),
                 _noise_of(row),
             )
             for row in records
@@ -77,13 +79,15 @@ def _file_records(path: Path) -> list[Any]:
 def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
     table = parse_table(data, ReadOptions(), warn)
     names = {(column.title or "").lower() for column in table.columns}
-    by = "group" if "group" in names else None
     records: dict[int, dict[str, Any]] = {}
-    for name in sorted(names & {"start", "end", "value", "sd", "phi"}):
-        for series in series_in(table, ReadOptions(name, by), warn):
+    readings = [(name, None) for name in sorted(names & {"start", "end", "value", "sd", "phi"})]
+    if "end" in names:  # text is read as the names of groups
+        readings += [("end", name) for name in sorted(names & {"group", "column", "noise"})]
+    for name, by in readings:
+        for series in series_in(
+            table, ReadOptions(name, by), warn if by is None else lambda _: None
+        ):
             rows = series.rows(np.arange(series.values.size)).tolist()
             for row, number in zip(rows, series.values.tolist(), strict=True):
-                records.setdefault(row, {"group": series.group} if by else {})[name] = number
-    noises = [column.cell(0) for column in table.columns if (column.title or "").lower() == "noise"]
-    shared = {"noise": noises[0]} if noises else {}
-    return [shared | records[row] for row in sorted(records)]
+                records.setdefault(row, {})[by or name] = series.group if by else number
+    return [records[row] for row in sorted(records)]

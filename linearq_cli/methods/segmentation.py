@@ -117,9 +117,9 @@ class Segmentation(Sequence[Segment]):
         scale = self.family.parameters[unit] if unit else 1.0  # probabilities, as counts
         band = scale * steps.band_low, scale * steps.band_high
         ends = steps.ends, steps.lows, steps.highs
-        return FitPanel(
-            series, self[0].threshold, *ends, scale * steps.levels, band, steps.outliers
-        )
+        alpha = getattr(self[0], "alpha", None)
+        level = f"alpha {alpha:g}" if alpha else f"threshold {self[0].threshold:.3g}"
+        return FitPanel(series, level, *ends, scale * steps.levels, band, steps.outliers)
 
 
 class Segmentations(Rows[Segment]):

@@ -113,8 +113,7 @@ def _clock(y: Any, count: int) -> _PandasClock | None:
 
 @contextmanager
 def naming_rows(series: Series) -> Iterator[None]:
-    """Put errors in the input's terms: its rows, column and group."""
-    group = "" if series.group is None else f"group {series.group[:40]!r}: "
+    """Put errors in the input's terms: its rows and column."""
     try:
         yield
     except ObservationError as error:
@@ -122,7 +121,4 @@ def naming_rows(series: Series) -> Iterator[None]:
         if isinstance(series, Vector):
             raise ObservationError(row - 1, error.problem) from None
         column = repr((series.column or "")[:40])
-        raise InputError(f"{group}row {row} of column {column}: {error.problem}") from None
-    except InputError as error:
-        error.args = (f"{group}{error}",)
-        raise
+        raise InputError(f"row {row} of column {column}: {error.problem}") from None

@@ -34,7 +34,17 @@ def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
     if len(items) > MAX_PANELS:
         warn(f"the plot shows the first {MAX_PANELS} of {len(items)} panels")
     items = items[:MAX_PANELS]
-    across = 1 if len(items) <= 2 else 3 if len(items) <= 9 else 4
+    across = (
+        1
+        if len(items) <= 2
+        else 2
+        if len(items) == 4
+        else 3
+        if len(items) <= 9
+        else 4
+        if len(items) <= 20
+        else 5
+    )
     down = math.ceil(len(items) / across)
     size = (8, 0.8 + 3.2 * down) if across == 1 else (4 * across, 0.8 + 2.7 * down)
     figure = Picture(figsize=size, layout="constrained")
@@ -46,5 +56,11 @@ def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
         axes.title.set_fontsize("medium")
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=3 if across == 1 else 5,
+        frameon=False,
+    )
     return figure

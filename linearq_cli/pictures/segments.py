@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from linearq_cli.pictures.axis import Observed, edges_of
 from linearq_cli.pictures.canvas import FIT, MARK, draw_panels
-from linearq_cli.pictures.data import Observed, bins, draw_data
+from linearq_cli.pictures.data import bins, draw_data
 
 
 class FitPanel(NamedTuple):
     """Ends count the values from 1. Levels and the band are in the units of the data."""
 
     series: Observed
-    threshold: float
+    level: str  # such as "alpha 0.1"
     ends: NDArray[np.int64]
     lows: NDArray[np.int64]
     highs: NDArray[np.int64]
@@ -29,15 +30,15 @@ def draw_fits(panels: Sequence[FitPanel]) -> Any:
 
 def _draw(axes: Any, fit: FitPanel) -> None:
     changes = fit.ends.size - 1
-    title = f"{changes} change{'s' * (changes != 1)} at threshold {fit.threshold:.3g}"
-    rows = draw_data(axes, fit.series, title, fit.outliers)
-    edges = np.append(rows[0] - 0.5, rows + 0.5)
+    title = f"{changes or 'no'} change{'s' * (changes > 1)} at {fit.level}"
+    x = draw_data(axes, fit.series, title, fit.outliers)
+    edges = edges_of(x)
     steps = edges[np.append(0, fit.ends)]
     axes.stairs(fit.levels, steps, baseline=None, color=FIT, linewidth=2, label="fit", zorder=3)
     bottom, top = axes.set_ylim(axes.get_ylim())  # the band may be unbounded
     band = (side.clip(bottom, top) for side in fit.band)
     shading = {"color": FIT, "alpha": 0.2, "linewidth": 0, "step": "mid"}
-    axes.fill_between(*bins(rows, *band), **shading, label="confidence band")
+    axes.fill_between(*bins(x, *band), **shading, label="confidence band")
     if changes:
         middles = (fit.levels[1:] + fit.levels[:-1]) / 2
         limits = edges[fit.lows[:-1]], edges[fit.highs[:-1]]

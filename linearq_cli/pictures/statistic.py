@@ -1,17 +1,25 @@
-"""The picture of `stat`."""
+"""The picture of `stat`: the null, the interval that departs most from it, and the verdict."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from linearq_cli.pictures.canvas import MARK, draw_panels
-from linearq_cli.pictures.data import Observed, draw_data
+import numpy as np
+
+from linearq_cli.pictures.axis import Observed, edges_of
+from linearq_cli.pictures.canvas import FIT, MARK, draw_panels
+from linearq_cli.pictures.data import draw_data
+
+_REJECTED = "tab:red"
 
 
 class StatisticPanel(NamedTuple):
     series: Observed
-    statistic: float
+    row: Any  # of the result: at the first level, if there was a test
     first: int  # the interval, as indices of the values
     last: int
+    null_name: str
+    null_ends: Sequence[int]  # of the null's steps, counting the values from 1
+    null_levels: Sequence[float]  # in the units of the data
     outliers: Any
 
 
@@ -20,6 +28,24 @@ def draw_statistics(panels: Sequence[StatisticPanel]) -> Any:
 
 
 def _draw(axes: Any, panel: StatisticPanel) -> None:
-    rows = draw_data(axes, panel.series, f"statistic {panel.statistic:.4g}", panel.outliers)
-    span = rows[panel.first] - 0.5, rows[panel.last] + 0.5
-    axes.axvspan(*span, color=MARK, alpha=0.3, label="interval of the maximum")
+    row = panel.row
+    title, colour, label = f"statistic {row.statistic:.4g}", MARK, "interval of the maximum"
+    shading: dict[str, Any] = {"facecolor": (colour, 0.3)}
+    if hasattr(row, "reject"):
+        name, p = ("adj. p", row.p_adjusted) if hasattr(row, "p_adjusted") else ("p", row.p_value)
+        sign = "≤" if row.source != "simulated" else "="
+        title = f"{'rejected' if row.reject else 'not rejected'}, {name} {sign} {p:.2g}"
+        colour = _REJECTED if row.reject else "0.6"
+        label += f": {'' if row.reject else 'not '}significant at {row.alpha:g}"
+        shading = {"facecolor": (colour, 0.25) if row.reject else "none"}
+    edges = edges_of(draw_data(axes, panel.series, title, panel.outliers))
+    if getattr(row, "reject", False):
+        axes.title.set(color=_REJECTED, fontweight="bold")
+    # The outline keeps an interval visible that is narrower than a pixel.
+    outline = {"edgecolor": colour, "linestyle": ":" if shading["facecolor"] == "none" else "-"}
+    axes.axvspan(edges[panel.first], edges[panel.last + 1], **shading, **outline, label=label)
+    steps, levels = edges[[0, *panel.null_ends]], np.array(panel.null_levels)
+    line = {"baseline": None, "color": FIT, "linewidth": 1.5, "zorder": 3}
+    axes.stairs(levels, steps, **line, label=panel.null_name)
+    if "sd" in panel.null_name:
+        axes.stairs(-levels, steps, **line)

@@ -97,23 +97,27 @@ class Calibration:
         setting: Setting,
         estimated: frozenset[str],
         alphas: list[float],
-    ) -> list[Verdict]:
-        """A p-value needs samples, so these simulate unless the user names a table."""
+    ) -> tuple[list[Verdict], float]:
+        """These, and the least p-value that there could have been.
+
+        A p-value needs samples, so this simulates unless the user names a table.
+        """
         if self.table is None:
             simulation = self._simulation(n, setting, estimated, alphas)
             thresholds = [(simulation.quantile(alpha), "simulated") for alpha in alphas]
-            p_value = simulation.p_value(statistic)
+            p_value, least = simulation.p_value(statistic), 1 / (simulation.samples.size + 1)
         else:
-            quantiles, p_value = self._quantiles(setting), 1.0
+            quantiles, p_value, least = self._quantiles(setting), 1.0, 1.0
             thresholds = [self._from_table(quantiles.answer(n, alpha, alphas)) for alpha in alphas]
             for level in quantiles.alphas:  # the least tabled level that rejects bounds the p-value
                 with suppress(TableMiss):
                     if exceeds(statistic, quantiles.answer(n, level).row.quantile):
                         p_value = min(p_value, level)
+                    least = min(least, level)
         return [
             Verdict(alpha, threshold, p_value, exceeds(statistic, threshold), source)
             for alpha, (threshold, source) in zip(alphas, thresholds, strict=True)
-        ]
+        ], least
 
     def _quantiles(self, setting: Setting) -> Quantiles:
         null = setting.null()

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from linearq_cli.files.series.messages import listing
 from linearq_cli.methods.noise.checks import Doubt
 from linearq_cli.methods.noise.learning import Learnt
 from linearq_cli.methods.series import Series
 from linearq_cli.model.listener import warn
+from linearq_cli.workflows.many import Batch
 
 
-def warn_of(checked: Sequence[tuple[Series, list[Doubt]]], claim: str) -> None:
+def warn_of(batch: Batch, checked: Sequence[tuple[Series, list[Doubt]]], claim: str) -> None:
     """Of doubts that differ only in their figures, the first is quoted."""
     doubted = [series for series, doubts in checked if doubts]
     if not doubted:
@@ -22,20 +22,20 @@ def warn_of(checked: Sequence[tuple[Series, list[Doubt]]], claim: str) -> None:
     if "--noise auto" in ways:
         ways.pop("--sd auto", None)
     shown, advice = ", and ".join(kinds.values()), ", or ".join(ways.values())
-    warn(f"{_which(doubted, len(checked))} show {shown}, so {claim}; try {advice}")
+    warn(f"{_which(doubted, batch)} show {shown}, so {claim}; try {advice}")
 
 
-def warn_of_drift(learnt: Sequence[tuple[Series, Learnt | None]]) -> None:
+def warn_of_drift(batch: Batch, learnt: Sequence[tuple[Series, Learnt | None]]) -> None:
     if drifting := [series for series, own in learnt if own is not None and own.drifts]:
         warn(
-            f"{_which(drifting, len(learnt))} show a trend or slow drift, which --noise auto "
+            f"{_which(drifting, batch)} show a trend or slow drift, which --noise auto "
             "counts as noise, so only large steps stand out; for changes in slope, analyse the "
             "differences"
         )
 
 
-def _which(some: Sequence[Series], count: int) -> str:
-    if count == 1:
+def _which(some: Sequence[Series], batch: Batch) -> str:
+    if len(batch.series) == 1:
         return "the data"
-    names = listing([series.group or series.column or "" for series in some], 3)
-    return f"the data of {len(some)} of {count} series ({names})"
+    names = "; ".join(map(batch.name, some[:3])) + "; ..." * (len(some) > 3)
+    return f"the data of {len(some)} of {len(batch.series)} series ({names})"

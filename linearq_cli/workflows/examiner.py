@@ -15,12 +15,13 @@ from linearq_cli.methods.noise.learning import Cover, Learnt, check_learnable, l
 from linearq_cli.methods.noise.outliers import tame
 from linearq_cli.methods.noise.rough_cuts import around, rough_ends
 from linearq_cli.methods.noise.sd import estimate_sd
+from linearq_cli.methods.null.adjust import adjusted
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Series
 from linearq_cli.methods.statistic import Piece, Statistic, compute_statistic
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
-from linearq_cli.model.listener import listener
+from linearq_cli.model.listener import listener, warn
 from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.setting import Setting
@@ -47,6 +48,8 @@ class Finding:
     result: Statistic
     hinted: bool
     verdicts: Sequence[Verdict] = ()
+    least_p: float = 0.0  # that its null samples or its table could have given
+    p_adjusted: float | None = None
 
 
 @dataclass(frozen=True)
@@ -128,8 +131,30 @@ class Examiner:
         if finding.pieces is not None or null.learns:
             null = for_step_functions(null)
         value, n = finding.result.statistic, finding.result.n
-        verdicts = self.calibration.verdicts(value, n, null, finding.estimated, self.alphas)
-        return replace(finding, verdicts=verdicts)
+        verdicts, least_p = self.calibration.verdicts(
+            value, n, null, finding.estimated, self.alphas
+        )
+        return replace(finding, verdicts=verdicts, least_p=least_p)
+
+    def adjust(self, findings: list[Finding], method: str) -> list[Finding]:
+        count, alpha = len(findings), min(self.alphas)
+        if (least := max(finding.least_p for finding in findings)) * count > alpha:
+            fix = f"use --reps {math.ceil(10 * count / alpha)} or more"
+            if self.calibration.table is not None:
+                fix = f"add the level {alpha / count:.2g} to the table, or leave out --table"
+            warn(
+                f"the p-values are too coarse for {count} tests: none can be below {least:.2g}, so "
+                f"a lone change cannot reach alpha = {alpha:g} once adjusted; {fix}"
+            )
+        p_values = adjusted(np.array([f.verdicts[0].p_value for f in findings]), method)
+        return [
+            replace(
+                finding,
+                verdicts=[v._replace(reject=p <= v.alpha * (1 + 1e-12)) for v in finding.verdicts],
+                p_adjusted=p,
+            )
+            for finding, p in zip(findings, p_values.tolist(), strict=True)
+        ]
 
     def doubts(self, finding: Finding, count: int) -> list[Doubt]:
         """Only a rejection is checked, and not one that a hint has explained."""

@@ -5,16 +5,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.signal import as_steps
+from linearq_cli.methods.null.adjust import parse_adjust
 from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.vectors import naming_rows
+from linearq_cli.methods.statistic import Piece
+from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_alphas
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.records import Rows, widened
 from linearq_cli.model.setting import Setting
+from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
 from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.doubts import warn_of, warn_of_drift
 from linearq_cli.workflows.examiner import Examiner, Finding
+from linearq_cli.workflows.many import batch_of
 from linearq_cli.workflows.positions import learnt_fields, locate, origin, outlier_fields
 from linearq_cli.workflows.read import FileName, as_path, each_series, source_of
 
@@ -44,6 +48,8 @@ def _rows(finding: Finding) -> list[StatRow]:
         context |= learnt_fields(learnt) | outlier_fields(
             series.rows(learnt.tamed.outliers).tolist()
         )
+    if finding.p_adjusted is not None:
+        context["p_adjusted"] = finding.p_adjusted
     verdicts = [verdict._asdict() for verdict in finding.verdicts] or [{}]
     return [widened(row, verdict | context) for verdict in verdicts]
 
@@ -56,21 +62,26 @@ class StatResult(Rows[StatRow]):
         self._findings = findings
 
     def plot(self) -> "Figure":
-        """A Matplotlib figure of each series, with the interval of its maximum."""
-        from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
+        """A Matplotlib figure of each series, with its null, its interval and its verdict."""
+        return draw_statistics([_panel(finding) for finding in self._findings])
 
-        return draw_statistics(
-            [
-                StatisticPanel(
-                    f.series,
-                    f.result.statistic,
-                    f.result.start - 1,
-                    f.result.end - 1,
-                    f.learnt and f.learnt.tamed.outliers,
-                )
-                for f in self._findings
-            ]
-        )
+
+def _panel(finding: Finding) -> StatisticPanel:
+    family, result, learnt = finding.setting.family, finding.result, finding.learnt
+    pieces = finding.pieces or [Piece(0, result.n, family.tested_value)]
+    unit = family.definition.unit
+    scale = family.parameters[unit] if unit else 1.0  # probabilities, as counts
+    name = "null sd" if family.definition.tested == "sd" else "null mean"
+    return StatisticPanel(
+        finding.series,
+        _rows(finding)[0],
+        result.start - 1,
+        result.end - 1,
+        f"signal ({name})" if finding.pieces else name,
+        [piece.stop for piece in pieces],
+        [scale * piece.value for piece in pieces],
+        learnt and learnt.tamed.outliers,
+    )
 
 
 @public
@@ -89,6 +100,7 @@ def stat(
     signal: FileName | Iterable[Any] | None = None,
     nq: int | None = None,
     method: str = "auto",
+    adjust: str = "none",
     missing: str = "error",
     table: FileName | None = None,
     reps: int | None = None,
@@ -113,6 +125,7 @@ def stat(
     signal : test against this step function: a fit from `segment`, or a file that holds one.
     nq : use this for n in the penalty.
     method : "auto", "hull" (Algorithm 1) or "direct" (quadratic).
+    adjust : "holm" or "bh" corrects for testing many series; `p_adjusted` then decides.
     missing : "drop" skips NaN, nulls and masked values, and positions still count them.
     table : take the thresholds from this file, in place of simulating.
     reps, seed : of the simulation; 5000 and 0 by default.
@@ -127,22 +140,25 @@ def stat(
     """
     setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
     alphas = [] if alpha is None else parse_alphas(alpha)
+    if (correction := parse_adjust(adjust)) != "none" and not alphas:
+        raise InputError("--adjust corrects the verdicts of a test; add --alpha")
     steps = None if signal is None else as_steps(signal)
     resources = Resources.parse(jobs, scheduler)
     calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
     examiner = Examiner.parse(setting, mean, sd, noise is None, method, steps, alphas, calibration)
     picture = check_picture(as_path(plot, "--plot"), source_of(y))
 
-    findings = []
-    for series in each_series(y, missing):
-        with naming_rows(series):
-            findings.append(examiner.examine(series))
-    for place, finding in enumerate(findings):
-        with naming_rows(finding.series):
-            findings[place] = examiner.judge(finding)
+    with batch_of(each_series(y, missing)) as batch:
+        found = batch.each(
+            lambda own, _: examiner.examine(own), [(own, None) for own in batch.series]
+        )
+        found = batch.each(lambda _, finding: examiner.judge(finding), found)
+    findings = [finding for _, finding in found]
+    if correction != "none":
+        findings = examiner.adjust(findings, correction)
     doubts = [(f.series, examiner.doubts(f, len(findings))) for f in findings]
-    warn_of(doubts, "the rejection may be false")
-    warn_of_drift([(finding.series, finding.learnt) for finding in findings])
+    warn_of(batch, doubts, "the rejection may be false")
+    warn_of_drift(batch, [(finding.series, finding.learnt) for finding in findings])
     result = StatResult(findings)
     save_picture(picture, result.plot)
     return result

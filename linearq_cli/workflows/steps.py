@@ -1,10 +1,12 @@
 """Laying a step function, whose positions are a file's rows, over a series."""
 
+import unicodedata
+
 import numpy as np
 
 from linearq_cli.files.columns import csv_cell
 from linearq_cli.files.signal import Step
-from linearq_cli.methods.series import Series
+from linearq_cli.methods.series import Index, Series
 from linearq_cli.methods.statistic import Piece
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
@@ -13,16 +15,30 @@ from linearq_cli.model.families import Family
 def steps_of(steps: list[Step], series: Series) -> list[Step]:
     """Those that belong to this series."""
     if series.group is not None:
-        names = None, series.group, csv_cell(series.group)
-        return [step for step in steps if step.group in names]
-    if len({step.group for step in steps}) > 1:
+        names = {_plain(name) for name in (series.group, csv_cell(series.group))}
+        steps = [step for step in steps if step.group is None or _plain(step.group) in names]
+    elif len({step.group for step in steps}) > 1:
         raise InputError("--signal has several groups; name their column with --by")
+    if len({step.column for step in steps}) > 1:
+        steps = [s for s in steps if s.column in (series.column, csv_cell(series.column))]
+    if not steps:
+        raise InputError("--signal has no steps for this series; give the signal of these data")
     return steps
+
+
+def _plain(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name))
 
 
 def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
     """The steps must cover each observation exactly once, in order."""
-    rows = series.rows(np.arange(series.values.size))
+    rows, last_row = series.rows(np.arange(series.values.size)), series.row_count
+    if (np.diff(rows) < 0).any():
+        steps, rows, last_row = (
+            _in_sorted_order(steps, rows),
+            np.arange(1, rows.size + 1),
+            rows.size,
+        )
     pieces, covered = [], 0
     for step in steps:
         stop = int(np.searchsorted(rows, step.end, side="right"))
@@ -37,10 +53,20 @@ def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
         if stop > start:
             pieces.append(Piece(start, stop, step.value))
         covered = stop
-    last = steps[-1].end if steps else 0
-    if covered < rows.size or last > series.row_count:
+    last = steps[-1].end
+    if covered < rows.size or last > last_row:
         raise InputError(
             f"--signal ends at row {last}, but the last value is in row {rows[-1]}; give the "
             "signal that belongs to these data"
         )
     return pieces
+
+
+def _in_sorted_order(steps: list[Step], rows: Index) -> list[Step]:
+    """After --sort, a step runs from one row of the file to another in the order of time."""
+    places = dict(zip(rows.tolist(), range(1, rows.size + 1), strict=True))
+    if any(row not in places for step in steps for row in (step.start or step.end, step.end)):
+        raise InputError(
+            "with --sort, each step of --signal must start and end on a row with a value"
+        )
+    return [s._replace(start=s.start and places[s.start], end=places[s.end]) for s in steps]
