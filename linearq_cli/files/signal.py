@@ -80,6 +80,7 @@ def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
     table = parse_table(data, ReadOptions(), warn)
     names = {(column.title or "").lower() for column in table.columns}
     records: dict[int, dict[str, Any]] = {}
+    readings: list[tuple[str, str | None]]
     readings = [(name, None) for name in sorted(names & {"start", "end", "value", "sd", "phi"})]
     if "end" in names:  # text is read as the names of groups
         readings += [("end", name) for name in sorted(names & {"group", "column", "noise"})]

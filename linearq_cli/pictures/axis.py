@@ -72,7 +72,7 @@ def _one_way(x: NDArray[Any]) -> bool:
 def _date_ticks(axes: Any, x: NDArray[np.float64], room: int) -> None:
     from matplotlib import dates
 
-    locator = dates.AutoDateLocator(minticks=2, maxticks=max(room // 7, 5))
+    locator = dates.AutoDateLocator(minticks=3, maxticks=max(room // 6, 6))
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
@@ -82,7 +82,7 @@ def _number_ticks(axes: Any, x: NDArray[np.float64], room: int) -> None:
 
     whole, largest = bool((x[:100] % 1 == 0).all()), float(np.abs(x).max())
     width = len(f"{largest:,.0f}") + (0 if whole else 3)
-    count = min(max(room // (width + 2), 2), 8)
+    count = min(max(room // (width + 1) + 1, 2), 8)
     axes.xaxis.set_major_locator(MaxNLocator(count, integer=whole, steps=[1, 2, 2.5, 5, 10]))
     if whole and 1e4 <= largest < 1e15:
         axes.xaxis.set_major_formatter("{x:,.0f}")

@@ -60,7 +60,7 @@ def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=3 if across == 1 else 5,
+        ncols=3 if across == 1 and len(entries) != 4 else 6,
         frameon=False,
     )
     return figure

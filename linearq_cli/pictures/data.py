@@ -22,6 +22,10 @@ def draw_data(axes: Any, series: Observed, title: str, outliers: Any) -> Any:
         axes.plot(x, y, ".", color=DATA, markersize=4 if y.size < 500 else 1.5, label="data")
     else:
         axes.fill_between(*bins(x, y, y), color="0.75", linewidth=0, label="range of the data")
+        starts = np.arange(0, y.size, y.size // 500)
+        means = np.add.reduceat(y, starts) / np.diff(starts, append=y.size)
+        middles = x[np.minimum(starts + starts[1] // 2, y.size - 1)]
+        axes.plot(middles, means, color="0.25", linewidth=0.6, label="local mean")
     if outliers is not None and outliers.size:
         marks = {"color": "tab:purple", "markersize": 5 if outliers.size < 200 else 1}
         axes.plot(x[outliers], y[outliers], "x", **marks, label="outlier", rasterized=True)

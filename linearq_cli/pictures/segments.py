@@ -43,3 +43,5 @@ def _draw(axes: Any, fit: FitPanel) -> None:
         middles = (fit.levels[1:] + fit.levels[:-1]) / 2
         limits = edges[fit.lows[:-1]], edges[fit.highs[:-1]]
         axes.hlines(middles, *limits, MARK, linewidth=3, label="limits of a change", zorder=4)
+        if changes <= 200:  # limits can be narrower than a pixel
+            axes.plot(steps[1:-1], middles, "|", color=MARK, markeredgewidth=2, zorder=4)
