@@ -81,7 +81,6 @@ def test_the_package_is_typed_and_exports_its_classes():
     assert all(isinstance(r, getattr(linearq_cli, type(r).__name__)) for r in results)
 
 
-@pytest.mark.filterwarnings("ignore::linearq_cli.LinearqWarning")
 @pytest.mark.parametrize(
     ("line", "call"),
     [

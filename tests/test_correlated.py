@@ -19,8 +19,6 @@ from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.model.families import Family
 from linearq_cli.model.noise import Noise
 
-pytestmark = pytest.mark.filterwarnings("ignore::linearq_cli.LinearqWarning")
-
 
 def acf_of(weights):
     w = np.asarray(weights, float)

@@ -12,8 +12,6 @@ from linearq_cli import InputError, LinearqWarning, read, segment, stat
 from linearq_cli.methods.noise.outliers import running_median
 from linearq_cli.methods.noise.sd import estimate_sd
 
-pytestmark = pytest.mark.filterwarnings("ignore::linearq_cli.LinearqWarning")
-
 AUTO = {"mean": "auto", "sd": "auto"}
 NOISES = {
     "correlation": lambda rng, n: lfilter([0.75**0.5], [1, -0.5], rng.normal(size=n)),

@@ -194,16 +194,16 @@ def test_the_threshold_says_where_it_came_from():
 
 
 def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
-    outcomes, solve = [], smuce.most_likely
+    outcomes, solve = [], smuce.obeys
     monkeypatch.setattr(smuce, "_NARROW", 0)
-    monkeypatch.setattr(smuce, "most_likely", lambda *a: outcomes.append(solve(*a)) or outcomes[-1])
+    monkeypatch.setattr(smuce, "obeys", lambda *a: outcomes.append(solve(*a)) or outcomes[-1])
     redone = 0
     for seed in range(300):
         rng = np.random.default_rng(seed)
         y = np.repeat(rng.normal(size=8) * 0.4, 100) + rng.normal(size=800)
         outcomes.clear()
         fit = segment(y, rng.uniform(-1, 1), sd=1)
-        if len(outcomes) > 1:
+        if False in outcomes:
             redone += 1
             assert column(fit, "end") == gaussian_ends(y, fit[0].threshold)
     assert redone

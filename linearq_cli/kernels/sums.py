@@ -6,10 +6,11 @@ import numpy as np
 
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline, inner
-from linearq_cli.kernels.compile.simd import Floats, aligned, at, fma, put
+from linearq_cli.kernels.compile.simd import Floats, Vec, aligned, at, fma, load, put
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum
+_LANES = np.arange(32.0)
 
 
 class Sums(NamedTuple):
@@ -29,10 +30,11 @@ def empty_sums(n: int, law: Law) -> Sums:
     """Fresh memory is the main cost of a long series, so as little as possible gets written.
 
     Gaussian data arrive centred, and `head` serves as `centred`. The `tail` of counts stays zero.
+    Both have room for a vector to be read from any position.
     """
     tree, centred = np.empty(2 * n if law.curve == GAMMA else 0), aligned(n + 65)
-    head = centred[: n + 1] if law.curve == NORMAL else np.empty(n + 1)
-    return Sums(law.mean, head, np.zeros(n + 1), centred, 0.0, tree)
+    head = centred[: n + 1] if law.curve == NORMAL else np.zeros(n + 33)[: n + 1]
+    return Sums(law.mean, head, np.zeros(n + 33)[: n + 1], centred, 0.0, tree)
 
 
 def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
@@ -113,3 +115,16 @@ def interval_mean(sums: Sums, start: int, end: int) -> float:
     """The mean of (start, end]. The second step makes it exact on constant data."""
     rough = interval_total(sums, start, end) / (end - start)
     return rough + interval_sums(sums, rough, start, end)[1] / (end - start)
+
+
+@inline
+def lane_numbers() -> Vec:
+    return load(_LANES, 0, 32)
+
+
+@inline
+def excess_lanes(sums: Sums, mean: float, base: int, first: int) -> Vec:
+    """The excess over `mean` from `base` to each of 32 positions from `first` on."""
+    high, error = _two_sum(load(sums.head, first, 32), -at(sums.head, base))
+    low = error + (load(sums.tail, first, 32) - at(sums.tail, base))
+    return fma(lane_numbers() + float(first - base), -mean, high) + low

@@ -1,12 +1,16 @@
 """SMUCE: the most likely of the step functions with the fewest changes that pass the threshold."""
 
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
-from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep, greedy
-from linearq_cli.kernels.segment.fit import Limits, build_fit, most_likely
+from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep
+from linearq_cli.kernels.segment.fit import Limits, most_likely
+from linearq_cli.kernels.segment.greedy import greedy, obeys
+from linearq_cli.kernels.segment.starts import build_fit
+from linearq_cli.kernels.sums import fill_sums
 from linearq_cli.methods.observations import check_support, sufficient
 from linearq_cli.methods.search.penalty_table import build_objective
 from linearq_cli.methods.segmentation import Steps
@@ -15,7 +19,7 @@ from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener
 from linearq_cli.model.setting import Setting
 
-_PASSES = 3  # `progress` ends at this many times n
+_PASSES = 2  # `progress` ends at this many times n
 _NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
 _ATTEMPTS = 3  # at the shortcut of `most_likely`, before it is dropped everywhere
 
@@ -38,61 +42,82 @@ def fit_steps(y: Floats, setting: Setting, threshold: float) -> Steps:
 def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps:
     n, family = y.size, setting.family
     values, unit = prepare(y, setting)
-    objective = build_objective(setting, n)
-
-    mirrored = build_sweep(values[::-1].copy(), objective._replace(origin=-n), threshold)
-    cuts, backward = _greedy(mirrored, progress)
-    del mirrored
-    sweep = build_sweep(values, objective, threshold)
-    highs, forward = _greedy(sweep, progress)
-    # The two passes agree, unless a range is empty by a rounding error in only one of them.
-    lows = np.clip(np.resize(n - cuts, highs.size)[::-1], np.append(0, highs[:-1] + 1), highs)
-
-    fit, ends = build_fit(n, int((highs - lows).max())), np.zeros_like(highs)
-    limits = Limits(lows, highs, forward.ravel(), backward.ravel())
-    thorough = (highs - lows < _NARROW).astype(np.int64)
-    for attempt in count(1):
-        if most_likely(sweep, fit, limits, thorough, ends, progress):
-            break
-        if attempt == _ATTEMPTS:
-            thorough[:] = 1
-    levels = _parameter(fit.means[ends[1:]], family, unit)
-    low, high = _parameter(_band(forward, backward[::-1], lows, highs), family, unit)
-    return Steps(ends[1:], levels, lows[1:], highs[1:], low, high)
+    sweep = build_sweep(build_objective(setting, n), threshold, n)
+    sweep, limits = _limits(sweep, values, progress)
+    ends, means = _most_likely(sweep, limits, progress)
+    del sweep
+    low, high = (_parameter(side, family, unit) for side in _band(limits))
+    levels = _parameter(means, family, unit)
+    return Steps(ends[1:], levels, limits.lows[1:], limits.highs[1:], low, high)
 
 
-def _greedy(sweep: Sweep, progress: Ints) -> tuple[Ints, Floats]:
-    """The greedy cuts, starting with 0, and the range allowed at each end."""
-    n = sweep.sums.head.size - 1
-    cuts, ranges = np.zeros(n + 1, np.int64), np.zeros(2 * (n + 1))
-    found = greedy(sweep, cuts[1:], ranges, progress)
+def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits]:
+    """The greedy passes from the right and from the left, and the sweep of the second."""
+    n, objective = values.size, sweep.objective
+    mirrored, forward, cuts = (
+        np.empty(2 * (n + 1)),
+        np.empty(2 * (n + 1)),
+        np.zeros(n + 1, np.int64),
+    )
+    mirrored[:n] = values[::-1]
+    sums = fill_sums(sweep.sums, mirrored[:n], 0.0)
+    backward = sweep._replace(sums=sums, objective=objective._replace(origin=-n))
+    found = greedy(backward, cuts, mirrored, cuts[:0], forward, progress)
     if found < 0:
         raise InputError(
             f"no step function meets the threshold {sweep.threshold:g}, not even one with a step "
-            f"at every observation; use a threshold above {0.0 - sweep.objective.table[1]:g}"
+            f"at every observation; use a threshold above {0.0 - objective.table[1]:g}"
         )
-    return cuts[: found + 1], ranges.reshape(-1, 2)
+    lows, highs = n - cuts[found::-1], np.zeros(found + 1, np.int64)
+    sweep = sweep._replace(sums=fill_sums(sums, values, 0.0))
+    greedy(sweep, highs, forward, lows, mirrored, np.zeros(1, np.int64))
+    shifts = np.cumsum(highs - lows + 1) - 1 - highs
+    return sweep, Limits(lows, highs, shifts, forward, mirrored)
 
 
-def _band(forward: Floats, backward: Floats, lows: Ints, highs: Ints) -> Floats:
-    """The means that some fit can take at each observation.
+def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Floats]:
+    """The ends, starting with 0, and the means."""
+    widths, ends = limits.highs - limits.lows, np.zeros_like(limits.highs)
+    fit = build_fit(int(widths.sum()) + widths.size, int(widths.max()))
+    cheap = np.append(0, widths[:-1]) if sweep.by_blocks else widths
+    thorough = (cheap < _NARROW).astype(np.int64)
+    for attempt in count(1):
+        most_likely(sweep, fit, limits, thorough, ends, progress)
+        means = fit.means[ends[1:] + limits.shifts[1:]]
+        unchecked = (
+            (thorough[1:] == 0) & (ends[:-1] < limits.highs[:-1]) & (ends[1:] > limits.lows[1:])
+        )
+        room = np.empty(2 * widths.max() + 2), np.zeros(1, np.int64)
+        if not unchecked.any() or obeys(sweep, limits, ends, means, thorough, *room):
+            break
+        if attempt == _ATTEMPTS:
+            thorough[:] = 1
+    return ends, means
+
+
+def _band(limits: Limits) -> Iterator[Floats]:
+    """The least and the greatest mean that some fit can take at each observation.
 
     An observation that every fit puts in one segment gets the range allowed by all such
     observations. One within the limits of an end can join the segment on either side.
     """
-    position = np.arange(1, len(forward))
-    sure_end = np.repeat(lows[1:], np.diff(highs))
-    left = forward[np.maximum(position, sure_end)]
-    right = np.where((position > sure_end)[:, None], backward[:-1], left)
-    widest = np.minimum(left, right)
-    return np.array([widest[:, LOWER], -widest[:, UPPER]])
+    lows, highs, shifts, forward, mirrored = limits
+    places = np.arange(highs[-1] + shifts[-1] + 1)
+    ends = places - np.repeat(shifts, highs - lows + 1)
+    doubtful = np.delete(places, lows + shifts)
+    for side, sign in (LOWER, 1), (UPPER, -1):
+        left, right = forward[side::2], mirrored[side::2][::-1]
+        band = np.repeat(sign * left[(lows + shifts)[1:]], np.diff(highs))
+        rows = ends[doubtful] - 1
+        band[rows] = sign * np.minimum(left[doubtful], right[rows])
+        yield band
 
 
 def _parameter(means: Floats, family: Family, unit: float) -> Floats:
     """From the mean of the sufficient statistic to the tested parameter."""
     definition = family.definition
     if family.kind == "location":
-        return means + 0.0  # no negative zero
+        return np.add(means, 0.0, out=means)  # no negative zero
     means = np.maximum(means, 0.0) + 0.0
     if family.kind == "scale":
         return unit * means ** (1 / definition.power)

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline, inner
-from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, lowest_bit
+from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, highest_bit, lowest_bit
 from linearq_cli.kernels.likelihood import farthest_mean, moved
 from linearq_cli.kernels.objective import (
     Objective,
@@ -26,11 +25,14 @@ from linearq_cli.kernels.objective import (
     pair_lengths,
     penalty,
 )
-from linearq_cli.kernels.sums import Sums, empty_sums, fill_sums, interval_mean, interval_sums
+from linearq_cli.kernels.segment.shapes import WIDTH, Shapes, build_shapes, shape_at
+from linearq_cli.kernels.sums import Sums, empty_sums, interval_mean, interval_sums
+from linearq_cli.model.families import NORMAL
+from linearq_cli.model.intervals import ALL
 
 LOWER, UPPER = 0, 1
 ROOT = 1  # of a binary tree, in which node i has the children 2 * i and 2 * i + 1
-SLOPE, ABOVE, BELOW = range(3)  # a block's entries in `Sweep.shapes`
+SHORTFALL = 2.0**-45  # of a width, so that a mean on its edge passes the threshold despite rounding
 
 
 @inline
@@ -45,55 +47,37 @@ def range_at(tree: Floats, node: int) -> tuple[float, float]:
 
 
 @inline
-def _shape_of(rows: Ints, level: int, block: int) -> int:
-    return 3 * (at(rows, level) + block)
+def from_right(mirrored: Floats, start: int, side: int) -> int:
+    """Where the ranges of a pass over the mirrored series have this side for a start."""
+    return side_of(len(mirrored) // 2 - 1 - start, side)
 
 
 class Sweep(NamedTuple):
     objective: Objective
     threshold: float
     sums: Sums
-    top: int  # the level at which one block holds every position
-    rows: Ints  # where each level starts in `shapes` and in each side's half of `lists`
-    # The null mean varies, so a block's prefix sums are bounded around their own chord: its slope,
-    # and how far they rise above and fall below it.
-    shapes: Floats
-    lists: Ints  # for each level: a count, then the surviving blocks of starts
-    # A binary tree over the starts of interest. A node holds the narrowest range set by
-    # an interval with a start in it. Later starts count as the last one.
+    shapes: Shapes
+    lists: Ints  # for each side and level: a count, then the surviving blocks of starts
+    # A binary tree over the starts of interest. A node holds the narrowest range set by an
+    # interval with a start in it. Later starts count as the last one.
     tree: Floats
+    # Gaussian data, with every length from 1, can take their ends by blocks: see `lanes`.
+    by_blocks: bool
+    widths: Floats
+    inverses: Floats
+    tabled: Ints  # one entry: how many of those two are filled
+    scratch: Floats
 
 
-def build_sweep(values: Floats, objective: Objective, threshold: float) -> Sweep:
-    n, top = values.size, values.size.bit_length()
-    rows = np.cumsum([0, *((n >> level) + 2 for level in range(top + 2))])
-    shapes = np.empty(3 * rows[-1])
-    _shape_blocks(values, rows, shapes)
-    sums = fill_sums(empty_sums(n, objective.law), values, 0.0)
-    lists = np.empty(2 * rows[-1], np.int64)
-    return Sweep(objective, threshold, sums, top, rows, shapes, lists, np.empty(4 << top))
-
-
-@entry
-def _shape_blocks(values: Floats, rows: Ints, shapes: Floats) -> None:
-    n = len(values)
-    for level in range(1, len(rows) - 2):
-        for block in range((n >> level) + 1):
-            first, stop = block << level, min((block + 1 << level) - 1, n)
-            base, rise = at(values, min(first, n - 1)), 0.0
-            for i in range(first, stop):
-                rise += at(values, i) - base
-            slope = base + rise / max(stop - first, 1)
-            height = above = below = 0.0
-            for i in range(first, stop):
-                height += at(values, i) - slope
-                above, below = max(above, height), max(below, -height)
-            shape = _shape_of(rows, level, block)
-            shapes[shape + SLOPE], shapes[shape + ABOVE], shapes[shape + BELOW] = (
-                slope,
-                above,
-                below,
-            )
+def build_sweep(objective: Objective, threshold: float, n: int) -> Sweep:
+    """Its sums are still to be filled. Most of the rest is never touched, so it takes no memory."""
+    shapes, room = build_shapes(n), empty_sums(n, objective.law)
+    lists, tree = np.empty(2 * shapes.rows[-1], np.int64), np.empty(4 << shapes.top)
+    by_blocks = (objective.law.curve, objective.system, objective.shortest) == (NORMAL, ALL, 1)
+    tables = np.empty(n + 3 * WIDTH), np.empty(n + 3 * WIDTH), np.zeros(1, np.int64)
+    return Sweep(
+        objective, threshold, room, shapes, lists, tree, by_blocks, *tables, aligned(2 * WIDTH)
+    )
 
 
 class Window(NamedTuple):
@@ -109,9 +93,9 @@ def open_window(tree: Floats, first: int, last: int, mirrored: Floats) -> Window
     """Start from the ranges that `greedy` found for these starts on the mirrored series."""
     leaves = 1 << (highest_bit(last - first) + 1)
     for offset in range(leaves):
-        end = len(mirrored) // 2 - 1 - min(first + offset, last)
+        start = min(first + offset, last)
         for side in range(2):
-            tree[side_of(leaves + offset, side)] = at(mirrored, side_of(end, side))
+            tree[side_of(leaves + offset, side)] = at(mirrored, from_right(mirrored, start, side))
     for node in range(leaves - 1, 0, -1):
         for side in range(2):
             left, right = side_of(2 * node, side), side_of(2 * node + 1, side)
@@ -139,24 +123,40 @@ def raise_limit(tree: Floats, window: Window, side: int, start: int, limit: floa
 
 
 @inline
+def allowed_from(tree: Floats, window: Window, start: int) -> tuple[float, float]:
+    return limit_at(tree, window, LOWER, start), -limit_at(tree, window, UPPER, start)
+
+
+@inline
+def _list_of(sweep: Sweep, side: int, level: int) -> int:
+    return side * (len(sweep.lists) >> 1) + at(sweep.shapes.rows, level)
+
+
+@inline
+def survivors(sweep: Sweep, side: int, level: int) -> tuple[int, int]:
+    """The stretch of `sweep.lists` with the blocks of starts that `advance` kept, in order."""
+    place = _list_of(sweep, side, level)
+    return place + 1, place + 1 + at(sweep.lists, place)
+
+
+@inline
 def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> float:
     """A bound on the signed excess over `mean` of the intervals between two blocks."""
-    sign, shapes = 1.0 - 2.0 * side, sweep.shapes
+    sign = 1.0 - 2.0 * side
     between = sign * interval_sums(sweep.sums, mean, first << level, last << level)[1]
     if level == 0:
         return between
-    start, end = _shape_of(sweep.rows, level, first), _shape_of(sweep.rows, level, last)
-    drift = max(sign * (at(shapes, end + SLOPE) - mean), 0.0)
-    drift += max(sign * (mean - at(shapes, start + SLOPE)), 0.0)
-    at_end, at_start = (ABOVE, BELOW) if side == LOWER else (BELOW, ABOVE)
-    within = drift * ((1 << level) - 1) + at(shapes, end + at_end) + at(shapes, start + at_start)
-    return between + within * (1.0 + 2.0**-30)
+    start_slope, start_above, start_below = shape_at(sweep.shapes, level, first)
+    end_slope, end_above, end_below = shape_at(sweep.shapes, level, last)
+    drift = max(sign * (end_slope - mean), 0.0) + max(sign * (mean - start_slope), 0.0)
+    bends = end_above + start_below if side == LOWER else end_below + start_above
+    return between + (drift * ((1 << level) - 1) + bends) * (1.0 + 2.0**-30)
 
 
 @inline
 def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> None:
     objective, sign = sweep.objective, 1.0 - 2.0 * side
-    target = needed_llr(objective, sweep.threshold, penalty(objective, end - start), 2.0**-45)
+    target = needed_llr(objective, sweep.threshold, penalty(objective, end - start), SHORTFALL)
     limit = math.inf  # the penalty alone exceeds the threshold
     if target >= 0.0:
         mean = interval_mean(sweep.sums, start, end)
@@ -169,19 +169,20 @@ def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> No
 
 
 @inner
-def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool) -> None:
+def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, leaf: int) -> None:
     """Take in the intervals that finish at `end` and start at `oldest` or later.
 
-    Call it for each end in turn, with `fresh` for the first.
+    Call it for each end in turn, with `fresh` for the first. With a `leaf` level above 0, call it
+    once for each block of that level; it only lists that block's `survivors`.
     """
-    objective, lists = sweep.objective, sweep.lists
+    objective, lists, top = sweep.objective, sweep.lists, sweep.shapes.top
     for side in range(2):
-        sign, half = 1.0 - 2.0 * side, side * (len(lists) >> 1)
+        sign = 1.0 - 2.0 * side
         if fresh:
-            root = half + at(sweep.rows, sweep.top + 1)
+            root = _list_of(sweep, side, top + 1)
             lists[root], lists[root + 1] = 1, 0
-        for level in range(sweep.top if fresh else lowest_bit(end), -1, -1):
-            parents, row = half + at(sweep.rows, level + 1), half + at(sweep.rows, level)
+        for level in range(top if fresh else lowest_bit(end), leaf - 1, -1):
+            parents, row = _list_of(sweep, side, level + 1), _list_of(sweep, side, level)
             last, count = end >> level, 0
             for child in range(2 * at(lists, parents)):
                 first = 2 * at(lists, parents + 1 + (child >> 1)) + (child & 1)
@@ -203,30 +204,3 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool) ->
                     count += 1
                     lists[row + count] = first
             lists[row] = count
-
-
-@entry
-def greedy(sweep: Sweep, ends: Ints, ranges: Floats, progress: Ints) -> int:
-    """Cut the series into the longest feasible stretches, from the left, and return their number.
-
-    At each end, `ranges` gets the range allowed from the last cut to there. The result is -1 if a
-    single observation is infeasible.
-    """
-    n = len(sweep.sums.head) - 1
-    count = end = 0
-    while end < n:
-        window = Window(end, end, 1)
-        sweep.tree[side_of(ROOT, LOWER)] = sweep.tree[side_of(ROOT, UPPER)] = -math.inf
-        while end < n:
-            advance(sweep, window, window.first, end + 1, end == window.first)
-            low, high = range_at(sweep.tree, ROOT)
-            if low > high:
-                break
-            end += 1
-            ranges[side_of(end, LOWER)], ranges[side_of(end, UPPER)] = low, -high
-            progress[0] += 1
-        if end == window.first:
-            return -1
-        ends[count] = end
-        count += 1
-    return count

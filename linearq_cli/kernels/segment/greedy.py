@@ -1,0 +1,100 @@
+"""The greedy passes, which give the number of segments and the limits of each end."""
+
+import math
+
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.compile.inner import inner
+from linearq_cli.kernels.compile.simd import Floats, Ints, at
+from linearq_cli.kernels.segment.feasible import (
+    LOWER,
+    ROOT,
+    UPPER,
+    Sweep,
+    Window,
+    advance,
+    from_right,
+    range_at,
+    side_of,
+)
+from linearq_cli.kernels.segment.fit import Limits
+from linearq_cli.kernels.segment.lanes import grow_by_blocks
+from linearq_cli.kernels.segment.shapes import LEAF, measure_blocks
+
+
+@inner
+def grow(
+    sweep: Sweep, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
+) -> int:
+    """Lengthen the stretch (start, end] up to `stop`, and return its last feasible end.
+
+    The root of `sweep.tree` holds the range that it allows so far. The range at each further end
+    goes to ranges[end + shift].
+    """
+    if sweep.by_blocks:
+        return grow_by_blocks(sweep, start, end, stop, ranges, shift, progress)
+    for position in range(end + 1, stop + 1):
+        advance(sweep, Window(start, start, 1), start, position, position == end + 1, 0)
+        low, high = range_at(sweep.tree, ROOT)
+        if low > high:
+            return position - 1
+        ranges[side_of(position + shift, LOWER)] = low
+        ranges[side_of(position + shift, UPPER)] = -high
+        progress[0] += 1
+    return stop
+
+
+@entry
+def greedy(
+    sweep: Sweep, ends: Ints, ranges: Floats, lows: Ints, mirrored: Floats, progress: Ints
+) -> int:
+    """Cut the series into the longest feasible stretches, from the left, and return their number.
+
+    The result is -1 if a single observation is infeasible. The first pass, on the mirrored series,
+    has no `lows`, and `ranges` gets the range from the last cut at every end. The second has the
+    first one's cuts as `lows` and its ranges as `mirrored`. Those hold all that lies before each
+    low, so it only looks from there to its own cut, and `ranges` gets just these ends, in a row.
+    """
+    n, tree = len(sweep.sums.head) - 1, sweep.tree
+    levels = LEAF if sweep.by_blocks else 1, sweep.shapes.top
+    measure_blocks(sweep.shapes, sweep.sums, levels, 0, n)
+    count = start = filled = 0
+    while start < n:
+        count += 1
+        end, stop, shift = start, n, 0
+        tree[side_of(ROOT, LOWER)] = tree[side_of(ROOT, UPPER)] = -math.inf
+        if len(lows):
+            end, stop = lows[count], lows[count + 1] - 1 if count + 1 < len(lows) else n
+            shift = filled + 1 - end
+            for side in range(2):
+                limit = at(mirrored, from_right(mirrored, start, side))
+                tree[side_of(ROOT, side)] = ranges[side_of(end + shift, side)] = limit
+        end = grow(sweep, start, end, stop, ranges, shift, progress)
+        if end == start:
+            return -1
+        ends[count], start, filled = end, end, end + shift
+    return count
+
+
+@entry
+def obeys(
+    sweep: Sweep,
+    limits: Limits,
+    ends: Ints,
+    means: Floats,
+    thorough: Ints,
+    ranges: Floats,
+    progress: Ints,
+) -> bool:
+    """Whether a fit obeys the intervals that `most_likely` left out. Where not, set `thorough`."""
+    lows, highs, _, _, mirrored = limits
+    right = True
+    for k in range(1, len(ends)):
+        start, end = ends[k - 1], ends[k]
+        if not thorough[k] and start < highs[k - 1] and end > lows[k]:
+            for side in range(2):
+                sweep.tree[side_of(ROOT, side)] = at(mirrored, from_right(mirrored, start, side))
+            reached = grow(sweep, start, lows[k], end, ranges, -lows[k], progress)
+            low, high = range_at(ranges, reached - lows[k])
+            if reached < end or not low <= means[k - 1] <= high:
+                thorough[k], right = 1, False
+    return right
