@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.choice import choose
-from linearq_cli.files.series.clock import ColumnClock
 from linearq_cli.files.series.column import Column, Table
-from linearq_cli.files.series.decimal_mark import OTHER, decimal_mark
-from linearq_cli.files.series.delimited import read_delimited
-from linearq_cli.files.series.encoding import to_utf8
+from linearq_cli.files.series.formats.typed import is_typed, read_typed
 from linearq_cli.files.series.messages import Warn, counted, listing, quote
-from linearq_cli.files.series.numbers import to_floats
 from linearq_cli.files.series.options import ReadOptions, checked
 from linearq_cli.files.series.rows import skipped_rows
 from linearq_cli.files.series.source import load
-from linearq_cli.files.series.typed import is_typed, read_typed
+from linearq_cli.files.series.text.delimited import read_delimited
+from linearq_cli.files.series.text.encoding import to_utf8
+from linearq_cli.files.series.times.clock import ColumnClock
+from linearq_cli.files.series.values.decimal_mark import OTHER, decimal_mark
+from linearq_cli.files.series.values.numbers import to_floats
 from linearq_cli.methods.series import Index, Series, row_numbers
 from linearq_cli.model.errors import InputError
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.files.series.column import Column
-from linearq_cli.files.series.decimal_mark import likely_mark
-from linearq_cli.files.series.numbers import to_floats
+from linearq_cli.files.series.values.decimal_mark import likely_mark
+from linearq_cli.files.series.values.numbers import to_floats
 
 _CALENDAR = "year|yr|month|quarter|week|day|date|jahr|monat|datum|année|annee|año|ano|anno|fecha"
 _TIME = re.compile(

@@ -11,9 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from linearq_cli.files.series.arrays import to_buffer
-from linearq_cli.files.series.encoding import refuse_binary
+from linearq_cli.files.series.formats.typed import is_typed
 from linearq_cli.files.series.messages import quote
-from linearq_cli.files.series.typed import is_typed
+from linearq_cli.files.series.text.encoding import refuse_binary
 from linearq_cli.model.errors import InputError
 
 MAX_LINE = 4 << 20

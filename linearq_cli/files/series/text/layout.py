@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.delimiter import guess_delimiter
-from linearq_cli.files.series.header import column_names, find_top
+from linearq_cli.files.series.formats.typed import check_width
 from linearq_cli.files.series.messages import Warn
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.records import Record, is_comment, split, usual_width
 from linearq_cli.files.series.source import LONG_LINE, MAX_LINE
-from linearq_cli.files.series.typed import check_width
+from linearq_cli.files.series.text.delimiter import guess_delimiter
+from linearq_cli.files.series.text.header import column_names, find_top
+from linearq_cli.files.series.text.records import Record, is_comment, split, usual_width
 from linearq_cli.model.errors import InputError
 
 _SAMPLE_LINES = 200

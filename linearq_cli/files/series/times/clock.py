@@ -6,8 +6,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from linearq_cli.files.series.column import Column
-from linearq_cli.files.series.decimal_mark import likely_mark
-from linearq_cli.files.series.numbers import to_floats
+from linearq_cli.files.series.values.decimal_mark import likely_mark
+from linearq_cli.files.series.values.numbers import to_floats
 from linearq_cli.methods.series import Index
 
 

@@ -12,11 +12,11 @@ import pyarrow.csv
 
 from linearq_cli.files.series import arrays, cells
 from linearq_cli.files.series.column import Column, Table
-from linearq_cli.files.series.layout import Layout, find_layout
 from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.records import is_comment, split
 from linearq_cli.files.series.source import LONG_LINE, MAX_LINE
+from linearq_cli.files.series.text.layout import Layout, find_layout
+from linearq_cli.files.series.text.records import is_comment, split
 from linearq_cli.model.errors import InputError
 
 _TAIL = 4096

@@ -6,7 +6,7 @@ from contextlib import suppress
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.records import split, usual_width
+from linearq_cli.files.series.text.records import split, usual_width
 from linearq_cli.model.errors import InputError
 
 # Commas and spaces come last because they also occur inside numbers.

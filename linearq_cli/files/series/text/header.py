@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.messages import Warn, counted, quote
-from linearq_cli.files.series.records import Record, usual_width
+from linearq_cli.files.series.text.records import Record, usual_width
 from linearq_cli.model.errors import InputError
 
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")

@@ -1,0 +1,1 @@
+"""Inputs other than delimited text: archives, JSON, workbooks and typed columns."""

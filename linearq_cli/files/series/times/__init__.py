@@ -1,0 +1,1 @@
+"""When or where each row was observed: labels, instants and their order."""
