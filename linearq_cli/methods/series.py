@@ -21,7 +21,7 @@ class Clock(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Finite values, at least one, and the way back to the rows they came from."""
+    """Finite values, at least one, in the order of analysis, and the way back to their rows."""
 
     values: NDArray[np.float64]
     column: str | None = None
@@ -34,11 +34,14 @@ class Series:
     _clock: Clock | None = field(default=None, repr=False)
 
     def rows(self, index: Index) -> Index:
-        """The 1-based data rows of `values[index]`. Rows with a missing value count."""
+        """The 1-based data rows of `values[index]`. Rows with a missing value count.
+
+        After sorting by time they need not rise.
+        """
         return row_numbers(self._place(index), self._skipped)
 
     def labels(self, index: Index) -> list[Any] | None:
-        """The time labels of `values[index]`, as the input has them."""
+        """The time labels of `values[index]`, as text. A date has no zero time."""
         return None if self._clock is None else self._clock.labels(self._place(index))
 
     def instants(self, index: Index) -> NDArray[Any] | None:

@@ -1,6 +1,6 @@
-"""Reading a series from a text, Parquet or NumPy file. docs/input.md gives the rules."""
+"""Reading series from a file, a pipe or an Arrow table. docs/input.md gives the rules."""
 
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.reader import Series, read_series
+from linearq_cli.files.series.reader import Series, read_series, series_from_arrow
 
-__all__ = ["ReadOptions", "Series", "read_series"]
+__all__ = ["ReadOptions", "Series", "read_series", "series_from_arrow"]

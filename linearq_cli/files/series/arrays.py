@@ -25,13 +25,15 @@ def holds(data: pa.Buffer, character: str) -> bool:
     )
 
 
-def from_floats(values: NDArray[Any]) -> pa.Array:
-    buffer = pa.py_buffer(np.ascontiguousarray(values, np.float64))
-    return pa.Array.from_buffers(pa.float64(), len(values), [None, buffer])
+def from_numpy(values: NDArray[Any], known: NDArray[np.bool_] | None = None) -> pa.Array:
+    """Numbers in the machine's byte order. Those not `known` become nulls."""
+    valid = None if known is None else pa.py_buffer(np.packbits(known, bitorder="little"))
+    buffer = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [valid, buffer])
 
 
 def from_strings(texts: Sequence[str]) -> pa.Array:
-    encoded = [text.encode() for text in texts]
+    encoded = [text.encode(errors="replace") for text in texts]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.string(), len(texts), buffers)
@@ -50,6 +52,15 @@ def flags(array: pa.Array) -> NDArray[np.bool_]:
     return view(array.cast(pa.uint8()), np.bool_)
 
 
+def integers(array: pa.ChunkedArray) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The counts that integers, dates and timestamps are stored as, and which are not null."""
+    if array.type == pa.date32():
+        array = array.cast(pa.int32())
+    whole = pa.concat_arrays(array.cast(pa.int64()).chunks or [pa.nulls(0, pa.int64())])
+    known = flags(whole.is_valid()) if whole.null_count else np.ones(len(whole), bool)
+    return view(whole, np.int64), known
+
+
 def offsets(strings: pa.Array) -> NDArray[np.int32]:
     return view(strings, np.int32, extra=1)
 
@@ -58,6 +69,13 @@ def characters(strings: pa.Array) -> NDArray[np.uint8]:
     """The bytes of all the strings, end to end."""
     bounds = offsets(strings)
     return np.frombuffer(strings.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
+
+
+def partition(codes: NDArray[Any], count: int) -> list[NDArray[np.int64]]:
+    """The places that hold each code from 0 to `count` - 1, in order."""
+    codes = codes.astype(np.min_scalar_type(count))  # Small types sort by radix.
+    ends = np.cumsum(np.bincount(codes, minlength=count))
+    return np.split(np.argsort(codes, kind="stable"), ends[:-1])
 
 
 def in_threads(function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:

@@ -2,10 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 MISSING = frozenset(
     {"", "na", "n/a", "#n/a", "#na", "<na>", "nan", "+nan", "-nan", "null", "none", "\\n"}
 )
+
+_TRUTHS = (("false", "true"), ("no", "yes"), ("f", "t"))
 
 _PLAIN = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-")
@@ -23,12 +26,12 @@ _NUMBER = {
     for mark, other in (".,", ",.")
 }
 _INFINITY = re.compile(r"[+-]?(inf|infinity|\u221e)", re.IGNORECASE | re.ASCII)
-_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)(?<![.,])-")
+MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _CLOCK = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d*)?"
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}|\d{4}[-/]\d\d|\d\d?/\d{4}"
-    rf"|\d{{4}}[- ]?[qwm]\d\d?|(\d\d?[-. ]+)?{_MONTH}[- ](\d\d?,? )?(\d\d){{1,2}})"
+    rf"|\d{{4}}[- ]?[qwm]\d\d?|(\d\d?[-. ]+)?{MONTH}[- ](\d\d?,? )?(\d\d){{1,2}})"
     rf"([t ]{_CLOCK})?|{_CLOCK}",
     re.IGNORECASE,
 )
@@ -78,6 +81,13 @@ def is_datum(cell: str) -> bool:
     return bool(cell) and not is_text(cell)
 
 
+def truth_words(texts: Sequence[str]) -> tuple[str, str] | None:
+    """The words for 0 and 1, if most of the texts are one of such a pair."""
+    lower = [text.lower() for text in texts]
+    fitting = (pair for pair in _TRUTHS if 10 * sum(map(lower.count, pair)) > 7 * len(lower))
+    return next(fitting, None)
+
+
 def resembles_number(cell: str) -> bool:
     """Whether a would-be column name could be a mistyped value, such as `11O0` or `about 12`."""
     text = cell.strip()
@@ -89,6 +99,12 @@ def resembles_number(cell: str) -> bool:
         or re.match(r"[\W_]*\d|#DIV|[lIoO][.,]?\d", text) is not None
         or re.fullmatch(r"(about|approx|ca|c)\.? ?[-\d.,]+", text, re.IGNORECASE) is not None
     )
+
+
+def words(title: str) -> str:
+    """`Time (s)` gives `time`, and `sensorID` gives `sensor id`."""
+    title = re.sub(r"(?<=\S) ?[(\[].*", "", title)
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
 
 
 def counts_up(cells: list[str]) -> bool:

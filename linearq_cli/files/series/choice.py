@@ -1,6 +1,7 @@
 """Choosing the columns that hold the series, its groups and its time labels."""
 
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -9,42 +10,88 @@ from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import NEARBY, Column
 from linearq_cli.files.series.messages import Warn, listing, quote
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.roles import Role, could_be_measured, role
+from linearq_cli.files.series.roles import Role, could_be_measured, named_like_time, role
+from linearq_cli.files.series.times.parts import part_name
+from linearq_cli.files.series.values.codes import without_texts, words
 from linearq_cli.model.errors import InputError
+
+RoleOf = Callable[[Column], Role]
 
 
 @dataclass(frozen=True)
 class Choice:
-    values: Column
+    values: list[Column]
     by: Column | None
     time: Column | None
+    ordered: bool  # Whether the rows should follow `time`, and are not just labelled by it.
+    others: list[Column]  # The first of the columns that have none of these jobs.
 
 
 def choose(columns: list[Column], options: ReadOptions, warn: Warn) -> Choice:
     role_of = cache(role)
     by = None if options.by is None else _find(columns, options.by, "--by")
-    rest = [column for column in columns if column is not by]
-    if options.column is not None:
-        values = _find(columns, options.column, "--column")
+    columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
+    time = None if options.time is None else _find(columns, options.time, "--time")
+    rest = [column for column in columns if column is not by and column is not time]
+    if options.columns:
+        values = list(dict.fromkeys(_find(columns, name, "--column") for name in options.columns))
     elif len(rest) <= 1:
-        values = (rest or columns)[0]
+        values = (rest or columns)[:1]
     else:
-        numeric = islice((column for column in rest if column.numeric), NEARBY)
-        values = _only_candidate(rest, {column: role_of(column) for column in numeric}, warn)
-    if values is by:
-        raise InputError(f"--by {quote(values.name)} is the column of values; name another")
-    if options.header is None and cells.resembles_number(values.title or ""):
-        warn(
-            f"took {quote(values.name)} for the column's name, but it looks like a value; "
-            "give --header if it is a name, or --no-header if not"
+        values = [_guess(rest, role_of, warn)]
+    for option, column in ("--by", by), ("--time", time):
+        if column is not None and column in values:
+            raise InputError(f"{option} {quote(column.name)} is the column of values; name another")
+    if time is not None and time is by:
+        raise InputError(f"--time and --by both name {quote(time.name)}; name another for one")
+    for column in values if options.header is None else []:
+        if cells.resembles_number(column.title or ""):
+            warn(
+                f"took {quote(column.name)} for the column's name, but it looks like a value; "
+                "give --header if it is a name, or --no-header if not"
+            )
+    others = [column for column in rest[:NEARBY] if column not in values]
+    time = _time(others, role_of, options) if time is None else time
+    if options.sort and time is None:
+        raise InputError(
+            f"--sort found no column of times among {_names(columns)}; name one with --time"
         )
-    others = sorted(
-        (c for c in rest[:NEARBY] if c is not values), key=lambda column: not column.dated
+    ordered = time is not None and bool(
+        options.time or not time.title or role_of(time) is Role.TIME
     )
-    time = next((column for column in others if role_of(column) is Role.TIME), None)
-    if time is None and options.column is None:
-        time = next((column for column in others if role_of(column) is Role.EVEN), None)
-    return Choice(values, by, time)
+    return Choice(values, by, time, ordered, [column for column in others if column is not time])
+
+
+def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Column | None:
+    """Dates before numbers, and of those the first that does not stand still for long."""
+    if dated := [column for column in columns if column.dated and not column.constant]:
+        variety = {c: len(set(c.sample)) for c in dated if part_name(c) == "date"}
+        most = max(variety.values(), default=0)
+        return next(column for column in dated if 2 * variety.get(column, most) >= most)
+    tests: list[Callable[[Column], bool]] = [
+        lambda column: role_of(column) is Role.TIME,
+        lambda column: options.sort and named_like_time(column),
+        lambda column: not options.columns and role_of(column) is Role.EVEN,
+    ]
+    return next((c for test in tests for c in columns if test(c) and not c.constant), None)
+
+
+def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
+    """Booleans, and numbers whose unit is in doubt, count only where nothing else does."""
+    sure = (c for c in columns if c.numeric or (c.unit and c.unit.familiar and not c.constant))
+    roles = {column: role_of(column) for column in islice(sure, NEARBY)}
+    doubtful = [c for c in columns[:NEARBY] if c not in roles and (c.unit or c.truths)]
+    doubtful = [column for column in doubtful if role_of(column) is Role.DATA]
+    if Role.DATA not in roles.values():
+        roles |= dict.fromkeys(doubtful, Role.DATA)
+    chosen = _only_candidate(columns, roles, warn)
+    for column in doubtful:
+        if column.unit and column is not chosen:
+            warn(
+                f"passed over the column {quote(column.name)}, which holds "
+                f"{quote(column.sample[0])}, and read {quote(chosen.name)}; --column chooses"
+            )
+    return chosen
 
 
 def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn) -> Column:
@@ -53,7 +100,8 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
     if len(candidates) == 1:
         for column in roles:
             late = roles[column] is Role.TIME and column.place > candidates[0].place
-            if roles[column] is Role.EVEN or (late and could_be_measured(column)):
+            aside = column.unit and roles[column] is Role.COUNTER
+            if roles[column] is Role.EVEN or aside or (late and could_be_measured(column)):
                 warn(
                     f"took the column {quote(column.name)} for an index and read "
                     f"{quote(candidates[0].name)}; --column chooses"
@@ -68,7 +116,7 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
             return spoilt[-1]
         if not roles:
             raise InputError(
-                f"no column holds numbers (found {_names(columns)}); check --delimiter"
+                f"no column holds numbers (found {_names(columns)}); check --delimiter and --skip"
             )
         if len(roles) == 1:
             (column,) = roles
@@ -78,9 +126,11 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
                 f"read {quote(column.name)}, the only numeric column, though it looks like an index"
             )
             return column
+    across = len(candidates) >= 5 and len(columns) > len(columns[0])
     raise InputError(
         f"several columns hold numbers: {_names(candidates or list(roles))}; "
-        "choose one with --column"
+        + ("if a series runs along a row, transpose the table, or else " if across else "")
+        + "choose one with --column"
     )
 
 

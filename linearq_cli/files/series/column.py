@@ -1,7 +1,8 @@
 """One column of the input, from a file of any format."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import arrays, cells
+from linearq_cli.files.series.times.shapes import form_of
+from linearq_cli.files.series.values.quantities import Unit, usual_unit
 
 SMALL = 10_000  # Up to this many rows, plain Python is done before pyarrow.compute has loaded.
 NEARBY = 50  # How many columns of a wide table are searched for clues.
@@ -22,6 +25,10 @@ class Column:
     place: int
     title: str | None  # None if the file has no header.
     array: pa.ChunkedArray
+    zone: str | None = None  # of timestamps, which the array holds in UTC
+    index: bool = False  # Whether the file calls it an index.
+    timed: bool = False  # Whether its type is one of time.
+    floats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by decimal mark
 
     def __len__(self) -> int:
         return len(self.array)
@@ -34,10 +41,32 @@ class Column:
     def textual(self) -> bool:
         return bool(self.array.type == pa.string())
 
-    def cells(self, rows: Iterable[int]) -> list[str]:
-        if self.textual:
-            return [self.array[row].as_py().strip() for row in rows]
-        return [self.array[row].cast(pa.string()).as_py() or "" for row in rows]
+    @cached_property
+    def words(self) -> str:
+        return cells.words(self.title or "")
+
+    def cells(self, rows: Sequence[int] | NDArray[np.int64]) -> list[str]:
+        places = np.asarray(rows, np.int64)
+        if self.textual and len(self) <= SMALL:
+            texts = self._texts
+            return [texts[place] for place in places.tolist()]
+        if len(places) > 2 * _SAMPLE:
+            chosen = self._whole.take(arrays.from_numpy(places))
+        elif self.textual:
+            return [self.array[place].as_py().strip() for place in places.tolist()]
+        else:
+            pieces = [c for place in places.tolist() for c in self.array.slice(place, 1).chunks]
+            chosen = pa.chunked_array(pieces, self.array.type)
+        return [(text or "").strip() for text in chosen.cast(pa.large_string()).to_pylist()]
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        return [text.strip() for text in self.array.to_pylist()]
+
+    @cached_property
+    def _whole(self) -> pa.Array:
+        array = self.array.cast(pa.large_string()) if self.textual else self.array
+        return array.chunk(0) if array.num_chunks == 1 else pa.concat_arrays(array.chunks)
 
     def cell(self, row: int) -> str:
         return self.cells([row])[0]
@@ -58,7 +87,47 @@ class Column:
 
     @cached_property
     def dated(self) -> bool:
-        return not self.numeric and self._mostly(cells.is_date)
+        return not self.numeric and self._mostly(lambda c: cells.is_date(c) or bool(form_of(c)))
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """The unit that most cells carry, in a column that is not one of plain numbers."""
+        plain = self.numeric or self.dated or not self.textual
+        return None if plain else usual_unit(self.sample)
+
+    @cached_property
+    def truths(self) -> tuple[str, str] | None:
+        """The words for 0 and 1, in a column of booleans."""
+        return cells.truth_words(self.sample)
+
+    @property
+    def quantitative(self) -> bool:
+        return self.numeric or self.unit is not None
+
+    @property
+    def fractional(self) -> bool:
+        """Whether it holds decimals, which hardly name groups."""
+        return self.numeric and sum("." in c or "," in c for c in set(self.sample)) > 12
+
+    @cached_property
+    def constant(self) -> bool:
+        if len(self) < 2 or len(set(self.sample)) > 1:
+            return False
+        return sum(not cells.is_missing(text) for text in self.distinct()[0]) < 2
+
+    def rewritten(self, pattern: str, replacement: str) -> "Column":
+        """A copy of a column of text. Python and Arrow must both understand the pattern."""
+        if len(self) <= SMALL:
+            texts = [re.sub(pattern, replacement, text) for text in self.array.to_pylist()]
+            chunks = [arrays.from_strings(texts)]
+        else:
+            import pyarrow.compute as pc
+
+            chunks = arrays.in_threads(
+                lambda chunk: pc.replace_substring_regex(chunk, pattern, replacement),
+                self.array.chunks,
+            )
+        return replace(self, array=pa.chunked_array(chunks), floats={})
 
     def _mostly(self, test: Callable[[str], bool]) -> bool:
         return 2 * sum(map(test, self.sample)) >= len(self.sample) > 0

@@ -1,6 +1,10 @@
 """Text from a file, made fit for a message."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from linearq_cli.model.errors import InputError
 
 Warn = Callable[[str], None]
 
@@ -10,6 +14,11 @@ def quote(text: str, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
+def argument(text: str) -> str:
+    """A value to suggest after an option: bare if a shell would take it so."""
+    return text if re.fullmatch(r"[\w.+-]{1,40}", text) else quote(text)
+
+
 def listing(texts: Sequence[str], limit: int = 12) -> str:
     shown = ", ".join(quote(text) for text in texts[:limit])
     return shown if len(texts) <= limit else f"{shown} and more"
@@ -17,3 +26,17 @@ def listing(texts: Sequence[str], limit: int = 12) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def reading(what: str) -> Iterator[None]:
+    """Damaged files fail in many ways inside the libraries that read them."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = quote(str(error) or type(error).__name__, limit=120)
+        raise InputError(
+            f"cannot read {what}: {cause}; if it is damaged or cut short, get a fresh copy"
+        ) from None

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 from linearq_cli.files.series.messages import quote
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.numbers import parse_whole
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+_MAX_SKIP = 10**9
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 
@@ -13,19 +15,34 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 class ReadOptions:
     """None leaves a choice to the reader."""
 
-    column: str | None = None
+    column: str | tuple[str, ...] | None = None
     by: str | None = None
     missing: str = "drop"
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     header: bool | None = None
+    time: str | None = None
+    sort: bool = False
+    na: tuple[str, ...] = ()
+    skip: int = 0
+    sheet: str | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns of values that were asked for, if any."""
+        return (self.column,) if isinstance(self.column, str) else self.column or ()
 
 
 def checked(options: ReadOptions) -> ReadOptions:
     """Refuse bad options, and turn names such as `tab` into characters."""
     if options.missing not in ("drop", "error"):
-        raise InputError(f"--missing must be drop or error, not {quote(options.missing)}")
+        raise InputError(f"--missing must be drop or error, not {quote(str(options.missing))}")
+    for name in "by", "time", "sheet", "delimiter", "decimal", "encoding":
+        if not isinstance(value := getattr(options, name), str | None):
+            raise InputError(f"--{name} must be text, not {quote(repr(value))}")
+    if options.sort not in (True, False):
+        raise InputError(f"--sort is either on or off, not {quote(repr(options.sort))}")
     if options.encoding is not None:
         try:
             "0".encode(options.encoding)
@@ -35,8 +52,21 @@ def checked(options: ReadOptions) -> ReadOptions:
                 "try utf-8, utf-16 or cp1252"
             ) from None
     return replace(
-        options, delimiter=_delimiter(options.delimiter), decimal=_decimal(options.decimal)
+        options,
+        column=_texts(options.column, "--column") or None,
+        delimiter=_delimiter(options.delimiter),
+        decimal=_decimal(options.decimal),
+        na=tuple(code.strip() for code in _texts(options.na, "--na")),
+        skip=parse_whole(options.skip, "--skip", 0, _MAX_SKIP),
     )
+
+
+def _texts(given: object, option: str) -> tuple[str, ...]:
+    entries = () if given is None else given if isinstance(given, tuple | list) else (given,)
+    for entry in entries:
+        if not isinstance(entry, str):
+            raise InputError(f"{option} must be text, not {quote(repr(entry))}")
+    return tuple(dict.fromkeys(entries))
 
 
 def _delimiter(given: str | None) -> str | None:

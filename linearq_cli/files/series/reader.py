@@ -1,126 +1,150 @@
-"""From a file to one series for each group."""
+"""From a file or a table to one series for each column and group."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from linearq_cli.files.series import cells
-from linearq_cli.files.series.choice import choose
-from linearq_cli.files.series.column import Column, Table
-from linearq_cli.files.series.formats.typed import is_typed, read_typed
-from linearq_cli.files.series.messages import Warn, counted, listing, quote
+from linearq_cli.files.series import groups
+from linearq_cli.files.series.choice import Choice, choose
+from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.formats.detect import parse_table, refuse_layout
+from linearq_cli.files.series.formats.frames import from_arrow
+from linearq_cli.files.series.messages import Warn, counted, listing, quote, reading
 from linearq_cli.files.series.options import ReadOptions, checked
 from linearq_cli.files.series.rows import skipped_rows
 from linearq_cli.files.series.source import load
-from linearq_cli.files.series.text.delimited import read_delimited
-from linearq_cli.files.series.text.encoding import to_utf8
 from linearq_cli.files.series.times.clock import ColumnClock
-from linearq_cli.files.series.values.decimal_mark import OTHER, decimal_mark
-from linearq_cli.files.series.values.numbers import to_floats
-from linearq_cli.methods.series import Index, Series, row_numbers
+from linearq_cli.files.series.times.order import check_order
+from linearq_cli.files.series.times.rising import surely_rises
+from linearq_cli.files.series.times.sort import sort_rows
+from linearq_cli.files.series.values.codes import warn_of_codes
+from linearq_cli.files.series.values.observations import (
+    NoValues,
+    Observations,
+    observations,
+    usable_rows,
+)
+from linearq_cli.methods.series import Index, Series
 from linearq_cli.model.errors import InputError
+
+Usable = NDArray[np.bool_] | None  # None if every row is
 
 
 def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Series]:
-    """Read one series, or one for each group of `options.by`. None or "-" is standard input."""
+    """Read a series for each column and, within it, each group. None or "-" is standard input."""
     options = checked(options)
-    found = series_in(parse_table(load(path, options.encoding), options, warn), options, warn)
+    try:
+        table = parse_table(load(path, options.encoding, options.skip), options, warn)
+        found = series_in(table, options, warn, screen=True)
+    except MemoryError:
+        raise InputError("the input does not fit in memory; give fewer rows or columns") from None
+    del table
     pa.default_memory_pool().release_unused()  # the text's memory, for the statistic to use
     return found
 
 
-def series_in(table: Table, options: ReadOptions, warn: Warn) -> list[Series]:
-    choice = choose(table.columns, options, warn)
-    column, time = choice.values, choice.time
-    decimal = options.decimal or decimal_mark(column, table, warn)
-    values = to_floats(column, decimal)
-    skipped = skipped_rows(table, values, warn)
-    usable = _usable(column, values, skipped, decimal, options.missing, warn)
-
-    groups: dict[str | None, Index | None] = {}
-    if choice.by is not None:
-        groups.update(_groups(choice.by, usable, skipped, warn))
-    else:
-        groups[None] = None if usable.all() else np.flatnonzero(usable)
-    return [
-        Series(
-            values if places is None else values[places],
-            column.name,
-            group,
-            None if time is None else time.name,
-            values.size - skipped.size,
-            places,
-            skipped,
-            None if time is None else ColumnClock(time),
-        )
-        for group, places in groups.items()
-    ]
+def series_from_arrow(table: pa.Table, options: ReadOptions, warn: Warn) -> list[Series]:
+    """The same for a table in memory, which is read as a Parquet file of it would be."""
+    options = checked(options)
+    refuse_layout(options, "a table in memory")
+    with reading("the table"):
+        columns = from_arrow(table)
+    return series_in(columns, options, warn, screen=True)
 
 
-def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
-    if is_typed(data[:8].to_pybytes()):
-        table = read_typed(data)
-    else:
-        table = read_delimited(to_utf8(data, options.encoding, warn), options, warn)
+def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = False) -> list[Series]:
+    """`screen` adds the checks that suit observations: of times, units and missing-value codes."""
     if not table.columns or not len(table.columns[0]):
         raise InputError("the input has no data rows; expected a column of numbers")
-    return table
+    choice = choose(table.columns, options, warn)
+    read = [observations(column, table, options, warn) for column in choice.values]
+    skipped = skipped_rows(table, None if read[0].extremes else read[0].values, warn)
+    usable = _with_values(read, table, skipped, options.missing, warn)
+    clock = None if choice.time is None else ColumnClock(choice.time, choice.others)
+
+    everyone = {} if choice.by is None else groups.group_rows(choice.by, skipped)
+    shared = _shared_rows(everyone, [rows for _, rows in usable])
+    if choice.by is not None:
+        groups.warn_of_nameless(shared, choice.by, skipped, warn)
+    if screen:
+        shared = _arranged(shared, choice, clock, options.sort, skipped, warn)
+
+    found = []
+    for each, rows in usable:
+        own = groups.with_values(shared, rows if len(usable) > 1 else None)
+        if lost := [str(name) for name in everyone if name not in own]:
+            where = f" in column {quote(each.column.name)}" if len(read) > 1 else ""
+            warn(f"left out {counted(len(lost), 'group')} with no values{where}: {listing(lost)}")
+        whole = Series(
+            each.values,
+            each.column.name,
+            time_column=None if choice.time is None else choice.time.name,
+            row_count=each.values.size - skipped.size,
+            _skipped=skipped,
+            _clock=clock,
+        )
+        series = [
+            replace(whole, values=each.values[places], group=name, _places=places)
+            for name, places in own.items()
+        ] or [whole]
+        if screen:
+            warn_of_codes(series, each.column, None if own else each.extremes, warn)
+        found += series
+    for column in table.columns:
+        column.floats.clear()
+    return found
 
 
-def _usable(
-    column: Column, values: NDArray[np.float64], skipped: Index, mark: str, policy: str, warn: Warn
-) -> NDArray[np.bool_]:
-    """Mark the rows that have a value. Raise for text and infinity, and report missing values."""
-    usable = np.isfinite(values)
-    usable[skipped] = True
-    faults = np.flatnonzero(~usable)
-    usable[skipped] = False
-    name = quote(column.name)
-    bad = faults[np.isinf(values[faults])][:1]
-    if len(bad):
-        problem = _problem(column.cell(int(bad[0])), mark, column.numeric)
-        raise InputError(f"row {row_numbers(bad, skipped)[0]} of column {name}: {problem}")
-    if not usable.any():
-        raise InputError(f"column {name} has no values; --column chooses another")
-    if len(faults):
-        row = row_numbers(faults[:1], skipped)[0]
-        if policy == "error":
-            raise InputError(
-                f"row {row} of column {name}: the value is missing; --missing drop skips such rows"
-            )
-        where = "in row" if len(faults) == 1 else "the first in row"
-        warn(f"dropped {counted(len(faults), 'missing value')} of column {name}, {where} {row}")
+def _with_values(
+    read: list[Observations], table: Table, skipped: Index, policy: str, warn: Warn
+) -> list[tuple[Observations, Usable]]:
+    """A column with no values is left out, unless that leaves none."""
+    usable, empty = [], []
+    for each in read:
+        try:
+            usable.append((each, usable_rows(each, table, skipped, policy, warn)))
+        except NoValues as error:
+            empty.append((each.column.name, error))
+    if empty and (not usable or policy == "error"):
+        raise InputError(str(empty[0][1]))
+    if empty:
+        names = listing([name for name, _ in empty])
+        warn(f"left out {counted(len(empty), 'column')} with no values: {names}")
     return usable
 
 
-def _problem(cell: str, mark: str, numeric: bool) -> str:
-    if cells.number(cell, mark) is not None:
-        return f"{quote(cell)} is not a finite number; correct it, or write NA to drop it"
-    if cells.number(cell, OTHER[mark]) is not None:
-        return (
-            f"{quote(cell)} is not a number with {mark!r} as the decimal mark; "
-            f"correct it, or give --decimal {OTHER[mark]!r}"
-        )
-    fix = "correct it, or write NA to drop it" if numeric else "check --column and --delimiter"
-    return f"{quote(cell)} is not a number; {fix}"
+def _shared_rows(
+    everyone: dict[str | None, Index], usable: list[Usable]
+) -> dict[str | None, Index]:
+    """Each group's rows with a value in any column. Empty for one series of all the rows."""
+    masks = [rows for rows in usable if rows is not None]
+    if not masks:
+        return everyone
+    anywhere = np.logical_or.reduce(masks) | (len(masks) < len(usable))
+    return groups.with_values(everyone, anywhere) or {None: np.flatnonzero(anywhere)}
 
 
-def _groups(by: Column, usable: NDArray[np.bool_], skipped: Index, warn: Warn) -> dict[str, Index]:
-    """The usable rows of each group, in order of first appearance."""
-    names, codes = by.distinct()
-    places = np.flatnonzero(usable)
-    kept = codes[places].astype(np.min_scalar_type(len(names)))  # Small types sort by radix.
-    ends = np.cumsum(np.bincount(kept, minlength=len(names)))
-    parts = np.split(places[np.argsort(kept, kind="stable")], ends[:-1])
-    groups = {name: part for name, part in zip(names, parts, strict=True) if len(part)}
-    present = np.bincount(np.delete(codes, skipped), minlength=len(names))
-    if lost := [name for name, n in zip(names, present, strict=True) if n and name not in groups]:
-        warn(f"left out {counted(len(lost), 'group')} with no values: {listing(lost)}")
-    if "" in groups:
-        warn(
-            f"column {quote(by.name)} is empty in {counted(len(groups['']), 'row')}, first in row "
-            f"{row_numbers(groups[''][:1], skipped)[0]}; they form a group with no name"
-        )
-    return groups
+def _arranged(
+    shared: dict[str | None, Index],
+    choice: Choice,
+    clock: ColumnClock | None,
+    sort: bool,
+    skipped: Index,
+    warn: Warn,
+) -> dict[str | None, Index]:
+    """The rows in the order of analysis, with a warning if that is not the order of their times."""
+
+    def spelt_out() -> dict[str | None, Index]:
+        return shared or {None: np.arange(len(choice.values[0]))}
+
+    if units := groups.unit_columns(choice.others):
+        groups.warn_of_units(list(spelt_out().values()), units, warn)
+    if clock and sort:
+        shared = spelt_out()
+        shared = dict(zip(shared, sort_rows(list(shared.values()), clock, skipped), strict=True))
+    if clock and choice.ordered and not surely_rises(clock.column):
+        check_order(list(spelt_out().values()), clock, choice.by is not None, skipped, warn)
+    return shared

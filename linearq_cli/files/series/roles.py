@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.files.series.column import Column
-from linearq_cli.files.series.values.decimal_mark import likely_mark
-from linearq_cli.files.series.values.numbers import to_floats
+from linearq_cli.files.series.values.numbers import likely_floats
 
 _CALENDAR = "year|yr|month|quarter|week|day|date|jahr|monat|datum|année|annee|año|ano|anno|fecha"
 _TIME = re.compile(
@@ -18,6 +17,9 @@ _TIME = re.compile(
 _COUNTER = re.compile(
     r"|i|idx|index|row|rownames|obs|observation|no|nr|#|step|sample|unnamed 0|index level 0"
     r"|(row|sample|obs|line) (number|num|no|nr)"
+)
+_STAMP = re.compile(
+    r"(.* )?(t|ts|time|timestamp|date|datetime|dt|epoch|unix|unixtime|at|created)( \w{1,3})?"
 )
 _KEY = re.compile(r"(\w+ )?id|chr|chrom|chromosome")
 _CYCLIC = re.compile(_CALENDAR)
@@ -32,19 +34,27 @@ class Role(Enum):
 
 def role(column: Column) -> Role:
     """Order alone never makes an index, since sorted values and trends are data too."""
-    words = _words(column.title or "")
-    timed = _TIME.fullmatch(words)
-    if not column.numeric:
+    words, timed = column.words, named_like_time(column)
+    if column.timed:
+        return Role.TIME
+    if not column.quantitative:
         return Role.TIME if column.dated or (timed and column.sample) else Role.DATA
     counter = column.title is not None and _COUNTER.fullmatch(words)
     key = _KEY.fullmatch(words)
-    if not (timed or counter or key or column.place == 1):
+    stamp = _STAMP.fullmatch(words)
+    if not (timed or counter or key or stamp or column.index or column.place == 1):
         return Role.DATA
-    values = to_floats(column, likely_mark(column))
+    values = likely_floats(column)
     finite = np.isfinite(values)
     values = values if finite.all() else values[finite]
     if timed and (_ordered(values) or (_CYCLIC.fullmatch(words) and _whole(values))):
         return Role.TIME
+    if _since_1970(values) and (stamp or column.index or (not words and _ordered(values))):
+        return Role.TIME
+    if timed and _shuffled_steps(values):
+        return Role.TIME
+    if column.index and not key:
+        return _index_role(values, named=not counter)
     unnamed = counter and not words
     if (key or (unnamed and column.place == 1)) and _whole(values):
         years = not key and _evenly_spaced(values) and values[0] > 1000
@@ -58,15 +68,41 @@ def role(column: Column) -> Role:
     return Role.EVEN
 
 
+def named_like_time(column: Column) -> bool:
+    return _TIME.fullmatch(column.words) is not None
+
+
 def could_be_measured(column: Column) -> bool:
     """A time or a position can be the outcome of an experiment, unlike a date."""
-    return not _CYCLIC.fullmatch(_words(column.title or ""))
+    if column.timed or column.index or _CYCLIC.fullmatch(column.words):
+        return False
+    return not (_since_1970(likely_floats(column)[:100]) and _ordered(likely_floats(column)))
 
 
-def _words(title: str) -> str:
-    """`Time (s)` gives `time`, and `sensorID` gives `sensor id`."""
-    title = re.sub(r"(?<=\S) ?[(\[].*", "", title)
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
+def epoch_scale(low: float, high: float) -> float | None:
+    """The ticks in a second, if counts from 1970 in this range fall between 1989 and 2096."""
+    return next((s for s in (1, 1e3, 1e6, 1e9) if 6e8 * s <= low <= high <= 4e9 * s), None)
+
+
+def _since_1970(values: NDArray[np.float64]) -> bool:
+    if not len(values) or not epoch_scale(values[0], values[0]):
+        return False
+    return epoch_scale(values.min(), values.max()) is not None
+
+
+def _index_role(values: NDArray[np.float64], named: bool) -> Role:
+    """pandas' own row numbers say nothing, in whatever order filtering and shuffling left them."""
+    if not len(values) or not _ordered(values):
+        return Role.COUNTER
+    years = _evenly_spaced(values) and 1000 < values.min() < values.max() < 2200
+    labels = years or named or not _whole(values) or np.abs(values).max() > 1e10
+    return Role.TIME if labels else Role.COUNTER
+
+
+def _shuffled_steps(values: NDArray[np.float64]) -> bool:
+    """Whether these are even steps, each as frequent as the others, in any order."""
+    steps, counts = np.unique(values, return_counts=True)
+    return len(steps) >= 5 and np.ptp(counts) == 0 and _evenly_spaced(steps)
 
 
 def _whole(values: NDArray[np.float64]) -> bool:

@@ -13,16 +13,17 @@ _TOTAL = re.compile(
 )
 
 
-def skipped_rows(table: Table, values: NDArray[np.float64], warn: Warn) -> NDArray[np.int64]:
-    """The rows that are neither read nor counted, in order."""
+def skipped_rows(table: Table, values: NDArray[np.float64] | None, warn: Warn) -> NDArray[np.int64]:
+    """The rows that are neither read nor counted, in order. `values` is None if none is missing."""
+    empty, size = np.empty(0, np.int64), len(table.columns[0])
     if not table.text:
-        return np.empty(0, np.int64)
-    empty = np.flatnonzero(np.isnan(values))
+        return empty
+    empty = empty if values is None else np.flatnonzero(np.isnan(values))
     for column in table.columns:
         empty = empty[column.blank(empty)] if len(empty) else empty
     # An empty row is at the end if all the rows below it are empty too.
-    inside = empty[len(values) - empty > len(empty) - np.arange(len(empty))]
-    end = len(values) - (len(empty) - len(inside))
+    inside = empty[size - empty > len(empty) - np.arange(len(empty))]
+    end = size - (len(empty) - len(inside))
     totals = []
     while end > 1 and (label := _total_label(table.columns, end - 1)):
         warn(f"skipped the row {quote(label)} below the data")

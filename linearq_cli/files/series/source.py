@@ -1,53 +1,61 @@
 """The bytes of a file or a pipe."""
 
-import io
 import os
 import stat
 import sys
-import zlib
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from linearq_cli.files.series.arrays import to_buffer
-from linearq_cli.files.series.formats.typed import is_typed
+from linearq_cli.files.series.formats.detect import is_binary_table
+from linearq_cli.files.series.formats.packed import packing, unpack
+from linearq_cli.files.series.limits import LONG_LINE, MAX_LINE
 from linearq_cli.files.series.messages import quote
 from linearq_cli.files.series.text.encoding import refuse_binary
 from linearq_cli.model.errors import InputError
 
-MAX_LINE = 4 << 20
-LONG_LINE = f"longer than the limit of {MAX_LINE >> 20} MiB; put one observation on each line"
+_BLANKS = b" \t\xef\xbb\xbf\xfe\xff"  # and the bytes of byte-order marks
 
 
-def load(path: Path | None, encoding: str | None) -> pa.Buffer:
-    """Read the whole input, unpacking gzip. None or "-" is standard input."""
+def load(path: Path | None, encoding: str | None, skip: int = 0) -> pa.Buffer:
+    """Read the whole input, and unpack it. None or "-" is standard input."""
     piped = path is None or str(path) == "-"
     name = "standard input" if piped else quote(str(path), limit=200)
     try:
         if path is not None and not piped:
             with open(path, "rb") as stream:
-                return _read(stream, encoding)
+                return _read(stream, encoding, skip)
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError(
                 "no data: name a file with a column of numbers, or pipe one to standard input"
             )
-        return _read(sys.stdin.buffer, encoding)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', 0) or error}") from None
+        return _read(sys.stdin.buffer, encoding, skip)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
 
 
-def _read(stream: Any, encoding: str | None) -> pa.Buffer:
-    head, size = stream.read(MAX_LINE + 1), _size(stream)
-    if head.startswith(b"\x1f\x8b"):
-        import gzip
+def _read(stream: Any, encoding: str | None, skip: int) -> pa.Buffer:
+    head = stream.read(MAX_LINE + 1)
+    if packing(head):
+        data = unpack(_whole(head, stream))
+        _check_start(data[: MAX_LINE + 1].to_pybytes(), encoding, skip)
+        return data
+    _check_start(head, encoding, skip)  # before the rest, which may never end
+    return _whole(head, stream)
 
-        stream = gzip.GzipFile(fileobj=io.BytesIO(head + stream.read()))
-        head, size = stream.read(MAX_LINE + 1), 0
-    if not is_typed(head):
-        refuse_binary(head, encoding)
-        if len(head) > MAX_LINE and b"\n" not in head and b"\r" not in head:
+
+def _check_start(head: bytes, encoding: str | None, skip: int) -> None:
+    if not is_binary_table(head):
+        refuse_binary(head, encoding, skip)
+        json = head[:64].replace(b"\0", b"").lstrip(_BLANKS).startswith((b"[", b"{"))
+        if len(head) > MAX_LINE and not json and b"\n" not in head and b"\r" not in head:
             raise InputError(f"the first line is {LONG_LINE}")
+
+
+def _whole(head: bytes, stream: Any) -> pa.Buffer:
+    size = _size(stream)
     if len(head) <= MAX_LINE:
         return to_buffer(head)
     if size > len(head):

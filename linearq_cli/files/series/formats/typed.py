@@ -1,4 +1,4 @@
-"""Parquet and NumPy files, whose columns carry their own types."""
+"""Parquet, Feather and NumPy files, whose columns carry their own types."""
 
 import io
 
@@ -6,82 +6,94 @@ import numpy as np
 import pyarrow as pa
 
 from linearq_cli.files.series import arrays
-from linearq_cli.files.series.column import Column, Table
-from linearq_cli.files.series.messages import quote
+from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.formats.frames import from_arrow, typed_column
+from linearq_cli.files.series.limits import check_expansion, check_width
+from linearq_cli.files.series.messages import quote, reading
 from linearq_cli.model.errors import InputError
 
-MAX_COLUMNS = 10_000
-_PARQUET = b"PAR1\x15"
-_NUMPY = b"\x93NUMPY"
+_SIGNATURES = {
+    b"PAR1\x15": "Parquet",
+    b"\x93NUMPY": ".npy",
+    b"ARROW1\0\0": "Feather",
+    b"FEA1\0\0\0\0": "Feather",
+    b"\xff\xff\xff\xff": "Arrow stream",
+}
+_FRAME_MARKS = (0xFD2FB528, 0x184D2204)  # of zstd and LZ4
 
 
-def is_typed(head: bytes) -> bool:
-    return head.startswith((_PARQUET, _NUMPY))
+def typed_format(head: bytes) -> str | None:
+    return next((kind for mark, kind in _SIGNATURES.items() if head.startswith(mark)), None)
 
 
-def read_typed(data: pa.Buffer) -> Table:
-    numpy = data[: len(_NUMPY)].to_pybytes() == _NUMPY
-    try:
-        named = _numpy(data) if numpy else _parquet(data)
-    except InputError:
-        raise
-    except Exception as error:  # Damaged files fail in many ways inside both libraries.
-        kind = ".npy" if numpy else "Parquet"
-        raise InputError(f"cannot read the {kind} file: {quote(str(error), limit=120)}") from None
-    columns = [Column(place, *column) for place, column in enumerate(named, 1)]
+def read_typed(data: pa.Buffer, kind: str) -> Table:
+    with reading(f"the {kind} file"):
+        if kind == ".npy":
+            return _numpy(data)
+        table = _parquet(data) if kind == "Parquet" else _feather(data, kind != "Feather")
+        return from_arrow(table)
+
+
+def _check_size(unpacked: float, data: pa.Buffer) -> None:
+    check_expansion(unpacked, data.size, "save it as CSV or .npy", scale=4)
+
+
+def _parquet(data: pa.Buffer) -> pa.Table:
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+    check_width(len(file.schema_arrow))
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    parts = (group.column(place) for group in groups for place in range(group.num_columns))
+    _check_size(sum(max(8 * part.num_values, part.total_uncompressed_size) for part in parts), data)
+    return file.read()
+
+
+def _feather(data: pa.Buffer, streamed: bool) -> pa.Table:
+    # Arrow does not tell the unpacked size, but it stands in the word before each packed buffer.
+    words = np.frombuffer(data, "<u8", data.size // 8)
+    sizes = words[:-1][np.isin(words.view("<u4")[2::2], _FRAME_MARKS)]
+    _check_size(sizes[sizes < 1 << 48].sum(dtype=float), data)
+    if streamed:
+        table = pa.ipc.open_stream(data).read_all()
+    elif data[:4].to_pybytes() == b"FEA1":
+        from pyarrow import feather
+
+        table = feather.read_table(pa.BufferReader(data))
+    else:
+        table = pa.ipc.open_file(data).read_all()
+    _check_size(8 * table.num_rows * table.num_columns, data)
+    table.validate(full=True)  # Arrow trusts the offsets in these files.
+    return table
+
+
+def _numpy(data: pa.Buffer) -> Table:
+    array = np.load(io.BytesIO(data), allow_pickle=False)
+    named: list[tuple[str | None, np.ndarray]]
+    if array.dtype.names and array.ndim == 1:
+        check_width(len(array.dtype.names))
+        named = [(name, array[name]) for name in array.dtype.names]
+    else:
+        array = np.atleast_1d(array.squeeze())
+        if array.ndim > 2:
+            raise InputError(f"the array has shape {array.shape}; save a vector or a matrix")
+        matrix = array if array.ndim == 2 else array[:, None]
+        check_width(matrix.shape[1])
+        named = [(None, vector) for vector in matrix.T]
+    columns = [
+        typed_column(place, name, pa.chunked_array([_vector(vector)]))
+        for place, (name, vector) in enumerate(named, 1)
+    ]
     return Table(columns, text=False)
 
 
-def check_width(count: int) -> None:
-    if count > MAX_COLUMNS:
-        raise InputError(
-            f"the input has {count} columns and the limit is {MAX_COLUMNS}; "
-            "a series runs down one column"
-        )
-
-
-def _parquet(data: pa.Buffer) -> list[tuple[str | None, pa.ChunkedArray]]:
-    import pyarrow.parquet as pq
-
-    file = pq.ParquetFile(pa.BufferReader(data))
-    check_width(len(file.schema_arrow))
-    table = file.read()
-    return [
-        (name.strip(), _simple(array))
-        for name, array in zip(table.column_names, table.columns, strict=True)
-    ]
-
-
-def _simple(array: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Keep numbers and times, make text of the rest, and blank out what has no such form."""
-    kind = array.type
-    if pa.types.is_integer(kind) or pa.types.is_temporal(kind):
-        return array
-    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        return array.cast(pa.float64(), safe=False)
-    try:
-        strings = array.cast(pa.string())
-    except pa.ArrowException:
-        return pa.chunked_array([pa.nulls(len(array), pa.float64())])
-    return strings.fill_null(arrays.from_strings([""])[0])
-
-
-def _numpy(data: pa.Buffer) -> list[tuple[str | None, pa.ChunkedArray]]:
-    array = np.load(io.BytesIO(data), allow_pickle=False)
-    if array.dtype.names and array.ndim == 1:
-        check_width(len(array.dtype.names))
-        return [(name, _vector(array[name])) for name in array.dtype.names]
-    array = np.atleast_1d(array.squeeze())
-    if array.ndim > 2:
-        raise InputError(f"the array has shape {array.shape}; save a vector or a matrix")
-    matrix = array if array.ndim == 2 else array[:, None]
-    check_width(matrix.shape[1])
-    return [(None, _vector(vector)) for vector in matrix.T]
-
-
-def _vector(values: np.ndarray) -> pa.ChunkedArray:
-    if values.ndim != 1 or values.dtype.kind not in "biufUSM":
+def _vector(values: np.ndarray) -> pa.Array:
+    kind = values.dtype.kind
+    if values.ndim != 1 or kind not in "biufUSM":
         raise InputError(f"the array holds {quote(str(values.dtype))}; save real numbers")
-    if values.dtype.kind in "USM":
-        return pa.chunked_array([arrays.from_strings(values.astype(str).tolist())])
-    return pa.chunked_array([arrays.from_floats(values)])
+    if kind in "USM":
+        return arrays.from_strings(values.astype(str).tolist())
+    if kind == "i":
+        return arrays.from_numpy(values.astype(np.int64, copy=False))
+    single = kind == "f" and values.itemsize == 4
+    return arrays.from_numpy(values.astype(np.float32 if single else np.float64, copy=False))

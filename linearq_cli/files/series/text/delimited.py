@@ -12,9 +12,9 @@ import pyarrow.csv
 
 from linearq_cli.files.series import arrays, cells
 from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.limits import LONG_LINE, MAX_LINE
 from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.source import LONG_LINE, MAX_LINE
 from linearq_cli.files.series.text.layout import Layout, find_layout
 from linearq_cli.files.series.text.records import is_comment, split
 from linearq_cli.model.errors import InputError
@@ -32,8 +32,9 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
     if footer := _FOOTER.search(tail):
         data = data[: data.size - len(tail) + footer.start()]
     layout = find_layout(data, options, warn)
-    if layout.row is not None:
-        strings = [pa.chunked_array([arrays.from_strings([cell or "NA" for cell in layout.row])])]
+    if layout.rows is not None:
+        rows = [[cell or "NA" for cell in row] for row in layout.rows]
+        strings = [pa.chunked_array([arrays.from_strings(row)]) for row in rows]
     else:
         strings = _strings(data[layout.offset :], layout, warn)
     columns = [
@@ -45,11 +46,15 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
 def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
     """Arrow takes a regular file as it is. Any other is first rewritten row by row."""
-    if layout.width == 1 and arrays.holds(body, '"'):
+    quoted = arrays.holds(body, '"')
+    if layout.width == 1 and quoted:
         body = arrays.to_buffer(_QUOTED_EMPTY.sub(b"NA", body))
     with suppress(pa.ArrowInvalid):
         columns = _parse(body, layout.delimiter or "\x1f", layout.width, regular=True)
-        if not any(arrays.in_threads(_needs_care, [c for a in columns for c in a.chunks])):
+        chunks = [chunk for column in columns for chunk in column.chunks]
+        if not (quoted or arrays.holds(body, "#")) or not any(
+            arrays.in_threads(_needs_care, chunks)
+        ):
             return columns
     text = io.StringIO()
     csv.writer(text).writerows(_regular_rows(body, layout, warn))
@@ -122,7 +127,8 @@ def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
     if shifted or foreign or any(fields[width:]):
         raise InputError(
             f"row {row} has {counted(len(fields), 'field')} instead of {width}: "
-            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check --delimiter"
+            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check --delimiter "
+            "and --skip"
         )
     return fields[:width] + [""] * (width - len(fields))
 

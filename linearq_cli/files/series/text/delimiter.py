@@ -7,6 +7,7 @@ from linearq_cli.files.series import cells
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import split, usual_width
+from linearq_cli.files.series.values.quantities import quantity
 from linearq_cli.model.errors import InputError
 
 # Commas and spaces come last because they also occur inside numbers.
@@ -36,12 +37,20 @@ def _fits(lines: list[str], delimiter: str) -> bool:
         records = list(split(lines, delimiter))
         if delimiter in "\t;|":
             # With decimal commas these must win, even where the first values are missing.
-            rows = [record for record in records if any(map(cells.is_datum, record.fields))]
+            rows = [record for record in records if any(map(_is_datum, record.fields))]
         else:
-            rows = [record for record in records if any(map(cells.is_value, record.fields))]
+            rows = [record for record in records if any(map(_is_value, record.fields))]
         wide = sum(len(record.fields) > 1 for record in rows)
         return 2 * wide >= len(rows) and 4 * wide >= len(records)
     return False
+
+
+def _is_value(cell: str) -> bool:
+    return cells.is_value(cell) or ((found := quantity(cell)) is not None and found[1].familiar)
+
+
+def _is_datum(cell: str) -> bool:
+    return cells.is_datum(cell) or _is_value(cell)
 
 
 def _spaced_numbers(lines: list[str]) -> bool:
@@ -76,7 +85,7 @@ def _separates(lines: list[str], delimiter: str, options: ReadOptions, warn: War
     width = len(cut[0].split(delimiter))
     if above and len(above[-1].fields) == width and not (ragged and delimiter == " "):
         return True
-    if options.by or (options.column or "").strip() == "2":
+    if options.by or options.time or "2" in map(str.strip, options.columns):
         return True
     if options.decimal:
         return any(cells.number(line, options.decimal) is None for line in cut)

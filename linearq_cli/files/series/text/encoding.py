@@ -17,27 +17,30 @@ _MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16.
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _FORMATS = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"%PDF-": "a PDF document",
-    b"BZh91AY": "compressed with bzip2",
-    b"\xfd7zXZ": "compressed with xz",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x89HDF": "an HDF5 file",
+    b"SQLite format 3\0": "an SQLite database",
 }
 _CONTROLS = frozenset(map(chr, range(32))) - set("\t\n\r\f\x1a\x1b")
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
 
-def refuse_binary(head: bytes, encoding: str | None) -> None:
-    """Raise unless the first bytes of the input could be text."""
+def refuse_binary(head: bytes, encoding: str | None, skip: int) -> None:
+    """Raise unless the first bytes of the input, below `skip` lines, could be text."""
     kind = next((kind for magic, kind in _FORMATS.items() if head.startswith(magic)), None)
+    encoding = encoding or _wide_encoding(head)
+    if skip and not encoding:
+        head = head.split(b"\n", skip)[-1]
     try:
-        text = head[:_SAMPLE].decode(encoding or _wide_encoding(head) or "latin-1", "replace")
+        text = head[:_SAMPLE].decode(encoding or "latin-1", "replace")
     except UnicodeError:
         raise InputError(f"the input is not {encoding} text; check --encoding") from None
     if kind or sum(character in _CONTROLS for character in text) > 1 + len(text) // 25:
         raise InputError(
-            f"the input is {kind or 'binary, not text'}; give CSV, gzipped CSV, Parquet or .npy"
+            f"the input is {kind or 'binary, not text'}; "
+            "give CSV, JSON, a workbook, Parquet, Feather or .npy"
             + ("" if kind else ", or name the text's encoding with --encoding")
         )
 

@@ -5,13 +5,10 @@ from dataclasses import dataclass
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.messages import Warn, counted, quote
+from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import Record, usual_width
+from linearq_cli.files.series.text.units_row import holds_units, is_units
 from linearq_cli.model.errors import InputError
-
-_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
-_UNIT = re.compile(
-    r"\(.*\)|\[.*\]|[-%]?|\u00b0.|\w{1,4}/\w{1,3}|[kcm\u00b5n]?[mgs]|yr|units?|deg ?[CF]|[hk]?Pa"
-)
 
 
 @dataclass(frozen=True)
@@ -22,9 +19,9 @@ class Top:
     first: int
 
 
-def find_top(records: list[Record], header: bool | None, spaced: bool, warn: Warn) -> Top:
+def find_top(records: list[Record], options: ReadOptions, spaced: bool, warn: Warn) -> Top:
     """Find the header among the first records, none of which is empty or a comment."""
-    width = usual_width(records)
+    header, width = options.header, usual_width(records)
     body = [record for record in records if len(record.fields) == width]
     body = body[len(body) // 2 :]
     typed = [place for place in range(width) if _holds_values(body, place)]
@@ -36,9 +33,7 @@ def find_top(records: list[Record], header: bool | None, spaced: bool, warn: War
         named = any(map(cells.is_text, records[0].fields)) if header is None else header
         return Top(records[0], 1) if named else Top(None, 0)
 
-    first = next(
-        (at for at, row in enumerate(records) if _is_data(row, typed, width)), len(records)
-    )
+    first = _first_data(records, typed, width)
     above = records[:first]
     wordy = [
         at
@@ -59,12 +54,19 @@ def find_top(records: list[Record], header: bool | None, spaced: bool, warn: War
     # Labels such as X and Y can open a column of numbers; their rows still hold values.
     while len(wordy) > 2 and all(_has_value(records[at], typed) for at in wordy[-2:]):
         wordy.pop()
-    at = wordy.pop()
+    at = last = wordy.pop()
+    # Up to two rows of units may lie between the names and the data.
+    for upper in wordy[-2:]:
+        adjacent = records[last].line - records[upper].line == last - upper
+        if adjacent and holds_units(records[upper + 1 : last + 1], records[upper], typed, options):
+            _report(records[:upper], "above the header", warn)
+            _report(records[upper + 1 : last + 1], "of units below the header", warn)
+            return Top(records[upper], last + 1)
     while wordy and _is_under_names(records[at], records[wordy[-1]], typed):
         at = wordy.pop()
     _report(records[:at], "above the header", warn)
     units = records[at + 1 : min(at + 2, first)]
-    if units and _is_units(units[0]):
+    if units and is_units(units[0]):
         _report(units, "of units below the header", warn)
         return Top(records[at], at + 2)
     return Top(records[at], at + 1)
@@ -95,6 +97,17 @@ def _holds_values(body: list[Record], place: int) -> bool:
     return 2 * sum(map(cells.is_value, present)) >= len(present) > 0
 
 
+def _first_data(records: list[Record], typed: list[int], width: int) -> int:
+    """A preamble may hold a few numbers too. It then has more words, and a header below it."""
+    data = [at for at, row in enumerate(records) if _is_data(row, typed, width)]
+    for count, at in enumerate(data[1:4], 1):
+        above = records[at - 1]
+        named = len(above.fields) == width and all(cells.is_text(above.get(p)) for p in typed)
+        if named and len(typed) > 1 and at > 2 * count + 1 and len(data) > 2 * count:
+            return at
+    return data[0] if data else len(records)
+
+
 def _is_data(row: Record, typed: list[int], width: int) -> bool:
     """Judged by the first of the numeric fields, so that a mistyped value stays in the data."""
     present = (row.get(place) for place in typed if not cells.is_missing(row.get(place)))
@@ -120,13 +133,8 @@ def _check_title(title: Record, rows: list[Record], width: int) -> None:
         return
     raise InputError(
         f"the line {quote(' '.join(title.fields))} does not name the {width} fields of the rows "
-        "below it; check --delimiter, or give --no-header if it is a title"
+        "below it; check --delimiter, or give --skip or --no-header if it is a title"
     )
-
-
-def _is_units(row: Record) -> bool:
-    pattern = _UNIT if len(row.fields) > 1 else _BRACKETED
-    return all(pattern.fullmatch(cell) for cell in row.fields)
 
 
 def _has_value(row: Record, typed: list[int]) -> bool:
@@ -140,7 +148,7 @@ def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
         return True
     if sum(map(bool, upper.fields)) < sum(map(bool, row.fields)) or upper.line + 1 < row.line:
         return False
-    if _is_units(row):
+    if is_units(row):
         return True
     if len(typed) > 1 or any(map(cells.is_value, upper.fields)):
         return False

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.formats.typed import check_width
+from linearq_cli.files.series.limits import LONG_LINE, MAX_LINE, check_width
 from linearq_cli.files.series.messages import Warn
 from linearq_cli.files.series.options import ReadOptions
-from linearq_cli.files.series.source import LONG_LINE, MAX_LINE
+from linearq_cli.files.series.text.across import series_across
 from linearq_cli.files.series.text.delimiter import guess_delimiter
 from linearq_cli.files.series.text.header import column_names, find_top
+from linearq_cli.files.series.text.plain import plain_lines, plain_records
 from linearq_cli.files.series.text.records import Record, is_comment, split, usual_width
 from linearq_cli.model.errors import InputError
 
@@ -27,7 +28,7 @@ class Layout:
     names: list[str] | None
     width: int
     offset: int  # The byte at which the data rows start.
-    row: list[str] | None = None  # The values, if they lie side by side in a single row.
+    rows: list[list[str]] | None = None  # The columns, if they are written across the page.
 
 
 def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
@@ -38,15 +39,17 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     if lines and (declared := _SEP_LINE.fullmatch(lines[0])):
         delimiter, shown[0] = delimiter or declared[1], "\n"
     if delimiter is None:
-        delimiter = guess_delimiter(shown, options, warn)
+        delimiter = guess_delimiter(plain_lines(shown, options), options, warn)
     records = [record for record in split(shown, delimiter) if record.filled]
     if not records:
         raise InputError("the input is empty; expected a column of numbers")
-    if len(records) == 1 and (layout := _single_row(records[0], delimiter, options)):
-        return layout
+    if across := series_across(records, options, warn):
+        return Layout(delimiter, across.names, len(across.rows), 0, across.rows)
     check_width(max(len(record.fields) for record in records))
 
-    top = find_top(records, options.header, delimiter == " ", warn)
+    written = {record.line: record for record in records}
+    records = plain_records(records, options.na)
+    top = find_top(records, options, delimiter == " ", warn)
     rows = records[top.first :]
     if not rows:
         raise InputError(
@@ -55,7 +58,7 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     start, width, names = rows[0].line, usual_width(rows), None
     if top.names:
         quoted = lines[start].lstrip().startswith('"') and not lines[start].rstrip().endswith('"')
-        names = column_names(top.names, rows, quoted, delimiter == ",")
+        names = column_names(written[top.names.line], rows, quoted, delimiter == ",")
         width = len(names)
     elif options.header is None and start:
         names = _commented_names(lines[start - 1], delimiter, width)
@@ -79,16 +82,6 @@ def _first_lines(data: pa.Buffer) -> list[str]:
         if line.strip(' \t\r\n,;"') and not is_comment(line):
             count, size = count + 1, size + len(line)
     return lines
-
-
-def _single_row(record: Record, delimiter: str | None, options: ReadOptions) -> Layout | None:
-    """A series written across the page, perhaps after its name."""
-    fields = record.fields[: record.filled]
-    named = cells.is_text(fields[0]) if options.header is None else options.header
-    values = fields[named:]
-    if len(values) < 2 or 2 * sum(map(cells.is_number, values)) < len(values):
-        return None
-    return Layout(delimiter, fields[:1] if named else None, 1, 0, values)
 
 
 def _commented_names(line: str, delimiter: str | None, width: int) -> list[str] | None:

@@ -4,7 +4,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
+
+import pyarrow as pa
 
 from linearq_cli.files.series import cells
 from linearq_cli.model.errors import InputError
@@ -28,6 +31,16 @@ class Record(NamedTuple):
 
 def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None
+
+
+def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:
+    """What lies below the first `count` lines, whatever those hold."""
+    if not count:
+        return data
+    end = next(islice(re.finditer(rb"\r\n?|\n", memoryview(data)), count - 1, None), None)
+    if end is None or end.end() == data.size:
+        raise InputError(f"--skip {count} leaves nothing; give the number of lines above the table")
+    return data[end.end() :]
 
 
 def split(lines: Iterable[str], delimiter: str | None) -> Iterator[Record]:

@@ -1,24 +1,38 @@
 """The column that says when or where each row was observed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.files.series.column import Column
-from linearq_cli.files.series.values.decimal_mark import likely_mark
-from linearq_cli.files.series.values.numbers import to_floats
+from linearq_cli.files.series.times.labels import Labeller, labeller
+from linearq_cli.files.series.times.timeline import Timeline, timeline
 from linearq_cli.methods.series import Index
 
 
-@dataclass(frozen=True)
+@dataclass
 class ColumnClock:
+    """Nothing is parsed until it is asked for."""
+
     column: Column
+    others: list[Column]  # which may hold further parts of the time
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        return timeline(self.column, self.others)
+
+    @cached_property
+    def _labeller(self) -> Labeller:
+        return labeller(self.column)
 
     def labels(self, places: Index) -> list[str]:
-        return self.column.cells(places.tolist())
+        return self._labeller(places)
 
     def instants(self, places: Index) -> NDArray[Any] | None:
-        if not self.column.numeric:
+        if self.timeline is None or self.timeline.axis is None:
             return None
-        return to_floats(self.column, likely_mark(self.column))[places]
+        times = self.timeline.readings[0][places]
+        return None if np.isnan(times).any() else self.timeline.axis(times)

@@ -10,12 +10,47 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import arrays, cells
 from linearq_cli.files.series.column import SMALL, Column
+from linearq_cli.files.series.values.decimal_mark import likely_mark
 
 _USUAL_MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None"]
 
 
+def bare(column: Column) -> Column:
+    """The column without its unit, or with 0 and 1 for its words for false and true."""
+    if column.unit:
+        return column.rewritten(column.unit.pattern, r"\1\2\3")
+    for digit, word in enumerate(column.truths or ()) if column.textual else ():
+        column = column.rewritten(rf"(?i)^\s*{word}\s*$", str(digit))
+    return column
+
+
+def without_unitless(
+    values: NDArray[np.float64], column: Column, stripped: Column
+) -> NDArray[np.float64]:
+    """Infinity in place of each number that had no unit to lose, in a column that has one."""
+    if not column.unit:
+        return values
+    kept = np.equal(*(_lengths(each) for each in (column, stripped)))
+    return np.where(kept & ~np.isnan(values), math.inf, values)
+
+
+def _lengths(column: Column) -> NDArray[np.int32]:
+    return np.concatenate([np.diff(arrays.offsets(chunk)) for chunk in column.array.chunks])
+
+
+def likely_floats(column: Column) -> NDArray[np.float64]:
+    """For a column whose values are not the series. The column keeps them for the next caller."""
+    if not column.floats:
+        stripped = bare(column)
+        mark = likely_mark(stripped)
+        column.floats[mark] = to_floats(stripped, mark)
+    return next(iter(column.floats.values()))
+
+
 def to_floats(column: Column, decimal: str) -> NDArray[np.float64]:
     """NaN marks a missing value. Infinity marks a cell that is text or is not finite."""
+    if decimal in column.floats:
+        return column.floats[decimal]
     if column.textual and len(column) <= SMALL:
         return _one_by_one(column.array, decimal)
     chunks = column.array.chunks

@@ -1,0 +1,46 @@
+"""Telling an input's format from its content, and reading it as a table."""
+
+import pyarrow as pa
+
+from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.formats.json_text import is_json
+from linearq_cli.files.series.formats.typed import read_typed, typed_format
+from linearq_cli.files.series.messages import Warn
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.delimited import read_delimited
+from linearq_cli.files.series.text.encoding import to_utf8
+from linearq_cli.files.series.text.records import skip_lines
+from linearq_cli.model.errors import InputError
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # Any other zip has been unpacked.
+
+
+def is_binary_table(head: bytes) -> bool:
+    return head.startswith(_WORKBOOKS) or typed_format(head) is not None
+
+
+def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+    head = data[:8].to_pybytes()
+    if head.startswith(_WORKBOOKS):
+        from linearq_cli.files.series.formats.workbook import read_workbook
+
+        return read_workbook(data, options, warn)
+    if kind := typed_format(head):
+        refuse_layout(options, f"{kind} data")
+        return read_typed(data, kind)
+    data = skip_lines(to_utf8(data, options.encoding, warn), options.skip)
+    if options.delimiter is None and is_json(data, options.skip):
+        from linearq_cli.files.series.formats.json_table import read_json
+
+        return read_json(data, options, warn)
+    if options.sheet is not None:
+        raise InputError("--sheet is for workbooks and JSON, but the input is a table of text")
+    return read_delimited(data, options, warn)
+
+
+def refuse_layout(options: ReadOptions, what: str) -> None:
+    """Ignoring these options would analyse other rows than the user meant."""
+    if options.sheet is not None:
+        raise InputError(f"--sheet is for workbooks and JSON, not {what}; leave it out")
+    if options.skip:
+        raise InputError(f"--skip is for text and workbooks, not {what}; leave it out")

@@ -1,0 +1,65 @@
+"""Excel and OpenDocument workbooks. One sheet becomes CSV, and is then read like any text.
+
+The library ends its whole process when a sheet's corners lie far apart or a file is damaged, so
+it runs in a child with limited memory.
+"""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from linearq_cli.files.series import arrays
+from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.limits import SHEET_MEMORY
+from linearq_cli.files.series.messages import Warn, listing, quote
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.delimited import read_delimited
+from linearq_cli.model.errors import InputError, LinearqError
+
+
+def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+    request = {
+        "sheet": options.sheet,
+        "skip": options.skip,
+        "decimal": options.decimal or ".",
+        "memory": SHEET_MEMORY,
+        "path": [entry for entry in sys.path if isinstance(entry, str)],
+    }
+    script = Path(__file__).with_name("sheet_to_csv.py")
+    command = [sys.executable, "-P", str(script), json.dumps(request)]
+    child = subprocess.run(command, input=data.to_pybytes(), capture_output=True)
+    if child.returncode:
+        _explain(child.stderr.decode(errors="replace"))
+    first, _, text = child.stdout.partition(b"\n")
+    sheets, fitting = json.loads(first)
+    if len(fitting) > 1:
+        raise InputError(f"several sheets hold data: {listing(fitting)}; choose one with --sheet")
+    if not fitting and options.sheet is not None:
+        raise InputError(
+            f"--sheet {quote(options.sheet)}: no such sheet; the workbook has {listing(sheets)}"
+        )
+    if not text.strip(b',"\r\n'):
+        where = f" below row {options.skip}" if options.skip else ""
+        raise InputError(
+            f"the sheet is empty{where}; the workbook has {listing(sheets)}, and --sheet chooses"
+        )
+    return read_delimited(arrays.to_buffer(text), replace(options, delimiter=","), warn)
+
+
+def _explain(log: str) -> None:
+    if "ModuleNotFoundError" in log:
+        raise LinearqError("workbooks need python-calamine; run: pip install python-calamine")
+    if "memory allocation" in log or "MemoryError" in log:
+        raise InputError(
+            f"the workbook needs more than the limit of {SHEET_MEMORY >> 30} GiB of memory; "
+            "delete stray cells far from the table, or export the sheet as CSV"
+        )
+    cause = log.strip().rpartition("\n")[2].rpartition("Error: ")[2]
+    raise InputError(
+        f"cannot read the workbook: {quote(cause, limit=120)}; save it again as a spreadsheet "
+        "with no password, or export it as CSV"
+    )

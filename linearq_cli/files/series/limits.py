@@ -1,0 +1,29 @@
+"""How large an input may be, or grow. docs/input.md lists the same limits."""
+
+from linearq_cli.model.errors import InputError
+
+MAX_LINE = 4 << 20
+LONG_LINE = f"longer than the limit of {MAX_LINE >> 20} MiB; put one observation on each line"
+MAX_COLUMNS = 10_000
+MAX_LAYERS = 3  # of compression and archives
+MAX_DEPTH = 8  # of the JSON around a table, and of the objects within a record
+SHEET_MEMORY = 2 << 30
+_FREE_SIZE = 128 << 20  # Any input may unpack to this much.
+_RATIO = 100
+
+
+def check_width(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise InputError(
+            f"the input has {count} columns and the limit is {MAX_COLUMNS}; "
+            "a series runs down one column"
+        )
+
+
+def check_expansion(unpacked: float, packed: float, fix: str, scale: int = 1) -> None:
+    """`scale` widens the limit for binary numbers, which take more room than short text."""
+    if unpacked > scale * max(_FREE_SIZE, _RATIO * packed):
+        raise InputError(
+            f"the input expands past the limit, which is {scale * _FREE_SIZE >> 20} MiB or "
+            f"{scale * _RATIO} times its size; if it is sound, {fix}"
+        )

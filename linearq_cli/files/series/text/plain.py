@@ -1,0 +1,53 @@
+"""The first lines as the guesses about layout should see them.
+
+Those guesses know numbers, dates, missing values and words. Quantities, booleans and declared
+codes are put in these terms first. What is then read is the file itself, not this view of it.
+"""
+
+from collections.abc import Sequence
+
+from linearq_cli.files.series import cells
+from linearq_cli.files.series.column import NEARBY
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.records import Record
+from linearq_cli.files.series.values.codes import words
+from linearq_cli.files.series.values.quantities import quantity, usual_unit
+
+
+def plain_lines(lines: list[str], options: ReadOptions) -> list[str]:
+    """Where whole lines are like `21,8 ms`, neither the comma nor the space need part fields."""
+    codes = {code.lower() for code in words(options.na)}
+    lines = ["NA\n" if line.strip().lower() in codes else line for line in lines]
+    texts = [line.strip() for line in lines if not cells.is_missing(line)]
+    unit = usual_unit(texts[1:] or texts)
+    if not unit or options.by or options.time or "2" in options.columns:
+        return lines
+    names = None if quantity(texts[0]) else len(texts[0].split())
+    if names != 1 and not unit.familiar:
+        return lines
+    if names == 2 and (texts[0].split()[1].lower() in ("unit", "units") or options.columns):
+        return lines if texts[0] not in options.columns else _bare(lines)
+    return _bare(lines)
+
+
+def _bare(lines: list[str]) -> list[str]:
+    return [found[0] + "\n" if (found := quantity(line)) else line for line in lines]
+
+
+def plain_records(records: list[Record], na: Sequence[str]) -> list[Record]:
+    codes = {code.lower() for code in words(na)}
+    rows = [["NA" if cell.lower() in codes else cell for cell in row.fields] for row in records]
+    for place in range(min(NEARBY, max(map(len, rows)))):
+        filled = [row for row in rows if place < len(row) and not cells.is_missing(row[place])]
+        texts = [row[place] for row in filled[len(filled) // 2 :]]
+        if any(map(cells.is_value, texts)) and not any(map(quantity, texts)):
+            continue
+        unit, truths = usual_unit(texts), cells.truth_words(texts)
+        for row in filled if unit or truths else []:
+            found = quantity(row[place])
+            # A name such as 5min over cells in ms stays a name.
+            if found and unit and (found[1] == unit or row is not rows[0] or len(row) == 1):
+                row[place] = found[0]
+            elif truths and row[place].lower() in truths:
+                row[place] = "0.5"  # any number that does not count the rows
+    return [Record(record.line, row) for record, row in zip(records, rows, strict=True)]

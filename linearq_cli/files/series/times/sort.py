@@ -1,0 +1,45 @@
+"""Putting the rows of each series in order of time."""
+
+from typing import Any
+
+import numpy as np
+
+from linearq_cli.files.series.messages import quote
+from linearq_cli.files.series.times.clock import ColumnClock
+from linearq_cli.files.series.times.faults import find_faults, joined
+from linearq_cli.methods.series import Index, row_numbers
+from linearq_cli.model.errors import InputError
+
+
+def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[Index]:
+    """Each series in order of time, with ties as the file has them. Never on a guess."""
+    line, rows, name = clock.timeline, joined(parts), quote(clock.column.name)
+    if line is None:
+        raise InputError(
+            f"--sort cannot tell the order of times such as {_shown(clock, rows.places[0])} in "
+            f"column {name}; write them like 2024-01-31, or name another column with --time"
+        )
+    orders = []
+    for times in line.readings:
+        if len(unknown := rows.places[np.isnan(times[rows.places])]):
+            place = unknown.min(keepdims=True)
+            cells = " ".join(column.cell(int(place[0])) for column in line.columns)
+            raise InputError(
+                f"row {row_numbers(place, skipped)[0]} of column {name}: --sort cannot place the "
+                f"time {quote(cells)}; correct it, or remove the row"
+            )
+        # A series whose only steps back are natural ones is in order already.
+        disordered = np.isin(rows.owners, rows.owners[find_faults(times, rows, line).back])
+        key = times[rows.places]
+        orders.append(np.lexsort((np.where(disordered, key, key[0]), rows.owners)))
+    if any(not np.array_equal(order, orders[0]) for order in orders):
+        swapped = rows.places[np.argmax(line.readings[0][rows.places] != times[rows.places])]
+        raise InputError(
+            f"--sort cannot tell day from month in column {name}, as in {_shown(clock, swapped)}, "
+            "and the order depends on it; write the dates like 2024-01-31"
+        )
+    return np.split(rows.places[orders[0]], np.cumsum([len(part) for part in parts])[:-1])
+
+
+def _shown(clock: ColumnClock, place: Any) -> str:
+    return quote(clock.labels(np.array([place]))[0])

@@ -1,0 +1,37 @@
+"""Steps back that times in their right order still take. Each test gets the times either side."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Times = NDArray[Any]
+Test = Callable[[Times, Times], NDArray[np.bool_]]
+
+_HOUR = np.timedelta64(1, "h")
+
+
+def clocks_go_back(before: Times, after: Times) -> NDArray[np.bool_]:
+    """Local time repeats an hour early on a Sunday in autumn, in either hemisphere."""
+    day = after.astype("M8[D]")
+    sunday = day.view(np.int64) % 7 == 3
+    autumn = np.isin(day.astype("M8[M]").view(np.int64) % 12 + 1, (3, 4, 9, 10, 11))
+    early = (after - day >= _HOUR) & (before - day <= 4 * _HOUR)
+    return sunday & autumn & early & (before - after < _HOUR)
+
+
+def midnight(before: Times, after: Times) -> NDArray[np.bool_]:
+    return before - after > 12 * _HOUR
+
+
+def restart(first: float, last: float) -> Test:
+    """A count, such as that of months, that goes from about its last value to its first."""
+    return lambda before, after: (before >= last) & (after == first)
+
+
+def calendar(before: Times, after: Times) -> NDArray[np.bool_]:
+    """January follows the last quarter within a fiscal year, and where no year is given."""
+    year = after.astype("M8[Y]")
+    months = [(each.astype("M8[M]") - year).astype(int) for each in (before, after)]
+    return ((months[0] >= 9) & (months[0] <= 12) & (months[1] == 0)) | clocks_go_back(before, after)

@@ -1,0 +1,107 @@
+"""The observations in one column, with an error or a warning for each cell that is not one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.files.series import cells
+from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.messages import Warn, argument, counted, quote
+from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.values.codes import without_numbers, without_texts
+from linearq_cli.files.series.values.decimal_mark import OTHER, decimal_mark
+from linearq_cli.files.series.values.numbers import bare, to_floats, without_unitless
+from linearq_cli.files.series.values.quantities import quantity
+from linearq_cli.methods.series import Index, row_numbers
+from linearq_cli.model.errors import InputError
+
+_PREAMBLE = 50  # Text up to this row may belong above the table.
+
+
+class NoValues(InputError):
+    """A column has nothing to analyse. Others may still have."""
+
+
+class Observations(NamedTuple):
+    column: Column
+    mark: str
+    values: NDArray[np.float64]  # NaN where missing, and infinite where not a number
+    extremes: tuple[float, float] | None  # None unless every value is finite
+
+
+def observations(column: Column, table: Table, options: ReadOptions, warn: Warn) -> Observations:
+    column = without_texts(column, options.na)
+    stripped = bare(column)
+    mark = options.decimal or decimal_mark(stripped, table, warn)
+    values = without_numbers(to_floats(stripped, mark), column, mark, options.na)
+    values = without_unitless(values, column, stripped)
+    low, high = float(values.min()), float(values.max())
+    return Observations(
+        column, mark, values, (low, high) if -np.inf < low <= high < np.inf else None
+    )
+
+
+def usable_rows(
+    found: Observations, table: Table, skipped: Index, policy: str, warn: Warn
+) -> NDArray[np.bool_] | None:
+    """The rows that have a value, or None if all do. Raise for text, and report missing values."""
+    if found.extremes and not len(skipped):
+        return None
+    usable = np.isfinite(found.values)
+    usable[skipped] = True
+    faults = np.flatnonzero(~usable)
+    usable[skipped] = False
+    name, empty = quote(found.column.name), not usable.any()
+    bad = faults[np.isinf(found.values[faults])][:1]
+    if len(bad):
+        row = row_numbers(bad, skipped)[0]
+        problem = _problem(found.column, int(bad[0]), found.mark, table.text and row <= _PREAMBLE)
+        wordy = empty and not found.column.quantitative
+        raise (NoValues if wordy else InputError)(f"row {row} of column {name}: {problem}")
+    if empty:
+        raise NoValues(f"column {name} has no values; --column chooses another")
+    if len(faults):
+        row = row_numbers(faults[:1], skipped)[0]
+        if policy == "error":
+            raise InputError(
+                f"row {row} of column {name}: the value is missing; --missing drop skips such rows"
+            )
+        where = "in row" if len(faults) == 1 else "the first in row"
+        warn(f"dropped {counted(len(faults), 'missing value')} of column {name}, {where} {row}")
+    return usable
+
+
+def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
+    cell = column.cell(place)
+    number, unit = quantity(cell) or (cell, None)
+    declare = f"--na {argument(cell)} if it marks a missing value"
+    if cells.is_number(number) and unit != column.unit and (column.unit or column.numeric):
+        if column.unit and unit:
+            return (
+                f"{quote(cell)} mixes the units {quote(str(unit))} and {quote(str(column.unit))}; "
+                "convert the column to one unit"
+            )
+        if column.unit:
+            return (
+                f"{quote(cell)} lacks the unit {quote(str(column.unit))} of the other rows; "
+                f"add it, or give {declare}"
+            )
+        if unit and unit.familiar:
+            return (
+                f"{quote(cell)} has the unit {quote(str(unit))} and other rows have none; "
+                "write all in one unit"
+            )
+        number = cell
+    if cells.number(number, mark) is not None:
+        return f"{quote(cell)} is not a finite number; correct it, or give {declare}"
+    if cells.number(number, OTHER[mark]) is not None:
+        return (
+            f"{quote(cell)} is not a number with {mark!r} as the decimal mark; "
+            f"correct it, or give --decimal {OTHER[mark]!r}"
+        )
+    if not (column.quantitative or any(map(cells.is_number, column.sample))):
+        return f"{quote(cell)} is not a number; check --column and --delimiter"
+    near_top = near_top and len(cell) > 3
+    skip = ", or --skip if the table starts further down" if near_top else ""
+    return f"{quote(cell)} is not a number; correct it, or give {declare}{skip}"
