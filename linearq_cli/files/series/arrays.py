@@ -71,11 +71,30 @@ def characters(strings: pa.Array) -> NDArray[np.uint8]:
     return np.frombuffer(strings.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
 
 
+def matrix(strings: pa.Array) -> NDArray[np.uint8] | None:
+    """The bytes of each string as a row, if all have the same length and are not empty."""
+    text, bounds = characters(strings), offsets(strings)
+    width, rest = divmod(len(text), max(len(strings), 1))
+    if not width or rest or (np.diff(bounds) != width).any():
+        return None
+    return text.reshape(-1, width)
+
+
+def from_digits(digits: NDArray[np.uint8], places: range) -> NDArray[np.int32]:
+    """The number that up to nine of each row's digits spell."""
+    number = digits[:, places[0]].astype(np.int32)
+    for place in places[1:]:
+        number *= 10
+        number += digits[:, place]
+    return number
+
+
 def partition(codes: NDArray[Any], count: int) -> list[NDArray[np.int64]]:
     """The places that hold each code from 0 to `count` - 1, in order."""
     codes = codes.astype(np.min_scalar_type(count))  # Small types sort by radix.
-    ends = np.cumsum(np.bincount(codes, minlength=count))
-    return np.split(np.argsort(codes, kind="stable"), ends[:-1])
+    order = np.argsort(codes, kind="stable")
+    starts = np.searchsorted(codes, np.arange(1, count, dtype=codes.dtype), sorter=order)
+    return np.split(order, starts)
 
 
 def in_threads(function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:

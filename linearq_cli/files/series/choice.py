@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import NEARBY, Column
+from linearq_cli.files.series.column import NEARBY, Column, Table
 from linearq_cli.files.series.messages import Warn, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.roles import Role, could_be_measured, named_like_time, role
@@ -27,8 +27,8 @@ class Choice:
     others: list[Column]  # The first of the columns that have none of these jobs.
 
 
-def choose(columns: list[Column], options: ReadOptions, warn: Warn) -> Choice:
-    role_of = cache(role)
+def choose(table: Table, options: ReadOptions, warn: Warn) -> Choice:
+    columns, role_of = table.columns, cache(role)
     by = None if options.by is None else _find(columns, options.by, "--by")
     columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
     time = None if options.time is None else _find(columns, options.time, "--time")
@@ -44,7 +44,7 @@ def choose(columns: list[Column], options: ReadOptions, warn: Warn) -> Choice:
             raise InputError(f"{option} {quote(column.name)} is the column of values; name another")
     if time is not None and time is by:
         raise InputError(f"--time and --by both name {quote(time.name)}; name another for one")
-    for column in values if options.header is None else []:
+    for column in values if table.text and options.header is None else []:
         if cells.resembles_number(column.title or ""):
             warn(
                 f"took {quote(column.name)} for the column's name, but it looks like a value; "

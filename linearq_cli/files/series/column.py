@@ -160,14 +160,14 @@ class Column:
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
         """The different cells in order of first appearance, and each row's place among them."""
         if len(self) <= SMALL:
-            texts, codes = self.cells(range(len(self))), np.arange(len(self))
+            texts, codes = self.cells(range(len(self))), np.arange(len(self), dtype=np.int32)
         else:
             encoded = self.array.cast(pa.string()).dictionary_encode("encode").chunks
             texts = [(text or "").strip() for text in encoded[-1].dictionary.to_pylist()]
             codes = np.concatenate([arrays.view(chunk.indices, np.int32) for chunk in encoded])
         places: dict[str, int] = {}
         merged = np.array([places.setdefault(text, len(places)) for text in texts], np.int32)
-        return list(places), merged[codes]
+        return list(places), codes if len(places) == len(texts) else merged[codes]
 
 
 @dataclass(frozen=True)

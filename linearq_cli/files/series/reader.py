@@ -59,7 +59,7 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
     """`screen` adds the checks that suit observations: of times, units and missing-value codes."""
     if not table.columns or not len(table.columns[0]):
         raise InputError("the input has no data rows; expected a column of numbers")
-    choice = choose(table.columns, options, warn)
+    choice = choose(table, options, warn)
     read = [observations(column, table, options, warn) for column in choice.values]
     skipped = skipped_rows(table, None if read[0].extremes else read[0].values, warn)
     usable = _with_values(read, table, skipped, options.missing, warn)
@@ -145,6 +145,7 @@ def _arranged(
     if clock and sort:
         shared = spelt_out()
         shared = dict(zip(shared, sort_rows(list(shared.values()), clock, skipped), strict=True))
-    if clock and choice.ordered and not surely_rises(clock.column):
+    in_file_order = () if sort else shared.values()
+    if clock and choice.ordered and not surely_rises(clock.column, in_file_order):
         check_order(list(spelt_out().values()), clock, choice.by is not None, skipped, warn)
     return shared

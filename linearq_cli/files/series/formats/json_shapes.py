@@ -75,7 +75,7 @@ def _kinds(values: Any) -> set[type | None]:
 def _of_array(node: list[Any], header: bool | None, path: tuple[str, ...]) -> list[Field] | None:
     kinds = _kinds(node)
     if None in kinds or not kinds:
-        return [Field(path[-1] if path else None, node)]
+        return [Field(None, node)]
     if len(node) == 1 or len(kinds) > 1:
         return None
     if kinds == {dict}:

@@ -19,13 +19,14 @@ _OPENING = re.compile(
     r"\[\s*(?:[][{\"]|-?\d|(?:null|true|false|NaN|-?Infinity)\b|\Z))"
 )
 _RECORD_LINES = re.compile(r'^(?:[ \t]*\{\s*"[^"\n]*"\s*:.*\},?\s*\n){2}', re.MULTILINE)
+_TITLE = re.compile(rf"{_GAP}[\[{{].*[\]}}][ \r]*\n(?:(?!null)[\w\"-].*\n){{2}}")  # above a table
 TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels; extract the table"
 
 
 def is_json(data: pa.Buffer, skipped: int) -> bool:
     head = data[:_HEAD].to_pybytes().decode(errors="ignore")
     if _OPENING.match(head):
-        return True
+        return not _TITLE.match(head)
     if records := _RECORD_LINES.search(head):
         above = skipped + head.count("\n", 0, records.start())
         raise InputError(
@@ -51,7 +52,7 @@ def parse_json(data: pa.Buffer, skipped: int) -> Any:
         where = f"at {quote(rest)}" if rest.strip() else "where it ends too early"
         raise InputError(
             f"line {skipped + error.lineno} is not valid JSON, {where}; correct it, "
-            "or give --delimiter if the input is a table"
+            "or give --delimiter or --skip if the input is a table"
         ) from None
     except InputError:
         raise

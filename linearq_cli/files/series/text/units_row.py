@@ -7,18 +7,24 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import Record
 from linearq_cli.files.series.values.quantities import is_unit
 
-_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _SIGNS = re.compile(
-    rf"{_BRACKETED.pattern}|-*|\u00b0.|\w{{1,4}}/\w{{1,3}}|units?|UTC|(?i:[ymdhs]{{2,4}}\W?){{2,}}"
+    r"\(.*\)|\[.*\]|-*|\u00b0.|\w{1,4}/\w{1,3}|units?|UTC|(?i:[ymdhs]{2,4}\W){1,5}(?i:[ymdhs]{2,4})"
 )
-_TIME_NAME = re.compile(r"(date|time|date ?time|time ?stamp|year|month|day)( \w+)?")
+_IN_WORDS = re.compile(
+    r"met(er|re)s|feet|inches|knots|counts|celsius|fahrenheit|kelvin|volts|watts|tonnes|dollars"
+    r"|euros|thousands|millions|lit(er|re)s|(milli|micro)seconds",
+    re.IGNORECASE,
+)
+_ALSO_NAMES = re.compile(r"[ABCFdt]|year|week|day|hour|minute|second")
+_TIME_NAME = re.compile(r"(date|time|date ?time|time ?stamp|year|month|week|day)( \w+)?")
 
 
 def is_units(row: Record) -> bool:
     """Whether every cell is plainly a unit, or empty."""
     if len(row.fields) == 1:
-        return _BRACKETED.fullmatch(row.fields[0]) is not None or _is_unit(row.fields[0], 2)
-    return all(map(_is_unit, row.fields))
+        (cell,) = row.fields
+        return not re.fullmatch(r"[A-Za-z]|-*", cell) and _is_unit(cell)
+    return all(_is_unit(cell) or (len(cell) == 1 and is_unit(cell)) for cell in row.fields)
 
 
 def holds_units(rows: list[Record], names: Record, typed: list[int], options: ReadOptions) -> bool:
@@ -38,14 +44,19 @@ def holds_units(rows: list[Record], names: Record, typed: list[int], options: Re
         return False
     if _names_time(names, typed):
         return True
-    first = [cell for cell in rows[0].fields if cell]
-    return all(names.fields) and 2 * sum(_is_unit(cell, 2) for cell in first) >= len(first)
+    if not all(names.fields):
+        return False
+    first = rows[0].fields
+    unnamed_index = 0 in typed and not first[0] and all(first[1:])
+    filled = [cell for cell in first if cell]
+    if len(filled) < width and not unnamed_index and not any(map(cells.resembles_number, filled)):
+        return True
+    return 2 * sum(map(_is_unit, filled)) > len(filled)
 
 
-def _is_unit(cell: str, letters: int = 1) -> bool:
-    """With `letters` = 2, a lone letter such as t is taken for a name."""
-    short = len(cell) < letters and cell.isalpha()
-    return not short and (_SIGNS.fullmatch(cell) is not None or is_unit(cell))
+def _is_unit(cell: str) -> bool:
+    spelt = _SIGNS.fullmatch(cell) or _IN_WORDS.fullmatch(cell) or is_unit(cell)
+    return bool(spelt) and not _ALSO_NAMES.fullmatch(cell)
 
 
 def _names_time(row: Record, typed: list[int]) -> bool:

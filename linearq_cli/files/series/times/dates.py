@@ -38,13 +38,10 @@ def read_dates(strings: pa.ChunkedArray) -> Dates | None:
         days = np.where(sound, days, np.iinfo(np.int64).min)
         if count == max(counts) and not any(np.array_equal(days, each) for each in readings):
             readings.append(days)
-    time = stamps.nanoseconds
-    coarse = time // 1000
-    fine = bool((coarse * 1000 != time).any())
-    unit, time = ("ns", time) if fine else ("us", coarse)
+    unit = np.datetime_data(stamps.time.dtype)[0]
     found = [np.repeat(days.view("M8[D]").astype(f"M8[{unit}]"), runs) for days in readings]
     for reading in found:
-        reading += time.view(f"m8[{unit}]")
+        reading += stamps.time
     return Dates(found, stamps.offset, bool(NO_DATE < dates.max() < SHORT_YEAR))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from linearq_cli.files.series.messages import quote
 from linearq_cli.files.series.times.clock import ColumnClock
 from linearq_cli.files.series.times.faults import find_faults, joined
+from linearq_cli.files.series.times.timeline import Times
 from linearq_cli.methods.series import Index, row_numbers
 from linearq_cli.model.errors import InputError
 
@@ -31,6 +32,11 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
         # A series whose only steps back are natural ones is in order already.
         disordered = np.isin(rows.owners, rows.owners[find_faults(times, rows, line).back])
         key = times[rows.places]
+        if line.cyclic and _straddles_midnight(key[disordered]):
+            raise InputError(
+                f"--sort cannot tell on which day the times in column {name} fall, since they "
+                "lie on both sides of midnight; add their dates"
+            )
         orders.append(np.lexsort((np.where(disordered, key, key[0]), rows.owners)))
     if any(not np.array_equal(order, orders[0]) for order in orders):
         swapped = rows.places[np.argmax(line.readings[0][rows.places] != times[rows.places])]
@@ -39,6 +45,14 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
             "and the order depends on it; write the dates like 2024-01-31"
         )
     return np.split(rows.places[orders[0]], np.cumsum([len(part) for part in parts])[:-1])
+
+
+def _straddles_midnight(times: Times) -> bool:
+    """Whether times of day leave a wider gap within the day than across its end."""
+    if times.dtype.kind != "M" or len(times) < 2:
+        return False
+    night = np.timedelta64(1, "D") - (times.max() - times.min())
+    return bool(np.timedelta64(0) < night < np.diff(np.sort(times)).max())
 
 
 def _shown(clock: ColumnClock, place: Any) -> str:

@@ -18,29 +18,38 @@ _MAX_SHAPES = 5000  # More than these are words, not times.
 
 class Stamps(NamedTuple):
     date: NDArray[np.int32]  # as the digits yyyymmdd, plus the flags above
-    nanoseconds: NDArray[np.int64]  # since midnight, less the offset from UTC
+    time: NDArray[np.timedelta64]  # since midnight, less the offset from UTC
     offset: int | None  # the first offset, in seconds; None if no cell has one
 
 
-def read_stamps(strings: pa.ChunkedArray) -> Stamps:
+def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
+    """In nanoseconds only if some cell needs them, since those span few centuries."""
     date = np.full(len(strings), UNREADABLE, np.int32)
-    nanoseconds = np.zeros(len(strings), np.int64)
+    ticks = np.zeros(len(strings), np.int64)
+    fine: list[bool] = []
     starts = np.cumsum([0, *map(len, strings.chunks)])
 
     def read(place: int) -> int | None:
         span, first = slice(starts[place], starts[place + 1]), None
         for layout, rows, text in _by_shape(strings.chunk(place)):
-            fields = {name: _number(text, digits) for name, digits in layout.digits.items()}
+            fields = {
+                name: arrays.from_digits(text, digits) for name, digits in layout.digits.items()
+            }
             time, sound = _time(layout, fields)
             if (offset := _offset(layout, fields)) is not None:
                 time = time - offset * np.int64(10**9)
                 first = int(np.ravel(offset)[0]) if first is None else first
             date[span][rows] = np.where(sound, _date(layout, fields), UNREADABLE)
-            nanoseconds[span][rows] = time
+            ticks[span][rows] = time if unit == "ns" else time // 1000
+            if len(layout.digits.get("fraction", ())) > 6:
+                fine.append(bool(np.any(time % 1000)))
         return first
 
     offsets = arrays.in_threads(read, range(strings.num_chunks))
-    return Stamps(date, nanoseconds, next((each for each in offsets if each is not None), None))
+    if any(fine) and unit != "ns":
+        return read_stamps(strings, "ns")
+    offset = next((each for each in offsets if each is not None), None)
+    return Stamps(date, ticks.view(f"m8[{unit}]"), offset)
 
 
 def _by_shape(chunk: pa.Array) -> Iterator[tuple[Form, Any, NDArray[np.uint8]]]:
@@ -52,7 +61,7 @@ def _by_shape(chunk: pa.Array) -> Iterator[tuple[Form, Any, NDArray[np.uint8]]]:
     digits = text - np.uint8(48)
     shapes = text - digits * (digits < 10)
     width = int(bounds[1])
-    if (np.diff(bounds) == width).all() and np.array_equal(shapes[width:], shapes[:-width]):
+    if arrays.matrix(chunk) is not None and np.array_equal(shapes[width:], shapes[:-width]):
         if layout := form(shapes[:width].tobytes().decode()):
             yield layout, slice(None), digits.reshape(-1, width)
         return
@@ -71,14 +80,6 @@ def _distinct(shapes: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
     places: dict[str, int] = {}
     codes = [places.setdefault(shape, len(places)) for shape in shapes.to_pylist()]
     return list(places), np.array(codes, np.int32)
-
-
-def _number(digits: NDArray[np.uint8], places: range) -> NDArray[np.int32]:
-    number = digits[:, places[0]].astype(np.int32)
-    for place in places[1:]:
-        number *= 10
-        number += digits[:, place]
-    return number
 
 
 def _date(layout: Form, fields: dict[str, Any]) -> Any:

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -76,10 +77,13 @@ def _from_typed(chunk: pa.Array) -> NDArray[np.float64]:
     return np.where(arrays.flags(chunk.is_null()), math.nan, values) if chunk.null_count else values
 
 
-def _from_text(chunk: pa.Array, decimal: str) -> NDArray[np.float64]:
+def _from_text(chunk: pa.Array, decimal: str) -> NDArray[Any]:
     """Try ever slower ways, each of which agrees with `cells.number` on what it accepts."""
     import pyarrow.compute as pc
 
+    text = arrays.matrix(chunk)
+    if text is not None and text.shape[1] <= 9 and (digits := text - np.uint8(48)).max() <= 9:
+        return arrays.from_digits(digits, range(text.shape[1]))  # counts, and counters
     if decimal == ".":
         with suppress(pa.ArrowInvalid):
             chunk[:512].cast(pa.float64())  # A cast is slow to fail, so try a few cells first.

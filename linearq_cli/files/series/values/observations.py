@@ -100,7 +100,7 @@ def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
             f"{quote(cell)} is not a number with {mark!r} as the decimal mark; "
             f"correct it, or give --decimal {OTHER[mark]!r}"
         )
-    if not (column.quantitative or any(map(cells.is_number, column.sample))):
+    if not (column.quantitative or column.truths or any(map(cells.is_number, column.sample))):
         return f"{quote(cell)} is not a number; check --column and --delimiter"
     near_top = near_top and len(cell) > 3
     skip = ", or --skip if the table starts further down" if near_top else ""
