@@ -85,7 +85,8 @@ def truth_words(texts: Sequence[str]) -> tuple[str, str] | None:
     """The words for 0 and 1, if most of the texts are one of such a pair."""
     lower = [text.lower() for text in texts]
     fitting = (pair for pair in _TRUTHS if 10 * sum(map(lower.count, pair)) > 7 * len(lower))
-    return next(fitting, None)
+    # A lone F is more likely a sex or a grade.
+    return next((pair for pair in fitting if pair[0] != "f" or {"f", "t"} <= set(lower)), None)
 
 
 def resembles_number(cell: str) -> bool:

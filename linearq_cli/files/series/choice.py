@@ -1,5 +1,6 @@
 """Choosing the columns that hold the series, its groups and its time labels."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -78,11 +79,13 @@ def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Colum
 
 def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
     """Booleans, and numbers whose unit is in doubt, count only where nothing else does."""
-    sure = (c for c in columns if c.numeric or (c.unit and c.unit.familiar and not c.constant))
+    sure = (c for c in columns if c.numeric or _has_sure_unit(c))
     roles = {column: role_of(column) for column in islice(sure, NEARBY)}
     doubtful = [c for c in columns[:NEARBY] if c not in roles and (c.unit or c.truths)]
     doubtful = [column for column in doubtful if role_of(column) is Role.DATA]
-    if Role.DATA not in roles.values():
+    first = doubtful[0].place if doubtful else 0
+    late = (c for c in roles if c.place > first and roles[c] is Role.TIME)
+    if doubtful and Role.DATA not in roles.values() and not any(map(could_be_measured, late)):
         roles |= dict.fromkeys(doubtful, Role.DATA)
     chosen = _only_candidate(columns, roles, warn)
     for column in doubtful:
@@ -92,6 +95,13 @@ def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
                 f"{quote(column.sample[0])}, and read {quote(chosen.name)}; --column chooses"
             )
     return chosen
+
+
+def _has_sure_unit(column: Column) -> bool:
+    """A lone capital, as in 12A, may be part of a name. A constant is rather a setting."""
+    unit = column.unit
+    capital = unit is not None and re.fullmatch("[A-Z]", str(unit))
+    return bool(unit and unit.familiar and not capital and len(set(column.sample)) > 1)
 
 
 def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn) -> Column:

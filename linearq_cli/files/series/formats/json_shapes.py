@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.formats.json_text import TOO_DEEP
 from linearq_cli.files.series.limits import MAX_DEPTH, check_expansion, check_width
+from linearq_cli.files.series.messages import counted
 from linearq_cli.model.errors import InputError
 
 
@@ -124,7 +125,7 @@ def _rows(rows: list[Any], names: list[Any] | None) -> list[Field]:
     for at, row in enumerate(rows, 1):
         if row is not None and len(row) != width:
             raise InputError(
-                f"row {at} of the JSON has {len(row)} values instead of {width}; "
+                f"row {at} of the JSON has {counted(len(row), 'value')} instead of {width}; "
                 "write null where one is missing"
             )
     return [

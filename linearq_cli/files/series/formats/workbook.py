@@ -53,7 +53,7 @@ def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 def _explain(log: str) -> None:
     if "ModuleNotFoundError" in log:
         raise LinearqError("workbooks need python-calamine; run: pip install python-calamine")
-    if "memory allocation" in log or "MemoryError" in log:
+    if any(sign in log for sign in ("memory allocation", "MemoryError", "Cell limit")):
         raise InputError(
             f"the workbook needs more than the limit of {SHEET_MEMORY >> 30} GiB of memory; "
             "delete stray cells far from the table, or export the sheet as CSV"

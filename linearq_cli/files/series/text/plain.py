@@ -11,7 +11,7 @@ from linearq_cli.files.series.column import NEARBY
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import Record
 from linearq_cli.files.series.values.codes import words
-from linearq_cli.files.series.values.quantities import quantity, usual_unit
+from linearq_cli.files.series.values.quantities import Unit, quantity, usual_unit
 
 
 def plain_lines(lines: list[str], options: ReadOptions) -> list[str]:
@@ -19,8 +19,8 @@ def plain_lines(lines: list[str], options: ReadOptions) -> list[str]:
     codes = {code.lower() for code in words(options.na)}
     lines = ["NA\n" if line.strip().lower() in codes else line for line in lines]
     texts = [line.strip() for line in lines if not cells.is_missing(line)]
-    unit = usual_unit(texts[1:] or texts)
-    if not unit or options.by or options.time or "2" in options.columns:
+    unit = usual_unit(texts[len(texts) // 2 :])
+    if not unit or "\t" in texts[-1] or options.by or options.time or "2" in options.columns:
         return lines
     names = None if quantity(texts[0]) else len(texts[0].split())
     if names != 1 and not unit.familiar:
@@ -37,17 +37,22 @@ def _bare(lines: list[str]) -> list[str]:
 def plain_records(records: list[Record], na: Sequence[str]) -> list[Record]:
     codes = {code.lower() for code in words(na)}
     rows = [["NA" if cell.lower() in codes else cell for cell in row.fields] for row in records]
-    for place in range(min(NEARBY, max(map(len, rows)))):
-        filled = [row for row in rows if place < len(row) and not cells.is_missing(row[place])]
-        texts = [row[place] for row in filled[len(filled) // 2 :]]
-        if any(map(cells.is_value, texts)) and not any(map(quantity, texts)):
-            continue
-        unit, truths = usual_unit(texts), cells.truth_words(texts)
-        for row in filled if unit or truths else []:
-            found = quantity(row[place])
-            # A name such as 5min over cells in ms stays a name.
-            if found and unit and (found[1] == unit or row is not rows[0] or len(row) == 1):
-                row[place] = found[0]
-            elif truths and row[place].lower() in truths:
-                row[place] = "0.5"  # any number that does not count the rows
+    places = range(min(NEARBY, max(map(len, rows))))
+    filled = [[r for r in rows if p < len(r) and not cells.is_missing(r[p])] for p in places]
+    lower = [[row[p] for row in filled[p][len(filled[p]) // 2 :]] for p in places]
+    # Plain numbers in any column show where the data start more surely than these do.
+    if not any(2 * sum(map(cells.is_number, texts)) > len(texts) for texts in lower):
+        for place in places:
+            _make_numbers(filled[place], place, usual_unit(lower[place]))
     return [Record(record.line, row) for record, row in zip(records, rows, strict=True)]
+
+
+def _make_numbers(rows: list[list[str]], place: int, unit: Unit | None) -> None:
+    truths = cells.truth_words([row[place] for row in rows[1:] or rows])
+    for row in rows if unit or truths else []:
+        found = quantity(row[place])
+        # A name such as 5min over cells in ms stays a name.
+        if found and unit and (found[1] == unit or row is not rows[0] or len(row) == 1):
+            row[place] = found[0]
+        elif truths and row[place].lower() in truths:
+            row[place] = "0.5"  # any number that does not count the rows

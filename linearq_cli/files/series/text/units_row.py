@@ -44,12 +44,14 @@ def holds_units(rows: list[Record], names: Record, typed: list[int], options: Re
         return False
     if _names_time(names, typed):
         return True
-    if not all(names.fields):
+    if not all(names.fields) or len(set(names.fields)) < width:
         return False
     first = rows[0].fields
     unnamed_index = 0 in typed and not first[0] and all(first[1:])
     filled = [cell for cell in first if cell]
-    if len(filled) < width and not unnamed_index and not any(map(cells.resembles_number, filled)):
+    if unnamed_index:
+        filled = [cell for cell in filled if len(cell) > 1 or not cell.isalpha()]
+    elif len(filled) < width and not any(map(cells.resembles_number, filled)):
         return True
     return 2 * sum(map(_is_unit, filled)) > len(filled)
 

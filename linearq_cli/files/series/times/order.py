@@ -92,7 +92,7 @@ def _split(
         groups = Rows(rows.places, codes[rows.places].astype(np.min_scalar_type(len(names))))
         left = find_faults(times, groups.at(np.argsort(groups.owners, kind="stable")), line)
         if not faults.total:
-            mended = not left.wraps and not left.total
+            mended = not left.wraps and not left.total and len(names) == faults.wraps + 1
         elif line.ties and len(faults.back):
             mended = 4 * len(left.back) < len(faults.back)
         else:  # Any column may part a few twins by chance.

@@ -85,8 +85,8 @@ def _of_numbers(column: Column, part: str | None) -> Timeline | None:
         return np.rint(times * (1e6 / scale)).astype("M8[us]") if scale else times.astype(float)
 
     last = {"year": 99, **_LARGEST}.get(part or "")
-    if last and last - 1 <= high <= last and low in (0, 1):
-        return Timeline([column], [values], None, wraps.restart(low, last - 1), cyclic=True)
+    if last and 0 <= low <= last / 4 and 0.75 * last <= high <= last:
+        return Timeline([column], [values], None, wraps.restart(last), cyclic=True)
     return Timeline([column], [values], axis if column.quantitative else None, ties=position)
 
 

@@ -25,9 +25,9 @@ def midnight(before: Times, after: Times) -> NDArray[np.bool_]:
     return before - after > 12 * _HOUR
 
 
-def restart(first: float, last: float) -> Test:
-    """A count, such as that of months, that goes from about its last value to its first."""
-    return lambda before, after: (before >= last) & (after == first)
+def restart(period: float) -> Test:
+    """A count, such as that of months, that goes from late in its period to early."""
+    return lambda before, after: before - after >= period / 2
 
 
 def calendar(before: Times, after: Times) -> NDArray[np.bool_]:

@@ -71,6 +71,8 @@ def usual_unit(texts: Sequence[str]) -> Unit | None:
     unit, count = units.most_common(1)[0]
     familiar = sum(times for each, times in units.items() if each.familiar)
     # Seats such as 1A, 2B and 3C would otherwise pass for amperes, bytes and degrees.
-    lettered = len(units) > 1 and all(re.fullmatch("[A-F]", str(each)) for each in units)
+    lettered = len(units) > 1 and re.fullmatch(
+        r"(?=.*[A-FN])[A-Z]( [A-Z])*", " ".join(map(str, units))
+    )
     mixed = 2 * familiar >= len(texts) and 10 * familiar >= 9 * units.total() and not lettered
     return unit if mixed or (len(units) == 1 and 2 * count >= len(texts)) else None
