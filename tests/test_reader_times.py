@@ -115,6 +115,8 @@ def test_disorder_is_reported_and_sorted_stably(header, times, words, rows):
 def test_sorting_leaves_the_repeated_hour_of_autumn_in_place():
     times = [f"2023-10-29 {clock}" for clock in ("02:00", "02:30", "02:00", "02:30", "03:00")]
     assert read(timed(times), sort=True).rows == [1, 2, 3, 4, 5]
+    reversed_in_that_hour = [f"2023-10-29 02:{minute}" for minute in (30, 20, 10)]
+    assert read(timed(reversed_in_that_hour), sort=True).rows == [3, 2, 1]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from linearq_cli.files.series.values.quantities import Unit, usual_unit
 SMALL = 10_000  # Up to this many rows, plain Python is done before pyarrow.compute has loaded.
 NEARBY = 50  # How many columns of a wide table are searched for clues.
 _SAMPLE = 100
+_FEW = 20
 
 
 @dataclass(eq=False)
@@ -50,14 +51,16 @@ class Column:
         if self.textual and len(self) <= SMALL:
             texts = self._texts
             return [texts[place] for place in places.tolist()]
-        if len(places) > 2 * _SAMPLE:
-            chosen = self._whole.take(arrays.from_numpy(places))
-        elif self.textual:
-            return [self.array[place].as_py().strip() for place in places.tolist()]
-        else:
-            pieces = [c for place in places.tolist() for c in self.array.slice(place, 1).chunks]
-            chosen = pa.chunked_array(pieces, self.array.type)
-        return [(text or "").strip() for text in chosen.cast(pa.large_string()).to_pylist()]
+        if len(places) <= _FEW:
+            return self.picked(places.tolist())
+        return _stripped(self._whole.take(arrays.from_numpy(places)))
+
+    def picked(self, places: list[int]) -> list[str]:
+        """Cell by cell, which spares joining the chunks of a long column."""
+        if self.textual:
+            return [self.array[place].as_py().strip() for place in places]
+        pieces = [piece for place in places for piece in self.array.slice(place, 1).chunks]
+        return _stripped(pa.chunked_array(pieces, self.array.type))
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -75,7 +78,7 @@ class Column:
     def sample(self) -> list[str]:
         """Cells that are not missing, from all over the column. Empty only if it has none."""
         spread = range(_SAMPLE, len(self), len(self) // _SAMPLE + 1)
-        found = self.cells([*range(min(_SAMPLE, len(self))), *spread])
+        found = self.picked([*range(min(_SAMPLE, len(self))), *spread])
         found = [cell for cell in found if not cells.is_missing(cell)]
         if found or len(self) <= _SAMPLE:
             return found
@@ -168,6 +171,10 @@ class Column:
         places: dict[str, int] = {}
         merged = np.array([places.setdefault(text, len(places)) for text in texts], np.int32)
         return list(places), codes if len(places) == len(texts) else merged[codes]
+
+
+def _stripped(array: pa.Array | pa.ChunkedArray) -> list[str]:
+    return [(text or "").strip() for text in array.cast(pa.large_string()).to_pylist()]
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from linearq_cli.files.series.rows import skipped_rows
 from linearq_cli.files.series.source import load
 from linearq_cli.files.series.times.clock import ColumnClock
 from linearq_cli.files.series.times.order import check_order
+from linearq_cli.files.series.times.parts import part_name
 from linearq_cli.files.series.times.rising import surely_rises
 from linearq_cli.files.series.times.sort import sort_rows
 from linearq_cli.files.series.values.codes import warn_of_codes
@@ -63,7 +64,8 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
     read = [observations(column, table, options, warn) for column in choice.values]
     skipped = skipped_rows(table, None if read[0].extremes else read[0].values, warn)
     usable = _with_values(read, table, skipped, options.missing, warn)
-    clock = None if choice.time is None else ColumnClock(choice.time, choice.others)
+    parts = [column for column in choice.others if part_name(column)] if choice.time else []
+    clock = None if choice.time is None else ColumnClock(choice.time, parts)
 
     everyone = {} if choice.by is None else groups.group_rows(choice.by, skipped)
     shared = _shared_rows(everyone, [rows for _, rows in usable])
@@ -147,5 +149,6 @@ def _arranged(
         shared = dict(zip(shared, sort_rows(list(shared.values()), clock, skipped), strict=True))
     in_file_order = () if sort else shared.values()
     if clock and choice.ordered and not surely_rises(clock.column, in_file_order):
-        check_order(list(spelt_out().values()), clock, choice.by is not None, skipped, warn)
+        splitters = choice.others if choice.by is None else []
+        check_order(list(spelt_out().values()), clock, splitters, skipped, warn)
     return shared

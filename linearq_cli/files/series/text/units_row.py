@@ -16,7 +16,9 @@ _IN_WORDS = re.compile(
     re.IGNORECASE,
 )
 _ALSO_NAMES = re.compile(r"[ABCFdt]|year|week|day|hour|minute|second")
-_TIME_NAME = re.compile(r"(date|time|date ?time|time ?stamp|year|month|week|day)( \w+)?")
+_TIME_NAME = re.compile(
+    r"(date|time|date ?time|time ?stamp|year|month|week|day|hour)( \w+)?|t|id|index"
+)
 
 
 def is_units(row: Record) -> bool:

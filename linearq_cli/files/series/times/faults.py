@@ -42,6 +42,10 @@ def find_faults(times: Times, rows: Rows, line: Timeline) -> Faults:
     at = np.flatnonzero(key[1:] <= key[:-1]) + 1
     at = at[rows.owners[at] == rows.owners[at - 1]]
     natural = line.natural(key[at - 1], key[at]) if line.natural else np.zeros(len(at), bool)
+    if natural.any() and not line.cyclic:  # Clocks go back only once in a night.
+        days, owners = key[at].astype("M8[D]"), rows.owners[at]
+        again = (days[1:] == days[:-1]) & (owners[1:] == owners[:-1])
+        natural &= ~(np.append(again, False) | np.append(False, again))
     at = at[~natural]
     same = key[at] == key[at - 1]
     return Faults(at[~same], at[same], int(natural.sum()))

@@ -22,9 +22,12 @@ class Split(NamedTuple):
 
 
 def check_order(
-    parts: list[Index], clock: ColumnClock, grouped: bool, skipped: Index, warn: Warn
+    parts: list[Index], clock: ColumnClock, splitters: Sequence[Column], skipped: Index, warn: Warn
 ) -> None:
-    """Warn, unless some reading of the times has every series in order."""
+    """Warn, unless some reading of the times has every series in order.
+
+    `splitters` are the columns that may be suggested for `--by`.
+    """
     if (line := clock.timeline) is None:
         return
     everything, trials = joined(parts), []
@@ -36,7 +39,7 @@ def check_order(
             return
         trials.append((times, rows, faults))
     times, rows, faults = min(trials, key=lambda trial: trial[2].total)
-    split = None if grouped else _split(times, rows, faults, line, clock.others)
+    split = _split(times, rows, faults, line, splitters)
     if split or len(faults.back) or (len(faults.same) and not line.ties):
         names = listing([column.name for column in line.columns])
         trouble = _trouble(times, rows, faults, line, clock, skipped)
@@ -63,7 +66,8 @@ def _trouble(
     if len(at) == 1:
         return f"jump back in {where}"
     key = times[rows.places]
-    far = 4 * (key[at - 1] - key[at]) > key.max() - key.min()
+    with np.errstate(over="ignore"):
+        far = key[at - 1] - key[at] > (key.max() - key.min()) / 4
     verb = "keep restarting" if 2 * far.sum() > len(at) else "jump back"
     return f"{verb if 4 * len(at) <= steps else 'jump about'} ({len(at)} times, first in {where})"
 

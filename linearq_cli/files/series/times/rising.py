@@ -60,7 +60,7 @@ def _steps(column: Column, ties: bool) -> NDArray[np.int8] | None:
     doubts = np.flatnonzero(steps == _DOUBT)
     if len(doubts) > SMALL:
         return steps
-    pairs = column.cells(np.stack([doubts - 1, doubts], axis=1).ravel())
+    pairs = column.picked(np.stack([doubts - 1, doubts], axis=1).ravel().tolist())
     if pairs and (parsed := read_dates(pa.chunked_array([arrays.from_strings(pairs)]))):
         before, after = parsed.readings[0].reshape(-1, 2).T
         steps[doubts] = np.select([before < after, before == after], [_RISE, _TIE], _DOUBT)
