@@ -146,6 +146,12 @@ def test_same_as_the_clean_file(form):
         (xlsx(A=[[3], [1]], B=[[5], [7]]), {"sheet": " b"}, [5, 7], [1, 2]),
         (xlsx(A=[[9], [], ["y"], [3], ["#N/A"], [1.125]]), {"skip": 2}, [3, 1.125], [1, 3]),
         (xlsx(A=[["y"], [1.125], ["2,5"]]), {"decimal": ","}, [1.125, 2.5], [1, 2]),
+        (
+            xlsx(A=[["y", "z"], [1.125, "2,5"], [3.375, "1,5"]]),
+            {"column": "y"},
+            [1.125, 3.375],
+            [1, 2],
+        ),
         (parquet(ok=[True, None, False]), {}, [1, 0], [1, 3]),
         (parquet(took=[datetime.timedelta(seconds=1.5), None]), {}, [1.5], [1]),
         (parquet(y=pa.array(["3", "1"]).dictionary_encode()), {}, [3, 1], [1, 2]),

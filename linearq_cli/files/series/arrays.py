@@ -17,12 +17,15 @@ def to_buffer(data: bytes) -> pa.Buffer:
     return sink.getvalue()
 
 
-def holds(data: pa.Buffer, character: str) -> bool:
-    step = 1 << 18
-    return any(
-        ord(character) in data[start : start + step].to_pybytes()
-        for start in range(0, data.size, step)
-    )
+def held(data: pa.Buffer, wanted: str) -> set[str]:
+    """Which of these ASCII characters occur."""
+    step, found = 1 << 17, set[str]()
+    for start in range(0, data.size, step):
+        block = data[start : start + step].to_pybytes()
+        found.update(character for character in wanted if ord(character) in block)
+        if len(found) == len(wanted):
+            break
+    return found
 
 
 def from_numpy(values: NDArray[Any], known: NDArray[np.bool_] | None = None) -> pa.Array:

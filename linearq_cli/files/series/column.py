@@ -182,3 +182,4 @@ class Table:
     columns: list[Column]
     delimiter: str | None = None  # None if there is only one column, or the file is not text.
     text: bool = True  # Whether the file is text, where a row can be empty.
+    stored: bool = False  # Whether its text was written from numbers, with a point and no grouping.

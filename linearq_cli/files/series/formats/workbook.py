@@ -47,7 +47,8 @@ def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
         raise InputError(
             f"the sheet is empty{where}; the workbook has {listing(sheets)}, and --sheet chooses"
         )
-    return read_delimited(arrays.to_buffer(text), replace(options, delimiter=","), warn)
+    table = read_delimited(arrays.to_buffer(text), replace(options, delimiter=","), warn)
+    return replace(table, stored=True)
 
 
 def _explain(log: str) -> None:

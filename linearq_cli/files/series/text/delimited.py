@@ -46,15 +46,13 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
 def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
     """Arrow takes a regular file as it is. Any other is first rewritten row by row."""
-    quoted = arrays.holds(body, '"')
-    if layout.width == 1 and quoted:
+    signs = arrays.held(body, '"#')  # Without these, no cell can need care.
+    if layout.width == 1 and '"' in signs:
         body = arrays.to_buffer(_QUOTED_EMPTY.sub(b"NA", body))
     with suppress(pa.ArrowInvalid):
         columns = _parse(body, layout.delimiter or "\x1f", layout.width, regular=True)
         chunks = [chunk for column in columns for chunk in column.chunks]
-        if not (quoted or arrays.holds(body, "#")) or not any(
-            arrays.in_threads(_needs_care, chunks)
-        ):
+        if not signs or not any(arrays.in_threads(_needs_care, chunks)):
             return columns
     text = io.StringIO()
     csv.writer(text).writerows(_regular_rows(body, layout, warn))

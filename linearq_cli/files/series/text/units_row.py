@@ -35,7 +35,7 @@ def holds_units(rows: list[Record], names: Record, typed: list[int], options: Re
     if width < 2 or len(names.fields) != width or not all(map(names.get, typed[1:] or typed)):
         return False
     below = [cell for row in rows for cell in row.fields if cell]
-    if any(cells.is_value(cell) and cell != "1" for cell in [*names.fields, *below]):
+    if any(map(cells.is_value, names.fields)) or any(map(_could_be_data, below)):
         return False
     asked = {name.casefold() for name in (*options.columns, options.by, options.time) if name}
     if asked & {cell.casefold() for cell in below}:
@@ -61,6 +61,12 @@ def holds_units(rows: list[Record], names: Record, typed: list[int], options: Re
 def _is_unit(cell: str) -> bool:
     spelt = _SIGNS.fullmatch(cell) or _IN_WORDS.fullmatch(cell) or is_unit(cell)
     return bool(spelt) and not _ALSO_NAMES.fullmatch(cell)
+
+
+def _could_be_data(cell: str) -> bool:
+    """A ratio has the unit 1, and `1000 t` is a unit too."""
+    mistyped = cells.resembles_number(cell) and " " not in cell and not _is_unit(cell)
+    return cell != "1" and (cells.is_datum(cell) or mistyped)
 
 
 def _names_time(row: Record, typed: list[int]) -> bool:

@@ -19,7 +19,7 @@ def decimal_mark(column: Column, table: Table, warn: Warn) -> str:
     if mark and not column.count(OTHER[mark]):
         return mark
     points, commas = column.count("."), column.count(",")
-    if not points and not commas:
+    if not commas and (not points or table.stored):
         return "."
     others = (c for c in table.columns[:NEARBY] if c is not column and c.textual and c.numeric)
     elsewhere = _vote(cell for other in others for cell in other.sample)

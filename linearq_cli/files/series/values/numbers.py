@@ -56,7 +56,8 @@ def to_floats(column: Column, decimal: str) -> NDArray[np.float64]:
         return _one_by_one(column.array, decimal)
     chunks = column.array.chunks
     starts = np.cumsum([0, *map(len, chunks)])
-    values = np.empty(len(column))
+    # Arrow still holds the pages of the file, which are quicker to fill than fresh ones.
+    values = np.frombuffer(pa.allocate_buffer(8 * len(column)), np.float64)
 
     def convert(place: int) -> None:
         chunk = chunks[place]
