@@ -78,10 +78,14 @@ def test_labels_are_not_quantities(labels):
 
 
 @pytest.mark.parametrize(
-    "content", ["M,5\nF,2\nF,7\n", "y sex\n5 M\n2 F\n7 M\n", "y\tkind\n5\tm\n2\tm\n7\tm\n"]
+    "content", ["M,5\nF,2\nF,7\n", "y sex\n5 F\n2 M\n7 M\n", "y\tkind\n5\tm\n2\tm\n7\tm\n"]
 )
 def test_letters_beside_numbers_are_neither_units_nor_booleans(content):
     assert read(content)[::5] == ([5, 2, 7], "")
+
+
+def test_a_rising_measurement_called_time_is_preferred_to_a_flag():
+    assert read("date,time,ok\n2024-01-01,3,true\n2024-01-02,5,false\n").values == [3, 5]
 
 
 @pytest.mark.parametrize("words", [("TRUE", "False"), ("yes", "no"), ("t", "f")])

@@ -83,7 +83,8 @@ def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
     roles = {column: role_of(column) for column in islice(sure, NEARBY)}
     doubtful = [c for c in columns[:NEARBY] if c not in roles and (c.unit or c.truths)]
     doubtful = [column for column in doubtful if role_of(column) is Role.DATA]
-    first = doubtful[0].place if doubtful else 0
+    # A column called time may be a measurement if it comes late, or if dates tell the time.
+    first = doubtful[0].place if doubtful and not any(c.dated for c in columns[:NEARBY]) else 0
     late = (c for c in roles if c.place > first and roles[c] is Role.TIME)
     if doubtful and Role.DATA not in roles.values() and not any(map(could_be_measured, late)):
         roles |= dict.fromkeys(doubtful, Role.DATA)

@@ -4,6 +4,7 @@ Those guesses know numbers, dates, missing values and words. Quantities, boolean
 codes are put in these terms first. What is then read is the file itself, not this view of it.
 """
 
+import re
 from collections.abc import Sequence
 
 from linearq_cli.files.series import cells
@@ -23,8 +24,10 @@ def plain_lines(lines: list[str], options: ReadOptions) -> list[str]:
     if not unit or "\t" in texts[-1] or options.by or options.time or "2" in options.columns:
         return lines
     names = None if quantity(texts[0]) else len(texts[0].split())
-    if names != 1 and not unit.familiar:
+    if not unit.familiar and (names != 1 or not all(map(quantity, texts[1:]))):
         return lines
+    if names != 1 and re.fullmatch("[A-Z]", str(unit)) and " " in texts[-1]:
+        return lines  # perhaps a column of grades or sexes
     if names == 2 and (texts[0].split()[1].lower() in ("unit", "units") or options.columns):
         return lines if texts[0] not in options.columns else _bare(lines)
     return _bare(lines)

@@ -92,6 +92,7 @@ def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
                 f"{quote(cell)} has the unit {quote(str(unit))} and other rows have none; "
                 "write all in one unit"
             )
+    if unit != column.unit:
         number = cell
     if cells.number(number, mark) is not None:
         return f"{quote(cell)} is not a finite number; correct it, or give {declare}"
