@@ -9,17 +9,18 @@ from typing import Annotated
 import typer
 
 from linearq_cli.commands import lookup, segment, simulate, stat, table
+from linearq_cli.commands.help import Command, Group
 from linearq_cli.commands.process import exit_on_signals, reporting
 from linearq_cli.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
+    cls=Group,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in stat.stat, simulate.simulate, table.table, lookup.lookup, segment.segment:
-    app.command()(reporting(command))
+    app.command(cls=Command)(reporting(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -86,13 +86,27 @@ File = Annotated[
     typer.Argument(
         metavar="FILE",
         readable=False,
-        help="Text, gzip, Parquet or .npy. Absent or - means standard input.",
+        help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not. "
+        "Absent or - means standard input.",
     ),
 ]
 Column = Annotated[
-    str | None, option("--column", "NAME", READING, "The column, by name or number.")
+    list[str] | None,
+    option("--column", "NAME", READING, "The column, by name or number. Repeat it for several."),
 ]
 By = Annotated[str | None, option("--by", "COLUMN", READING, "Give one result per group.")]
+Time = Annotated[
+    str | None, option("--time", "COLUMN", READING, "The column of labels.", "guessed")
+]
+Sort = Annotated[
+    bool, option("--sort", None, READING, "Put the rows in order of time first.", False)
+]
+Na = Annotated[
+    list[str] | None,
+    option("--na", "TEXT", READING, "A further code for a missing value. Repeatable."),
+]
+Skip = Annotated[str | None, option("--skip", "N", READING, "Pass over this many lines first.")]
+Sheet = Annotated[str | None, option("--sheet", "NAME", READING, "A workbook's sheet.")]
 Missing = Annotated[str, option("--missing", "drop|error", READING, "What a missing value causes.")]
 Delimiter = Annotated[
     str | None, option("--delimiter", "CHAR", READING, "A character, tab or space.", "guessed")

@@ -79,7 +79,7 @@ def _floats(y: Any) -> Floats:
     try:
         array = np.asarray(y)
         if array.size != max(array.shape, default=1) and array.size:
-            fix = "; for a column of a data frame, pass frame[name]" * hasattr(y, "columns")
+            fix = "; for a data frame, pass frame[name] or read(frame)" * hasattr(y, "columns")
             raise InputError(
                 f"the series must be one vector, not an array of shape {array.shape}{fix}"
             )

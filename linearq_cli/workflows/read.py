@@ -1,6 +1,6 @@
 """The series that `stat` and `segment` work on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,6 +10,7 @@ from linearq_cli.methods.series import Series
 from linearq_cli.methods.vectors import as_series
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
+from linearq_cli.model.numbers import is_list
 from linearq_cli.model.python_door import public
 
 if TYPE_CHECKING:
@@ -19,21 +20,25 @@ FileName = str | PathLike[str]
 
 
 class Dataset(Sequence[Series]):
-    """The series of one file. It is read on first use, so that bad options are refused first."""
+    """The series of one input. It is read on first use, so that bad options are refused first."""
 
-    def __init__(self, path: Path | None, options: "ReadOptions") -> None:
-        self.path, self._options = path, options
+    def __init__(self, source: Any, options: "ReadOptions") -> None:
+        self._source, self._options = source, options
+        self.path = source if isinstance(source, Path) else None
 
     @cached_property
     def _series(self) -> list[Series]:
-        from linearq_cli.files.series import read_series
+        from linearq_cli.files.series import read_series, series_from_arrow
 
-        return read_series(self.path, self._options, warn)
+        source = self._source
+        if source is None or isinstance(source, Path) or hasattr(source, "read"):
+            return read_series(source, self._options, warn)
+        return series_from_arrow(_as_arrow(source), self._options, warn)
 
     @property
     def single(self) -> bool:
         """Whether the options leave room for only one series."""
-        return self._options.by is None
+        return self._options.by is None and len(self._options.columns) <= 1
 
     @overload
     def __getitem__(self, index: int) -> Series: ...
@@ -51,26 +56,34 @@ class Dataset(Sequence[Series]):
 
 @public
 def read(
-    file: FileName,
-    column: str | int | None = None,
+    file: Any,
+    column: str | int | Iterable[str | int] | None = None,
     by: str | int | None = None,
     *,
+    time: str | int | None = None,
+    sort: bool = False,
+    na: str | float | Iterable[str | float] = (),
     missing: str = "drop",
+    skip: int = 0,
+    sheet: str | int | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
 ) -> Dataset:
-    """Read a file as the commands do: a sequence of series, one for each group.
+    """Read a file as the commands do: a sequence of series, one for each column and group.
 
     `stat` and `segment` accept each series, or all of them at once.
 
     Parameters
     ----------
-    file : the file's name, or "-" for standard input.
-    column : the column of values, by name or by number from 1. Found unless in doubt.
+    file : a file's name, "-" for standard input, an open file, or a pandas, Polars or Arrow table.
+    column : the column of values, or several, by name or by number from 1. Found unless in doubt.
     by : the column that divides the rows into groups.
+    time, sort : the column of labels, and whether to put the rows in its order first.
+    na : further codes for a missing value.
     missing : "drop" missing values with a warning, or stop with an "error".
+    skip, sheet : the lines above the table, and a workbook's sheet.
     delimiter, decimal, encoding, header : override what is guessed about a text file.
 
     Examples
@@ -84,12 +97,29 @@ def read(
     return dataset
 
 
-def unread(file: FileName | None, column: Any, by: Any, **options: Any) -> Dataset:
+def unread(file: Any, **options: Any) -> Dataset:
     """`read`, put off until the series are needed."""
     from linearq_cli.files.series import ReadOptions
 
-    column, by = (None if name is None else str(name) for name in (column, by))
-    return Dataset(as_path(file, "the file"), ReadOptions(column, by, **options))
+    given = {key: value for key, value in options.items() if value is not None}
+    for key in given.keys() & {"by", "time", "sheet"}:
+        given[key] = str(given[key])
+    for key in given.keys() & {"column", "na"}:
+        given[key] = tuple(map(str, given[key] if is_list(given[key]) else [given[key]]))
+    if not any(hasattr(file, name) for name in ("read", "columns")):
+        file = as_path(file, "the file")
+    return Dataset(file, ReadOptions(**given))
+
+
+def _as_arrow(frame: Any) -> Any:
+    import pyarrow as pa
+
+    try:
+        return pa.Table.from_pandas(frame) if hasattr(frame, "iloc") else pa.table(frame)
+    except (pa.ArrowException, TypeError, ValueError) as error:
+        raise InputError(
+            f"cannot read the data frame ({error}); pass just the columns that are needed"
+        ) from error
 
 
 def as_path(name: object, option: str) -> Path | None:

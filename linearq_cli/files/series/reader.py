@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -34,7 +35,7 @@ from linearq_cli.model.errors import InputError
 Usable = NDArray[np.bool_] | None  # None if every row is
 
 
-def read_series(path: Path | None, options: ReadOptions, warn: Warn) -> list[Series]:
+def read_series(path: Path | IO[Any] | None, options: ReadOptions, warn: Warn) -> list[Series]:
     """Read a series for each column and, within it, each group. None or "-" is standard input."""
     options = checked(options)
     try:

@@ -1,10 +1,11 @@
 """The bytes of a file or a pipe."""
 
+import io
 import os
 import stat
 import sys
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pyarrow as pa
 
@@ -19,8 +20,14 @@ from linearq_cli.model.errors import InputError
 _BLANKS = b" \t\xef\xbb\xbf\xfe\xff"  # and the bytes of byte-order marks
 
 
-def load(path: Path | None, encoding: str | None, skip: int = 0) -> pa.Buffer:
+def load(path: Path | IO[Any] | None, encoding: str | None, skip: int = 0) -> pa.Buffer:
     """Read the whole input, and unpack it. None or "-" is standard input."""
+    if not (path is None or isinstance(path, Path)):
+        content = path.read()
+        raw = (
+            content.encode(encoding or "utf-8", "replace") if isinstance(content, str) else content
+        )
+        return _read(io.BytesIO(raw), encoding, skip)
     piped = path is None or str(path) == "-"
     name = "standard input" if piped else quote(str(path), limit=200)
     try:

@@ -20,6 +20,7 @@ from linearq_cli.model.setting import Setting
 
 _LEVEL = 0.002  # of each check, shared among all the series of a run
 _LEAST_N = 20
+_STRETCHES, _STRETCH = 64, 1024
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
 _AUTO = "--noise auto"
@@ -43,6 +44,7 @@ def find_doubts(
     A step that the fit missed would pass for any of these faults. So a doubt must survive a
     second look, with each stretch cut again wherever that clearly helps.
     """
+    y, ends = _excerpt(y, ends)
     if y.size < _LEAST_N or not np.ptp(y):
         return []
     family, level = setting.family, _LEVEL / series
@@ -75,6 +77,21 @@ def find_doubts(
         doubts = look(ends, residuals)
     confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, family))}
     return [doubt for doubt in doubts if doubt.kind in confirmed]
+
+
+def _excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
+    """Of a long series: stretches from all over, and around the shortest segments, where false
+    changes are. The cost then does not grow with n."""
+    if y.size <= 2 * _STRETCHES * _STRETCH:
+        return y, ends
+    suspects = ends[np.argsort(np.diff(ends, prepend=0), kind="stable")[: _STRETCHES // 2]]
+    firsts = np.append(np.linspace(0, y.size - _STRETCH, _STRETCHES), suspects - _STRETCH // 2)
+    keep = np.zeros(y.size, bool)
+    for first in firsts.clip(0).astype(np.int64):
+        keep[first : first + _STRETCH] = True
+    kept = np.flatnonzero(keep)
+    ends = np.unique(np.searchsorted(kept, ends))
+    return y[kept], ends[ends > 0]
 
 
 def _as_gauss(family: Family) -> str:
