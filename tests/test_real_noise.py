@@ -5,12 +5,13 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 from cases import COAL, DATA, NILE
 from scipy.signal import lfilter
 
 from linearq_cli import InputError, LinearqWarning, read, segment, stat
 from linearq_cli.methods.noise.outliers import running_median
-from linearq_cli.methods.noise.sd import estimate_sd
+from linearq_cli.methods.noise.sd import estimate_sd, robust_sd
 
 AUTO = {"mean": "auto", "sd": "auto"}
 NOISES = {
@@ -196,6 +197,14 @@ def test_the_sd_of_tied_values(sd, fault):
     if fault == "repeated":
         y = np.repeat(y, rng.integers(1, 3, y.size))
     assert estimate_sd(0.1 * (y + steps(y.size, 20))) == pytest.approx(0.1 * true, rel=0.08)
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_the_quartiles_of_a_long_series_are_exact(ties):
+    y = np.random.default_rng(3).standard_cauchy(100_002)
+    y = y.round() if ties else y
+    expected = scipy.stats.iqr(np.diff(y), scale="normal") / 2**0.5
+    assert robust_sd(y) == pytest.approx(expected, rel=1e-14)
 
 
 def test_the_sd_keeps_steprs_value_where_ties_do_not_matter():

@@ -32,17 +32,22 @@ def _wide_class(base: type, names: tuple[str, ...]) -> type:
 
 
 def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]]) -> list[R]:
-    """Rows with more attributes, which unpack and compare as they did. They may share a dict.
+    """Rows with more attributes, which unpack and compare as they did. They may share a dict,
+    and all have the same keys.
 
     Each is a dataclass of all the fields as well, which is how pandas comes to see them.
     """
-    return [_rebuild_annotated(base, *pair) for pair in zip(rows, mores, strict=False)]
+    made: list[R] = []
+    for values, more in zip(rows, mores, strict=False):
+        made.append(
+            tuple.__new__(type(made[0]) if made else _annotated_class(base, tuple(more)), values)
+        )
+        object.__setattr__(made[-1], "__dict__", more)
+    return made
 
 
-def _rebuild_annotated(base: type, values: Iterable[Any], more: dict[str, Any]) -> Any:
-    row: Any = tuple.__new__(_annotated_class(base, tuple(more)), values)
-    object.__setattr__(row, "__dict__", more)
-    return row
+def _rebuild_annotated(base: Any, values: Iterable[Any], more: dict[str, Any]) -> Any:
+    return annotated(base, [values], [more])[0]
 
 
 @cache

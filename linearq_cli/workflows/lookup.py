@@ -57,17 +57,18 @@ class Quantiles:
         self._path, self._null = path, setting.null()
         remedy = "give --table a file that `linearq table` wrote"
         shelves = _shipped() if path is None else _shelve(read_table(path, remedy).rows)
-        self._rows = shelves.get(_shelf(row_key(0, self._null, 0.0)), [])
+        self._levels = shelves.get(_shelf(row_key(0, self._null, 0.0)), {})
 
     @property
     def alphas(self) -> list[float]:
-        return sorted({row.alpha for row in self._rows})
+        return sorted(self._levels)
 
     def answer(self, n: int, alpha: float, asked: Sequence[float] = ()) -> Answer:
         """`asked` lists the levels that the command in a miss should fill."""
         self._null.check(n)
         intervals = self._null.intervals
-        rows = [row for row in self._rows if math.isclose(row.alpha, alpha, rel_tol=1e-12)]
+        levels = (level for level in self._levels if math.isclose(level, alpha, rel_tol=1e-12))
+        rows = [row for level in levels for row in self._levels[level]]
         exact = [r for r in rows if r.n == n and min(r.max_length or n, n) == intervals.longest(n)]
         if exact:
             return Answer(max(exact, key=lambda row: row.reps), "exact")
@@ -107,8 +108,9 @@ class Quantiles:
         options |= {"intervals": intervals.name} if intervals.name != "all" else {}
         options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
         options |= {"max_length": intervals.max_length} if intervals.max_length else {}
-        if self._path is not None and self._rows:
-            options |= {"reps": self._rows[0].reps, "seed": self._rows[0].seed}
+        if self._path is not None and self._levels:
+            first = next(iter(self._levels.values()))[0]
+            options |= {"reps": first.reps, "seed": first.seed}
         options["output"] = str(self._path or "quantiles.parquet")
         if from_python():
             then = ", then add table='quantiles.parquet'" if self._path is None else ""
@@ -127,15 +129,15 @@ def _shelf(key: RowKey) -> RowKey:
     return family, penalty, intervals, shortest, *options
 
 
-def _shelve(rows: Iterable[Row]) -> dict[RowKey, list[Row]]:
-    shelves: dict[RowKey, list[Row]] = {}
+def _shelve(rows: Iterable[Row]) -> dict[RowKey, dict[float, list[Row]]]:
+    shelves: dict[RowKey, dict[float, list[Row]]] = {}
     for row in rows:
-        shelves.setdefault(_shelf(row.key), []).append(row)
+        shelves.setdefault(_shelf(row.key), {}).setdefault(row.alpha, []).append(row)
     return shelves
 
 
 @cache
-def _shipped() -> dict[RowKey, list[Row]]:
+def _shipped() -> dict[RowKey, dict[float, list[Row]]]:
     return _shelve(
         row for path in shipped_tables() for row in read_table(path, "reinstall linearq").rows
     )

@@ -66,15 +66,7 @@ def learn(y: Floats, setting: Setting, threshold: float) -> tuple[Learnt, Steps]
 
 def _alternate(x: Floats, setting: Setting, threshold: float) -> tuple[Cover, Steps]:
     least_sd = max(2.0**-48 * float(np.abs(x).max()), 1e-100 * (not x.any()), 1e-290)
-    long = x.size > 4 * _EXCERPT and setting.intervals.shortest < _EXCERPT
-    if long:
-        parts = np.array_split(x, 4)
-        excerpt = np.concatenate([part[: _EXCERPT // 4] for part in parts])
-    if long and np.ptp(excerpt):
-        cover = _alternate(excerpt, replace(setting, nq=x.size), threshold)[0]
-    else:
-        moves = np.diff(x)
-        cover = Cover(0.0, tied_spread(moves) / math.sqrt(2) if moves.any() else 0.0)
+    cover = _first_guess(x, setting, threshold)
     cover = Cover(cover.phi, max(cover.sd, least_sd))
     steps = fit_steps(x, cover.apply(setting), threshold)
     while True:
@@ -83,6 +75,20 @@ def _alternate(x: Floats, setting: Setting, threshold: float) -> tuple[Cover, St
         steps = fit_steps(x, cover.apply(setting), threshold)
         if steps.ends.size >= before.ends.size:
             return cover, steps
+
+
+def _first_guess(x: Floats, setting: Setting, threshold: float) -> Cover:
+    """Independent noise; but a long series saves its first rounds by learning from an excerpt."""
+    if x.size <= 4 * _EXCERPT or setting.intervals.shortest > _EXCERPT:
+        moves = np.diff(x)
+        return Cover(0.0, tied_spread(moves) / math.sqrt(2) if moves.any() else 0.0)
+    setting, stride = replace(setting, nq=x.size), x.size // _EXCERPT
+    excerpt = np.concatenate([part[: _EXCERPT // 4] for part in np.array_split(x, 4)])
+    cover = _alternate(excerpt, setting, threshold)[0]
+    if cover.phi**stride > 0.9:  # so slow a drift shows better in values from all over
+        phi, sd = _alternate(x[::stride].copy(), setting, threshold)[0]
+        cover = Cover(phi ** (1 / stride), sd)
+    return cover if np.ptp(excerpt) else Cover(0.0, float(np.abs(np.diff(x)).mean()))
 
 
 def cover_of(x: Floats, ends: Index) -> Cover:

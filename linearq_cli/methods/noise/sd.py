@@ -9,7 +9,8 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.noise import INDEPENDENT, Noise
 
-_NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
+_SAMPLE = 2**14
+NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 # Ties at zero shift the quartiles by about their share, whether rounding or repeats cause them.
 _TIED_SHARE, _TIED_COUNT = 0.03, 3
 
@@ -23,13 +24,26 @@ def _differences(y: Floats, noise: Noise) -> tuple[Floats, float]:
 def robust_sd(y: Floats, noise: Noise = INDEPENDENT) -> Floats:
     """stepR's estimate, along the last axis: the interquartile range of the differences."""
     differences, unit = _differences(y, noise)
-    differences.sort()  # NumPy's vectorised sort beats its selection of four ranks
+    select = differences.ndim == 1 and differences.size > 4 * _SAMPLE
+    if not select:
+        differences.sort()  # NumPy's vectorised sort beats its selection of four ranks
     quartiles = []
     for share in 0.25, 0.75:
         rank, weight = divmod(share * (differences.shape[-1] - 1), 1)
-        low, high = differences[..., int(rank)], differences[..., int(rank) + 1]
+        ordered, place = _near_rank(differences, int(rank)) if select else (differences, int(rank))
+        low, high = ordered[..., place], ordered[..., place + 1]
         quartiles.append(low + weight * (high - low))
-    return (quartiles[1] - quartiles[0]) / _NORMAL_IQR / unit
+    return (quartiles[1] - quartiles[0]) / NORMAL_IQR / unit
+
+
+def _near_rank(values: Floats, rank: int) -> tuple[Floats, int]:
+    """Sort only the values that a sample puts near this rank; return them, and its place there."""
+    sample = np.sort(values[np.random.default_rng(0).integers(values.size, size=_SAMPLE)])
+    middle, reach = rank * _SAMPLE // values.size, int(2 * math.sqrt(_SAMPLE))
+    below = values < sample[middle - reach]
+    near = values[(values <= sample[middle + reach]) & ~below]
+    place = rank - int(np.count_nonzero(below))
+    return (np.sort(near), place) if 0 <= place < near.size - 1 else (np.sort(values), rank)
 
 
 def tied_spread(differences: Floats) -> float:
