@@ -2,19 +2,18 @@
 
 import os
 import tempfile
-from functools import cache
 from pathlib import Path
 
 
-@cache
-def cache_folder() -> Path | None:
-    """The first usable of $LINEARQ_CACHE, the user's cache folder and a private temporary one."""
+def cache_folder(part: str) -> Path | None:
+    """The folder `part`, in $LINEARQ_CACHE or the user's cache, or else a private temporary one."""
     for locate in (_chosen, _temporary):
         try:
-            folder = locate()
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK | os.X_OK):
-                return folder
+            root = locate()
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (root / part).mkdir(exist_ok=True)
+            if os.access(root / part, os.W_OK | os.X_OK):
+                return root / part
         except (OSError, RuntimeError, KeyError):  # the last two: no home folder is known
             continue
     return None

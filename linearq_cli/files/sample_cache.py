@@ -1,39 +1,19 @@
-"""Null samples kept per user. A damaged or unwritable cache only costs a simulation.
-
-A file is the samples as little-endian doubles, followed by their CRC-32 in four bytes.
-"""
-
-import zlib
-from contextlib import suppress
+"""Null samples kept per user, as little-endian doubles. Losing them only costs a simulation."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.cache_folder import cache_folder
-from linearq_cli.files.atomic import replacing
-from linearq_cli.model.errors import LinearqError
+from linearq_cli.cache_shelf import Shelf
 
-_FOLDER = "samples-1"  # the number is the version of the format
-
-
-def _checksum(content: bytes) -> bytes:
-    return zlib.crc32(content).to_bytes(4, "little")
+# The folder's number is the version of the format.
+_SHELF = Shelf("samples-1", limit=400_000_000, ours="[0-9a-f]{32}")
 
 
 def load_samples(fingerprint: str) -> NDArray[np.float64]:
     """The replications kept under this name, from the first on; there may be none."""
-    if root := cache_folder():
-        with suppress(OSError, ValueError):
-            content = (root / _FOLDER / fingerprint).read_bytes()
-            if content[-4:] == _checksum(content[:-4]):
-                return np.frombuffer(content[:-4], "<f8")
-    return np.empty(0)
+    content = _SHELF.read(fingerprint) or b""
+    return np.empty(0) if len(content) % 8 else np.frombuffer(content, "<f8")
 
 
 def save_samples(fingerprint: str, samples: NDArray[np.float64]) -> None:
-    if root := cache_folder():
-        content = samples.astype("<f8").tobytes()
-        with suppress(OSError, LinearqError):
-            (root / _FOLDER).mkdir(exist_ok=True)
-            with replacing(root / _FOLDER / fingerprint) as file:
-                file.write(content + _checksum(content))
+    _SHELF.write(fingerprint, samples.astype("<f8").tobytes())
