@@ -81,8 +81,8 @@ def busiest_child(process):
     ("fault", "status"),
     [
         (lambda process: process.kill(), -9),
-        (lambda process: process.terminate(), 143),
-        (lambda process: os.killpg(process.pid, signal.SIGINT), 130),
+        (lambda process: process.terminate(), -15),
+        (lambda process: os.killpg(process.pid, signal.SIGINT), -2),
         (lambda process: busiest_child(process).kill(), 1),
     ],
     ids=["SIGKILL", "SIGTERM", "Ctrl-C", "killed worker"],
@@ -97,7 +97,8 @@ def test_a_rerun_resumes_inside_a_cell(linearq, start, tmp_path, undisturbed, fa
     until(lambda: not any(map(alive, children)), 10)
     errors = process.communicate()[1]
     assert process.returncode == status and len(children) >= 2 and table.read_bytes() == old
-    assert errors == "" if status != 1 else errors.startswith("error: a worker was killed")
+    said = {1: "error: a worker was killed", -2: "interrupted; run the same command again"}
+    assert errors.startswith(said.get(status, "")) and errors.count("\n") == (status in said)
 
     assert "resuming with" in linearq(LONG, "--verbose").stderr
     assert pq.read_table(table) == undisturbed and list(tmp_path.iterdir()) == [table]

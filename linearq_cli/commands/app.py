@@ -10,7 +10,8 @@ import typer
 
 from linearq_cli.commands import lookup, segment, simulate, stat, table
 from linearq_cli.commands.help import Command, Group
-from linearq_cli.commands.process import exit_on_signals, reporting
+from linearq_cli.commands.process import plug_closed_streams, reporting
+from linearq_cli.commands.signals import die_of_signals
 from linearq_cli.version import __version__
 
 app = typer.Typer(
@@ -40,9 +41,11 @@ def linearq(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # meant for other programs: kernels run only compiled
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    exit_on_signals()
+    plug_closed_streams()
+    die_of_signals()
     # Imports create many objects and little garbage; collecting them takes a fifth of a short run.
     gc.set_threshold(200_000)
     try:

@@ -1,17 +1,14 @@
-"""How the process ends: on errors, on signals, and on a closed pipe."""
+"""How the process ends: on errors, and on a closed pipe or stream."""
 
 import functools
 import os
-import signal
-import socket
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from linearq_cli.commands.terminal import on_terminal, say
-from linearq_cli.files import atomic
+from linearq_cli.commands.signals import last_words
+from linearq_cli.commands.terminal import say
 from linearq_cli.model.errors import InputError, LinearqError
 
 
@@ -20,6 +17,8 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
+        if command.__name__ == "table" and not (options["dry_run"] or options["quiet"]):
+            last_words.append("interrupted; run the same command again, and it resumes")
         try:
             command(**options)
             return
@@ -47,30 +46,9 @@ def _abandon_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def exit_on_signals() -> None:
-    """Exit at once with 128 + the signal's number.
-
-    Python's own handlers would wait for a running kernel, so a thread does it. Nothing needs
-    unwinding: files are replaced atomically, progress is on disk, and workers follow their parent.
-    """
-    reader, writer = socket.socketpair()
-    writer.setblocking(False)
-    signal.set_wakeup_fd(writer.fileno())
-    for name in "SIGINT", "SIGTERM", "SIGHUP":
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
-            signal.signal(number, lambda *_: None)
-
-    def wait(keep_open: socket.socket) -> None:
-        number = reader.recv(1)[0]
-        for path in list(atomic.unfinished):
-            with suppress(OSError):
-                path.unlink()
-        with suppress(OSError):
-            if on_terminal():
-                os.write(2, b"\x1b[?25h\n")  # the progress display hides the cursor
-        os._exit(128 + number)
-
-    threading.Thread(target=wait, args=(writer,), daemon=True).start()
-    # loky's helper process removes the pool's semaphores after such an exit; it need not say so.
-    sys.warnoptions.append("ignore:resource_tracker")
+def plug_closed_streams() -> None:
+    """A file opened later would take a closed stream's number, and get all that is printed."""
+    with suppress(OSError):
+        while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+            os.set_inheritable(descriptor, True)
+        os.close(descriptor)
