@@ -1,36 +1,38 @@
 """Writing a file so that readers see the old one or the new one, never a part."""
 
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from linearq_cli.files.access import copy_access, may_replace
+from linearq_cli.files.streams import is_stream, open_stream, own_descriptor
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.listener import warn
 
 unfinished: set[Path] = set()  # for an interrupted process to remove
-
-
-def _is_stream(path: Path) -> bool:
-    return path.exists() and not path.is_file() and not path.is_dir()
 
 
 def check_writable(path: Path, option: str, source: Path | None = None) -> None:
     """Refuse, before the work starts, an output that could not be written or is the input."""
     try:
-        if _is_stream(path):
-            return
         target = path.resolve()
-        if target.is_dir():
+        if path.is_dir():
             problem = "it is a folder; name a file"
+        elif path.is_file() and source is not None and source.exists() and path.samefile(source):
+            problem = "it is the input file; choose another name"
+        elif is_stream(path):
+            if (descriptor := own_descriptor(path)) is None or _takes_writes(descriptor):
+                return
+            problem = "it is not open for writing; name a file"
         elif not target.parent.is_dir():
             problem = f"the folder {target.parent} does not exist; create it first"
-        elif target.exists() and source is not None and source.exists() and target.samefile(source):
-            problem = "it is the input file; choose another name"
         elif target.exists() and not os.access(target, os.W_OK):
             problem = "it is read-only; change its permissions, or choose another name"
+        elif not may_replace(target):
+            problem = "in this folder, only its owner may replace it; choose another name"
         else:
             tempfile.TemporaryFile(dir=target.parent).close()
             return
@@ -39,31 +41,53 @@ def check_writable(path: Path, option: str, source: Path | None = None) -> None:
     raise InputError(f"{option} {path} cannot be written: {problem}")
 
 
+def _takes_writes(descriptor: int) -> bool:
+    with suppress(OSError, OverflowError):
+        return os.write(descriptor, b"") == 0
+    return False
+
+
 def sibling(path: Path, suffix: str) -> Path:
     """A hidden file beside `path`, which patterns such as *.parquet do not match."""
     return path.with_name(f".{path.name}.{suffix}")
 
 
-@contextmanager
-def replacing(path: Path, locked: bool = False) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete and on disk.
+def replacing(path: Path, locked: bool = False) -> AbstractContextManager[BinaryIO]:
+    """A file that takes the place of `path` once it is complete and on disk; or else a stream.
 
-    A writer that holds a lock uses a fixed temporary name, so that it reuses a killed run's file.
+    A writer that holds a lock uses a fixed temporary name, so that killed runs leave only one.
     """
+    return _in_place(path) if is_stream(path) else _in_one_step(path, locked)
+
+
+@contextmanager
+def _in_place(path: Path) -> Iterator[BinaryIO]:
+    try:
+        with open_stream(path) as file:
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise LinearqError(
+            f"cannot write {path}: {error.strerror or error}; make room, or name another file"
+        ) from error
+
+
+@contextmanager
+def _in_one_step(path: Path, locked: bool) -> Iterator[BinaryIO]:
     target = path.resolve()
-    temporary = sibling(target, "tmp" if locked else f"{os.getpid()}.tmp")
+    temporary = sibling(target, f"{os.urandom(4).hex()}.tmp")
+    if locked:
+        with suppress(OSError):  # another user's, in a folder that protects it
+            sibling(target, "tmp").unlink(missing_ok=True)
+            temporary = sibling(target, "tmp")
     unfinished.add(temporary)
     try:
-        if _is_stream(path):
-            with path.open("wb") as file:
-                yield file
-            return
-        with temporary.open("wb") as file:
+        with temporary.open("xb") as file:
+            locked_out = copy_access(target, file.fileno())
             yield file
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, temporary)
         temporary.replace(target)
         _sync_folder(target.parent)
     except OSError as error:
@@ -75,6 +99,11 @@ def replacing(path: Path, locked: bool = False) -> Iterator[BinaryIO]:
         with suppress(OSError):
             temporary.unlink()
         unfinished.discard(temporary)
+    if locked_out:
+        warn(
+            f"you may not give {path} its former owner and group, so some of its readers are "
+            f"locked out; have root run: chown {locked_out} {target}"
+        )
 
 
 def _sync_folder(folder: Path) -> None:

@@ -1,5 +1,6 @@
-"""One writer at a time for a table."""
+"""One writer at a time for a table, whichever user it is."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,19 +11,22 @@ from filelock import lock_descriptor
 from linearq_cli.files.atomic import sibling
 from linearq_cli.model.errors import LinearqError
 
+_NO_LINK = getattr(os, "O_NOFOLLOW", 0)
+
 
 @contextmanager
 def table_lock(table: Path, wait: bool) -> Iterator[None]:
     """The system releases the lock when its holder dies, so a file left behind blocks nobody."""
     path = sibling(table, "lock")
     while True:
-        with path.open("ab") as file:
-            if not lock_descriptor(file.fileno(), blocking=wait):
+        descriptor = _open(path)
+        try:
+            if not _acquire(descriptor, path, wait):
                 raise LinearqError(
                     f"another linearq run is writing {table}; try again later, or add --wait"
                 )
             # The last holder removed the file. A lock on that removed file excludes nobody.
-            if not _is_at(file.fileno(), path):
+            if not _is_at(descriptor, path):
                 continue
             try:
                 yield
@@ -30,6 +34,49 @@ def table_lock(table: Path, wait: bool) -> Iterator[None]:
                 with suppress(OSError):
                     path.unlink()
             return
+        finally:
+            os.close(descriptor)
+
+
+def _open(path: Path) -> int:
+    """The file is empty, so everyone may open it, whatever the umask of its maker."""
+    while True:
+        with suppress(FileExistsError):
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            with suppress(OSError, AttributeError):
+                os.fchmod(descriptor, 0o666)
+            return descriptor
+        try:
+            with suppress(PermissionError):
+                return os.open(path, os.O_RDWR | _NO_LINK)
+            return os.open(path, os.O_RDONLY | _NO_LINK)  # enough for a lock, except on NFS
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise _unusable(path, error) from error
+
+
+def _acquire(descriptor: int, path: Path, wait: bool) -> bool:
+    try:
+        return lock_descriptor(descriptor, blocking=wait)
+    except OSError as error:
+        if error.errno == errno.EBADF:
+            raise _unusable(path, error) from error
+        if error.errno != errno.ENOLCK:  # which can be passing, while another run has the lock
+            with suppress(OSError):
+                path.unlink()
+        raise LinearqError(
+            f"the file system of {path.parent} cannot lock files ({error.strerror}), so two runs "
+            "could undo each other's rows; put --output on a local disk, or mount this one with "
+            "support for flock"
+        ) from error
+
+
+def _unusable(path: Path, error: OSError) -> LinearqError:
+    return LinearqError(
+        f"cannot use the lock file {path} ({error.strerror}); remove it if no other linearq run "
+        "is writing this table"
+    )
 
 
 def _is_at(descriptor: int, path: Path) -> bool:
