@@ -50,7 +50,7 @@ class Penalty:
         sys.path.append(os.curdir)
         try:
             return getattr(import_module(module), name)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(
                 f"--penalty {self.name} cannot be loaded ({type(error).__name__}: {error}); "
                 f"define {name}(length, n) in {module}.py, in this folder or on PYTHONPATH"
