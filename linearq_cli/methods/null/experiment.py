@@ -8,7 +8,7 @@ from functools import cached_property
 from linearq_cli.methods.noise.correlation import moving_average
 from linearq_cli.methods.null.sampler_choice import check_drawable
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.search.user_penalty import penalty_values
+from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
 from linearq_cli.model.families import GAMMA, NORMAL, Family
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.noise import Noise
@@ -53,6 +53,12 @@ class Experiment:
     @property
     def code(self) -> Hashable:
         return self.family, self.noise.correlated, self.streamed
+
+    def evidence(self) -> dict[int, float]:
+        return digests(self.settings, self.n)
+
+    def confirm(self, evidence: dict[int, float]) -> None:
+        confirm_digests(self.settings, self.n, evidence)
 
     def compile(self) -> None:
         replace(
