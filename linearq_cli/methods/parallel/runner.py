@@ -1,16 +1,16 @@
-"""Running tasks in chunks, on as many workers as help and fit."""
+"""Running tasks on as many workers as help and fit, and on more when the work grows."""
 
-from collections import deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 from linearq_cli.methods.parallel import machine, pools
+from linearq_cli.methods.parallel.coordinator import Coordinator
 from linearq_cli.methods.parallel.task import Floats, Task
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.listener import Reading, listener
+from linearq_cli.model.listener import listener
 from linearq_cli.model.numbers import parse_whole, spell_bytes, spell_seconds
 
 POOL_SECONDS = 2.0  # less work than this is done before a pool would have paid for itself
@@ -43,15 +43,15 @@ def plan_work(tasks: Sequence[Task], resources: Resources) -> Plan:
     workers = 1
     if resources.scheduler is None:
         free = machine.available_memory() - samples
-        if largest.memory > free:
+        if largest.memory > free + machine.interpreter_memory():
             raise InputError(
                 f"{largest} needs {spell_bytes(largest.memory + samples)} of memory, and "
                 f"{spell_bytes(free + samples)} is available; lower --n or --reps"
             )
         if seconds > POOL_SECONDS:
-            fit = free // largest.memory
+            fit = max(1, free // largest.memory)
             workers = min(
-                resources.jobs or min(machine.usable_cores(), fit), sum(t.reps for t in tasks)
+                resources.jobs or min(machine.usable_cores(), fit), sum(t.missing for t in tasks)
             )
             if workers > fit:
                 raise InputError(
@@ -76,60 +76,45 @@ def run_tasks(
 ) -> None:
     """Give each task's samples to `on_complete`, which may raise its `reps` to get more."""
     plan = plan_work(tasks, resources)
-    waiting: deque[Task] = deque()
-    done, total = 0.0, 0.0
-
-    def settle(task: Task) -> float:
-        """Report a task if it is complete; otherwise queue it, and return the work it adds."""
-        while (samples := task.samples()) is not None:
-            on_complete(task, samples)
-            if task.reps == samples.shape[1]:
-                task.release()
-                return 0.0
-        waiting.appendleft(task)
-        return task.seconds_left
-
-    total += sum(settle(task) for task in reversed(tasks))
-    if not waiting:
+    coordinator = Coordinator(tasks, on_complete, on_chunk)
+    if not coordinator.missing:
         return
-    active: list[Task] = []
 
-    def progress() -> Reading:
-        lines = [f"{t.experiment}: {t.done:,} of {t.reps:,} replications" for t in active]
-        return min(done / total, 1.0), lines
+    @cache
+    def most_workers() -> int:
+        fit = machine.available_memory() // plan.memory
+        return max(plan.workers, min(resources.jobs or machine.usable_cores(), fit))
 
-    with listener().following(progress), _open_pool(plan, resources) as pool:
-        if plan.workers > 1:
-            _compile_for(waiting)
-        running: dict[Future[Any], tuple[Task, int]] = {}
-        while waiting or running:
-            capacity = pool.capacity()
-            share = min(1.0, max(0.05, (total - done) / (2 * capacity)))  # finish together
-            while waiting and len(running) < capacity:
-                if (chunk := waiting[0].claim(share)) is None:
-                    waiting.popleft()
-                    continue
-                task = waiting[0]
-                active = list(dict.fromkeys([*(other for other, _ in running.values()), task]))
-                running[pool.submit(task.experiment.run, *chunk)] = task, chunk[0]
-            for future in wait(running, 5.0, FIRST_COMPLETED).done:
-                task, first = running.pop(future)
-                samples, seconds = future.result()
-                task.add(first, samples, seconds)
-                on_chunk(task, first, samples)
-                done += samples.shape[1] * task.experiment.seconds
-                if task.done >= task.reps and task.samples() is not None:
-                    total += settle(task)
-                active = list(dict.fromkeys(other for other, _ in running.values()))
+    def wanted() -> int:
+        """A resumed task, one that asks for more, and one that is slow can outgrow the plan."""
+        if resources.scheduler is not None or coordinator.outlook <= POOL_SECONDS:
+            return plan.workers
+        return max(plan.workers, min(most_workers(), coordinator.missing))
+
+    def outgrown() -> bool:
+        """A new pool takes time to start, so it must double the old one or be the last."""
+        return wanted() > workers and wanted() >= min(2 * workers, most_workers())
+
+    workers = 1
+    with listener().following(coordinator.progress):
+        while coordinator.missing:
+            workers = max(workers, wanted())
+            with _open_pool(workers, resources) as pool:
+                if workers > 1:
+                    listener().log(f"starting {workers} workers")
+                    _compile_for(task for task in tasks if task.missing)
+                coordinator.feed(pool, until=outgrown)
 
 
-def _open_pool(plan: Plan, resources: Resources) -> AbstractContextManager[pools.Pool]:
+def _open_pool(workers: int, resources: Resources) -> AbstractContextManager[pools.Pool]:
     if resources.scheduler is not None:
-        return pools.dask_cluster(resources.scheduler)
-    return pools.own_process() if plan.workers == 1 else pools.local_processes(plan.workers)
+        from linearq_cli.methods.parallel.cluster import dask_cluster
+
+        return dask_cluster(resources.scheduler)
+    return pools.own_process() if workers == 1 else pools.local_processes(workers)
 
 
-def _compile_for(tasks: Sequence[Task]) -> None:
+def _compile_for(tasks: Iterable[Task]) -> None:
     """Compile once in this process, rather than in every worker."""
     for experiment in {task.experiment.code: task.experiment for task in tasks}.values():
         experiment.compile()

@@ -1,7 +1,8 @@
 """The replications that an experiment needs, and those it has."""
 
+import heapq
 from collections.abc import Hashable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,12 @@ class Work(Protocol):
     def check(self) -> None:
         """Raise now whatever a worker would raise later."""
 
+    def evidence(self) -> Any:
+        """What the user's own code gives in this process."""
+
+    def confirm(self, evidence: Any) -> None:
+        """Raise unless the user's own code gives the same in this process."""
+
     def compile(self) -> None:
         """Put that code in the cache, for workers to load."""
 
@@ -42,49 +49,67 @@ class Work(Protocol):
 
 
 class Task:
-    """Chunks may finish in any order. `reps` may be raised once the task is complete."""
+    """Chunks may finish in any order, and never overlap. `reps` may be raised once it is complete.
+
+    Claiming and adding a chunk take no longer as the finished ones pile up.
+    """
 
     def __init__(self, experiment: Work, reps: int) -> None:
-        self.experiment, self.reps = experiment, reps
+        self.experiment = experiment
         self.chunks: dict[int, Floats] = {}  # by first replication
-        self.done = 0
+        self.done = 0  # a resumed task can hold replications beyond `reps`, and still have gaps
+        self.missing = self._reps = reps
         self._claimed = 0  # every replication before this one is finished or running
+        self._ahead: list[int] = []  # a heap of the chunks that claims have yet to pass
         self._size = _FIRST_CHUNK_SECONDS / experiment.seconds
+
+    @property
+    def reps(self) -> int:
+        return self._reps
+
+    @reps.setter
+    def reps(self, reps: int) -> None:
+        self._reps = reps
+        self.missing = reps - sum(map(self._wanted_of, self.chunks))
 
     @property
     def seconds_left(self) -> float:
         """The estimated work that remains, on one core."""
-        return max(self.reps - self.done, 0) * self.experiment.seconds
+        return self.missing * self.experiment.seconds
+
+    def _wanted_of(self, first: int) -> int:
+        return max(0, min(self.chunks[first].shape[1], self.reps - first))
 
     def add(self, first: int, samples: Floats, seconds: float | None = None) -> None:
         count = samples.shape[1]
         self.chunks[first] = samples
         self.done += count
+        self.missing -= self._wanted_of(first)
+        if first >= self._claimed:
+            heapq.heappush(self._ahead, first)
         if seconds:
             self._size = min(_CHUNK_SECONDS * count / seconds, 8 * max(self._size, count))
 
     def claim(self, share: float = 1.0) -> tuple[int, int] | None:
-        """The next (first, count) to run, at most `share` of the usual size."""
-        while self._claimed in self.chunks:
-            self._claimed += self.chunks[self._claimed].shape[1]
+        """The next (first, count) to run, at most `share` times the usual size."""
+        while self._ahead and self._ahead[0] == self._claimed:
+            self._claimed += self.chunks[heapq.heappop(self._ahead)].shape[1]
         first = self._claimed
         if first >= self.reps:
             return None
-        gap_end = min([self.reps, *(start for start in self.chunks if start > first)])
-        self._claimed = min(gap_end, first + max(1, int(self._size * share)))
+        end = first + max(1, int(self._size * share))
+        self._claimed = min(end, self.reps, *self._ahead[:1])
         return first, self._claimed - first
 
     def samples(self) -> Floats | None:
         """All `reps` replications, as columns, or None while some are missing."""
-        parts, have = [], 0
-        while have < self.reps:
-            if have not in self.chunks:
-                return None
-            parts.append(self.chunks[have])
-            have += parts[-1].shape[1]
+        if self.missing:
+            return None
+        parts = [self.chunks[first] for first in sorted(self.chunks) if first < self.reps]
         return np.hstack(parts)[:, : self.reps]
 
     def release(self) -> None:
         """Free the samples of a task that needs no more."""
         self.chunks.clear()
+        self._ahead.clear()
         self._claimed = self.reps

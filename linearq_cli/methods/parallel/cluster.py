@@ -1,0 +1,75 @@
+"""Running chunks on a Dask cluster, whose scheduler reruns those of a lost worker."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from linearq_cli.methods.parallel.parcel import sending
+from linearq_cli.methods.parallel.pools import Pool
+from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.listener import listener
+
+PATIENCE_SECONDS = 30.0  # without a worker, before a warning
+_RECOUNT_SECONDS = 1.0  # the scheduler's answer lists every worker, so it is not asked each time
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm import resolve_address
+    except ImportError as error:
+        raise InputError(
+            '--scheduler needs Dask; in the source folder run: pip install ".[dask]"'
+        ) from error
+    for name in "distributed", "distributed.client":  # failures are reported below, once
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        resolve_address(address)  # a client that fails on a malformed one hangs at exit
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: cannot connect ({error}); give a running scheduler's address, "
+            "such as tcp://127.0.0.1:8786"
+        ) from error
+    try:
+        # Without pure=False, Dask would merge equal chunks of different runs.
+        executor = client.get_executor(pure=False)
+        yield Pool(sending(executor.submit), _capacity(client, address))
+    except ImportError as error:
+        raise LinearqError(
+            f"a Dask worker lacks this linearq, or a library that it needs ({error}); install "
+            "linearq on every worker, in your version, and restart them"
+        ) from error
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, KilledWorker | CancelledError):
+            raise
+        raise LinearqError(
+            f"the Dask cluster at {address} failed ({type(error).__name__}); check its logs and "
+            "run the command again"
+        ) from error
+    finally:
+        client.close(timeout=5)
+
+
+def _capacity(client: Any, address: str) -> Callable[[], int]:
+    threads, counted, warn_at = 0, -math.inf, time.monotonic() + PATIENCE_SECONDS
+
+    def capacity() -> int:
+        nonlocal threads, counted, warn_at
+        if (now := time.monotonic()) - counted > _RECOUNT_SECONDS:
+            threads, counted = sum(client.nthreads().values()), now
+            if threads:
+                warn_at = now + PATIENCE_SECONDS
+            elif now >= warn_at:
+                warn_at = math.inf
+                listener().warn(
+                    f"the Dask cluster at {address} has no workers; this run waits until some start"
+                )
+        return 2 * threads + 1
+
+    return capacity

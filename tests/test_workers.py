@@ -1,0 +1,166 @@
+"""Choosing workers as the work grows, within the machine's limits, and keeping them fed."""
+
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from linearq_cli import LinearqError, simulate
+from linearq_cli.methods.parallel import machine, pools, runner
+from linearq_cli.methods.parallel.coordinator import Coordinator
+from linearq_cli.methods.parallel.task import Task
+
+GB = 10**9
+
+
+@dataclass(frozen=True)
+class Counting:
+    """Work whose samples are the replications' numbers, and which only says that it took time."""
+
+    seconds: float = 0.001
+    slowdown: float = 1.0
+    memory, width, code = GB, 1, None
+
+    def check(self):
+        pass
+
+    compile = check
+
+    def run(self, first, count):
+        return np.arange(first, first + count)[np.newaxis], count * self.seconds * self.slowdown
+
+
+@pytest.fixture
+def pools_for(monkeypatch):
+    """Run a task that doubles up to `most`, and return the sizes of the pools that it opened."""
+    sizes = []
+
+    @contextmanager
+    def recorded(workers):
+        sizes.append(workers)
+        with pools.own_process() as pool:
+            yield pool._replace(capacity=lambda: workers + 1)
+
+    def run(task, most, jobs=None):
+        def double(task, samples):
+            assert samples.tolist() == [list(range(task.reps))]
+            task.reps = min(2 * task.reps, most)
+
+        runner.run_tasks([task], runner.Resources(jobs, None), double)
+        assert task.done == task.reps == most
+        return sizes
+
+    monkeypatch.setattr(pools, "local_processes", recorded)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 16)
+    monkeypatch.setattr(machine, "available_memory", lambda: 12.5 * GB)
+    return run
+
+
+@pytest.mark.parametrize(
+    ("most", "jobs", "sizes"),
+    [(1000, None, []), (4000, 2, [2]), (4000, None, [12]), (4000, 99, [12]), (4000, 1, [])],
+)
+def test_workers_start_when_the_work_has_grown(pools_for, most, jobs, sizes):
+    assert pools_for(Task(Counting(), 500), most, jobs) == sizes
+
+
+def test_a_resumed_task_gets_workers_for_what_it_will_need(pools_for):
+    task = Task(Counting(), 500)
+    task.add(0, Counting().run(0, 9000)[0])
+    assert pools_for(task, 16_000, jobs=4) == [4]
+
+
+def test_a_pool_grows_with_the_replications(pools_for):
+    assert pools_for(Task(Counting(seconds=5), 2), 64) == [2, 4, 8, 12]
+
+
+def test_work_that_is_slower_than_its_estimate_gets_workers(pools_for):
+    assert pools_for(Task(Counting(slowdown=20), 1500), 1500, jobs=3) == [3]
+
+
+def test_a_local_worker_proves_its_penalty_too(tmp_path, monkeypatch):
+    (tmp_path / "moving.py").write_text("def f(length, n): return 0 * length")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(runner, "POOL_SECONDS", 0)
+    simulate(9, 9, penalty="moving:f")
+    (tmp_path / "moving.py").write_text("def f(length, n): return 0 * length + 3")
+    with pytest.raises(LinearqError, match="gives other values"):
+        simulate(9, 9, jobs=2, penalty="moving:f")
+
+
+def test_a_thousand_workers_are_fed_without_going_over_the_finished_chunks():
+    class Counted(dict):
+        scans = 0
+
+        def __iter__(self):
+            self.scans += 1
+            return super().__iter__()
+
+    def submit(task, first, count):
+        outstanding.append(first + count - task.done)
+        future = Future()
+        future.set_result(task.experiment.run(first, count))
+        return future
+
+    task, outstanding, results = Task(Counting(seconds=5), 20_000), [], []
+    task.chunks = Counted()
+    coordinator = Coordinator([task], lambda _, samples: results.append(samples), lambda *_: None)
+    coordinator.feed(pools.Pool(submit, lambda: 2001), until=lambda: False)
+    assert set(outstanding[2000:]) == {2001} and task.chunks.scans == 1
+    assert np.array_equal(results, [[range(20_000)]])
+
+
+@pytest.fixture
+def groups(tmp_path, monkeypatch):
+    def lay(membership, files):
+        for name, text in {"membership": membership, **files}.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(f"{text}\n")
+
+    monkeypatch.setattr(machine, "CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr("loky.cpu_count", lambda: 64)
+    return lay
+
+
+def quota(group, microseconds):
+    return {f"{group}/cpu.cfs_quota_us": microseconds, f"{group}/cpu.cfs_period_us": 1000}
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "cores"),
+    [
+        ("0::/a/b", {"a/b/cpu.max": "2500 1000"}, 3),
+        ("0::/a/b", {"a/b/cpu.max": "max 1000", "a/cpu.max": "200 1000"}, 1),
+        ("0::/a/b", {"other/cpu.max": "1000 1000", "a/cpu.max": "nonsense"}, 64),
+        ("2:cpu,cpuacct:/a/b", quota("cpu/a/b", -1) | quota("cpu/a", 4000), 4),
+        ("2:cpu:/\n1:memory:/a", quota("cpu/a", 4000), 64),
+    ],
+)
+def test_the_cpu_quota_of_any_enclosing_group_counts(groups, membership, files, cores):
+    groups(membership, files)
+    assert machine.usable_cores() == cores
+
+
+@pytest.mark.parametrize(
+    ("membership", "names", "prefix"),
+    [
+        ("0::/a/b", "a/memory.max a/memory.current a/memory.stat", ""),
+        (
+            "4:memory:/a/b",
+            "memory/a/memory.limit_in_bytes memory/a/memory.usage_in_bytes memory/a/memory.stat",
+            "total_",
+        ),
+    ],
+)
+def test_memory_in_use_counts_but_cached_files_do_not(groups, membership, names, prefix):
+    kinds = f"anon 600\n{prefix}active_file 100\n{prefix}inactive_file 200"
+    groups(membership, dict(zip(names.split(), [1000, 900, kinds], strict=True)))
+    assert machine.available_memory() == 400
+
+
+def test_this_process_is_not_counted_twice(monkeypatch):
+    monkeypatch.setattr(machine, "available_memory", lambda: 190_000_000)
+    assert simulate(9, 9).samples.size == 9
