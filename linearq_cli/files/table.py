@@ -1,7 +1,7 @@
 """The Parquet table of quantiles. docs/tables.md describes the format."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ class Table(NamedTuple):
     rows: list[Row]
     stream_version: int
     extra_columns: list[str]  # added by another program
+    metadata: Mapping[bytes, bytes]
 
 
 def read_table(path: Path, remedy: str) -> Table:
@@ -57,7 +58,7 @@ def read_table(path: Path, remedy: str) -> Table:
             if not (typed and complete and all(math.isfinite(row.quantile) for row in rows)):
                 raise ValueError("bad values")
             extra = [name for name in data.column_names if name not in names]
-            return Table(rows, int(metadata[b"linearq.stream_version"]), extra)
+            return Table(rows, int(metadata[b"linearq.stream_version"]), extra, metadata)
     except (pa.ArrowException, OSError, KeyError, ValueError) as error:
         raise InputError(f"{path} is not a linearq table, or is damaged; {remedy}") from error
     raise InputError(
@@ -66,7 +67,7 @@ def read_table(path: Path, remedy: str) -> Table:
     )
 
 
-def to_arrow(rows: Iterable[Row]) -> pa.Table:
+def to_arrow(rows: Iterable[Row], notes: Mapping[str, str] | None = None) -> pa.Table:
     """The rows as a table's file holds them."""
     ordered = sorted(rows, key=lambda row: row.key)
     used = {name for row in ordered for name in row.options}
@@ -76,15 +77,16 @@ def to_arrow(rows: Iterable[Row]) -> pa.Table:
         "linearq.format_version": str(FORMAT_VERSION if optional else 1),
         "linearq.stream_version": str(STREAM_VERSION),
         "linearq.version": __version__,
+        **(notes or {}),
     }
     records = [optional | row._asdict() for row in ordered]
     return pa.Table.from_pylist(records, schema.with_metadata(metadata))
 
 
-def write_table(path: Path, rows: Iterable[Row]) -> None:
+def write_table(path: Path, rows: Iterable[Row], notes: Mapping[str, str] | None = None) -> None:
     """Replace the table at `path`, whose lock the caller holds."""
     with replacing(path, locked=True) as file:
-        pq.write_table(to_arrow(rows), file, write_page_checksum=True)
+        pq.write_table(to_arrow(rows, notes), file, write_page_checksum=True)
 
 
 def shipped_tables() -> list[Path]:
