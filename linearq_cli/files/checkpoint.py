@@ -1,30 +1,34 @@
 """The finished chunks and rows of a table that is still being filled, in one SQLite file."""
 
 import json
+import os
+import shutil
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.files.atomic import sibling
+from linearq_cli.files.access import may_replace
+from linearq_cli.files.atomic import replacing, sibling
 from linearq_cli.model.errors import LinearqError
 from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row
 
 _COMMIT_SECONDS = 1.0  # at most this much finished work waits for the disk
 _ROW = -1  # the `first` of an entry that holds a row rather than a chunk
+_CLAIM = -2  # and of one that says what a run needs the other entries for
 
 
 class Checkpoint:
     """Entries are named by fingerprint, so a run never takes up another setting's work."""
 
     def __init__(self, table: Path) -> None:
-        self._path = sibling(table, "checkpoint")
+        self._path = _usable_path(table)
         self._committed = time.monotonic()
         with self._errors():
             try:
@@ -33,7 +37,7 @@ class Checkpoint:
                 if isinstance(error, sqlite3.OperationalError):
                     raise
                 self._database.close()  # damaged, and all that it held can be computed again
-                remove_checkpoint(table)
+                self._remove()
                 self._open()
 
     def _open(self) -> None:
@@ -59,7 +63,7 @@ class Checkpoint:
         query = "SELECT first, content, crc FROM entries WHERE name = ? ORDER BY first"
         with self._errors():
             entries = self._database.execute(query, (name,)).fetchall()
-        return [(first, content) for first, content, crc in entries if zlib.crc32(content) == crc]
+        return [(first, content) for first, content, crc in entries if _intact(content, crc)]
 
     def _put(self, name: str, first: int, content: bytes) -> None:
         entry = name, first, content, zlib.crc32(content)
@@ -80,9 +84,18 @@ class Checkpoint:
         if time.monotonic() - self._committed > _COMMIT_SECONDS:
             self.commit()
 
-    def drop_chunks(self, name: str) -> None:
+    def drop(self, names: Iterable[str]) -> None:
         with self._errors():
-            self._database.execute("DELETE FROM entries WHERE name = ?", (name,))
+            self._database.executemany("DELETE FROM entries WHERE name = ?", zip(names))
+
+    def claims(self) -> dict[str, bytes]:
+        query = "SELECT name, content, crc FROM entries WHERE first = ?"
+        with self._errors():
+            entries = self._database.execute(query, (_CLAIM,)).fetchall()
+        return {name: content for name, content, crc in entries if _intact(content, crc)}
+
+    def save_claim(self, name: str, content: bytes) -> None:
+        self._put(name, _CLAIM, content)
 
     def row(self, name: str) -> Row | None:
         for _, content in self._get(name):
@@ -99,12 +112,48 @@ class Checkpoint:
         self._committed = time.monotonic()
 
     def close(self) -> None:
+        """The file stays for as long as it holds work, of whichever run."""
+        work = True
         with suppress(sqlite3.Error):
             self._database.commit()
+        with suppress(sqlite3.Error):
+            query = "SELECT 1 FROM entries WHERE first != ? LIMIT 1"
+            work = self._database.execute(query, (_CLAIM,)).fetchone()
         self._database.close()
+        if not work:
+            with suppress(OSError):
+                self._remove()
+
+    def _remove(self) -> None:
+        for file in _files(self._path):
+            file.unlink(missing_ok=True)
 
 
-def remove_checkpoint(table: Path) -> None:
-    """Remove all that an unfinished run can have left beside the table."""
-    for suffix in "checkpoint-journal", "checkpoint", "tmp":
-        sibling(table, suffix).unlink(missing_ok=True)
+def has_checkpoint(table: Path) -> bool:
+    return sibling(table, "checkpoint").exists() or _private_path(table).exists()
+
+
+def _intact(content: object, crc: int) -> bool:
+    return isinstance(content, bytes) and zlib.crc32(content) == crc
+
+
+def _files(path: Path) -> tuple[Path, Path]:
+    return path.with_name(f"{path.name}-journal"), path
+
+
+def _private_path(table: Path) -> Path:
+    return sibling(table, f"checkpoint-{os.geteuid() if hasattr(os, 'geteuid') else 0}")
+
+
+def _usable_path(table: Path) -> Path:
+    """Take over what another user's run has left. Where that is not allowed, work beside it."""
+    shared, private = sibling(table, "checkpoint"), _private_path(table)
+    files = [file for file in _files(shared) if file.exists()]
+    if private.exists() or not all(may_replace(f) and os.access(f, os.R_OK) for f in files):
+        return private
+    for file in files:
+        if not os.access(file, os.W_OK):
+            with file.open("rb") as theirs, replacing(file) as ours:
+                shutil.copyfileobj(theirs, ours)
+            file.chmod(file.stat().st_mode | 0o200)
+    return shared

@@ -1,21 +1,26 @@
 """Filling a table: only what is missing, under a lock, resumable at any point."""
 
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.files.checkpoint import Checkpoint, remove_checkpoint
+from linearq_cli.files.atomic import sibling
+from linearq_cli.files.checkpoint import Checkpoint, has_checkpoint
 from linearq_cli.files.lock import table_lock
-from linearq_cli.files.table import read_table, write_table
+from linearq_cli.files.streams import is_stream
+from linearq_cli.files.table import Table, read_table, write_table
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, plan_work, run_tasks
 from linearq_cli.methods.parallel.task import Task
-from linearq_cli.model.errors import InputError
+from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import listener
 from linearq_cli.model.rows import Row, RowKey
 from linearq_cli.version import STREAM_VERSION
-from linearq_cli.workflows.tables.grid import Cell, Grid
+from linearq_cli.workflows.tables.claims import Claim, Claims
+from linearq_cli.workflows.tables.grid import Cell, Grid, Want
+from linearq_cli.workflows.tables.penalty_record import PenaltyRecord
 
 _REMEDY = "choose another --output, or add --overwrite to replace it"
 
@@ -25,22 +30,39 @@ class Filled(NamedTuple):
     computed: list[Row]
 
 
-def existing_rows(path: Path, overwrite: bool) -> dict[RowKey, Row]:
-    """The rows to keep. Refuse a file that could not be rewritten without loss."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"--output {path} is not a regular file; name a .parquet file")
-    if overwrite or not path.exists() or path.stat().st_size == 0:
-        return {}
+def existing_rows(
+    path: Path, grid: Grid, overwrite: bool
+) -> tuple[dict[RowKey, Row], PenaltyRecord]:
+    """The rows to keep. Refuse a file that could not be extended without loss or a mix-up."""
+    _check_regular(path)
+    table = None if overwrite or not _has_content(path) else _read_extensible(path)
+    record = PenaltyRecord(path, table)
+    record.confirm(grid.penalties, _REMEDY)
+    record.refuse_namesakes(grid)
+    return {row.key: row for row in table.rows} if table else {}, record
+
+
+def _check_regular(path: Path) -> None:
+    if is_stream(path) or path.is_dir():
+        raise InputError(
+            f"--output {path} is not a regular file, or is open as a stream; name a .parquet file"
+        )
+
+
+def _has_content(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _read_extensible(path: Path) -> Table:
     table = read_table(path, _REMEDY)
     if table.stream_version != STREAM_VERSION:
         raise InputError(
             f"{path} holds draws of stream version {table.stream_version}, and this linearq makes "
             f"version {STREAM_VERSION}; {_REMEDY}"
         )
-    rows = {row.key: row for row in table.rows}
-    if table.extra_columns or len(rows) < len(table.rows):
+    if table.extra_columns or len({row.key for row in table.rows}) < len(table.rows):
         raise InputError(f"another program has added columns or rows to {path}; {_REMEDY}")
-    return rows
+    return table
 
 
 def fill_table(
@@ -51,66 +73,95 @@ def fill_table(
     wait: bool,
 ) -> Filled:
     target, log = path.resolve(), listener().log
+    _check_regular(path)
     with table_lock(target, wait):
-        rows = existing_rows(path, overwrite)
+        rows, record = existing_rows(path, grid, overwrite)
         cells = grid.missing(rows)
         log(f"{path} has {len(rows):,} rows; {len(cells):,} cells are missing")
         computed = []
         if cells:
             plan_work([Task(cell.experiment, grid.reps) for cell in cells], resources)
-            checkpoint = Checkpoint(target)
-            try:
-                computed = _compute(cells, grid, checkpoint, resources)
-            finally:
-                checkpoint.close()
-            rows.update((row.key, row) for row in computed)
-            write_table(path, rows.values())
-            log(f"wrote {path} with {len(rows):,} rows")
-        remove_checkpoint(target)
+            with closing(Checkpoint(target)) as checkpoint:
+                claims = Claims(checkpoint, grid, afresh=overwrite and _has_content(path))
+                computed = _compute(cells, grid, checkpoint, claims, resources)
+                checkpoint.commit()
+                rows.update((row.key, row) for row in computed)
+                write_table(path, rows.values(), record.extended(computed, grid.penalties))
+                log(f"wrote {path} with {len(rows):,} rows")
+                record.report_doubts(listener().warn)
+                with suppress(LinearqError):  # the table is written; a later run tidies up
+                    claims.release(rows)
+        else:
+            record.report_doubts(listener().note)
+            _tidy(target, grid, rows)
     return Filled(sorted(rows.values(), key=lambda row: row.key), computed)
+
+
+def _tidy(table: Path, grid: Grid, rows: dict[RowKey, Row]) -> None:
+    """Remove what a killed run has left, unless its rerun still needs it."""
+    with suppress(OSError):
+        sibling(table, "tmp").unlink()
+    if has_checkpoint(table):
+        with suppress(OSError, LinearqError), closing(Checkpoint(table)) as checkpoint:
+            Claims(checkpoint, grid, afresh=False).release(rows)
 
 
 def _compute(
     cells: list[Cell],
     grid: Grid,
     checkpoint: Checkpoint,
+    claims: Claims,
     resources: Resources,
 ) -> list[Row]:
     log = listener().log
     rows: list[Row] = []
-    jobs: dict[Task, tuple[Cell, str, list[str]]] = {}
+    jobs: dict[Task, tuple[Cell, Claim]] = {}
     for cell in cells:
         experiment = cell.experiment
         prints = [experiment.fingerprint(setting) for setting in experiment.settings]
-        plan = grid.reps, grid.precision, grid.max_reps
-        names = [
-            repr((prints[want.setting], want.key, want.least_reps, plan)) for want in cell.wants
-        ]
+        names = [_row_name(want, prints[want.setting], grid, checkpoint) for want in cell.wants]
+        claim = claims.draft(cell, " ".join(prints), names)
         saved = [row for name in names if (row := checkpoint.row(name))]
         if len(saved) == len(names):
             rows += saved
+            claims.stake(claim)
             log(f"{experiment}: finished earlier")
             continue
-        task, name = Task(experiment, grid.reps), " ".join(prints)
-        for first, samples in checkpoint.chunks(name, len(prints)):
+        task = Task(experiment, grid.reps)
+        for first, samples in checkpoint.chunks(claim.chunks, len(prints)):
             task.add(first, samples)
         if task.done:
             log(f"{experiment}: resuming with {task.done:,} replications")
-        jobs[task] = cell, name, names
+        jobs[task] = cell, claim
 
     def on_chunk(task: Task, first: int, samples: Floats) -> None:
-        checkpoint.save_chunk(jobs[task][1], first, samples)
+        claim = jobs[task][1]
+        claims.stake(claim)
+        checkpoint.save_chunk(claim.chunks, first, samples)
 
     def on_complete(task: Task, samples: Floats) -> None:
-        cell, name, names = jobs[task]
+        cell, claim = jobs[task]
         if cell.settle(np.sort(samples), grid):
-            for row_name, row in zip(names, cell.rows(), strict=True):
+            claims.stake(claim)
+            for row_name, row in zip(claim.rows, cell.rows(), strict=True):
                 checkpoint.save_row(row_name, row)
                 rows.append(row)
-            checkpoint.drop_chunks(name)
+            claims.finish(claim, task)
             log(f"{cell.experiment}: done with {task.reps:,} replications")
         else:
             task.reps = min(2 * task.reps, grid.max_reps)
 
     run_tasks(list(jobs), resources, on_complete, on_chunk)
     return rows
+
+
+def _row_name(want: Want, fingerprint: str, grid: Grid, checkpoint: Checkpoint) -> str:
+    """Where a row is saved. It is found even if another grid has since tabled a rougher one."""
+
+    def name(least_reps: int) -> str:
+        return repr((fingerprint, want.key, least_reps, (grid.reps, grid.precision, grid.max_reps)))
+
+    for least_reps in want.least_reps, 0:
+        if (row := checkpoint.row(name(least_reps))) and row.reps >= want.least_reps:
+            return name(least_reps)
+    return name(want.least_reps if want.least_reps > grid.reps else 0)
