@@ -17,6 +17,7 @@ from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.lookup import Answer, Quantiles, TableMiss
+from linearq_cli.workflows.tables.penalty_record import confirm_penalty
 
 SHORT = 100
 
@@ -123,6 +124,7 @@ class Calibration:
         null = setting.null()
         if null not in self._tables:
             self._tables[null] = Quantiles(self.table, null)
+            confirm_penalty(self.table, null.penalty)
         return self._tables[null]
 
     def _from_table(self, answer: Answer) -> tuple[float, str]:

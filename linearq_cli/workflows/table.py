@@ -120,7 +120,7 @@ def _warn_of_rough_rows(rows: list[Row], grid: Grid) -> None:
 
 
 def _missing_cells(path: Path, grid: Grid, resources: Resources, overwrite: bool) -> pa.Table:
-    cells = grid.missing(existing_rows(path, overwrite))
+    cells = grid.missing(existing_rows(path, grid, overwrite)[0])
     plan = plan_work([Task(cell.experiment, grid.reps) for cell in cells], resources)
     summary = f"{len(cells):,} cells are missing"
     if cells:
