@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench tables
+.PHONY: demo test test-floors lint bench tables
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq stat tests/data/nile.csv --mean auto --sd auto --alpha 0.05 --format table
@@ -12,6 +12,11 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The tests with each dependency at its floor in pyproject.toml. What those depend on is current.
+FLOORS = build/floors
+test-floors: $(FLOORS)/.installed
+	$(FLOORS)/bin/pytest -q $(or $(TESTS),-n auto --maxprocesses 4)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -33,6 +38,12 @@ tables: $(VENV)/.installed
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
+
+$(FLOORS)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(FLOORS)
+	grep -oE '"[A-Za-z0-9_.-]+>=[0-9.]+' $< | sed 's/"//; s/>=/==/' > $(FLOORS)/floors.txt
+	$(FLOORS)/bin/pip install -q -c $(FLOORS)/floors.txt -e ".[dev]"
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
