@@ -94,6 +94,15 @@ def test_a_function_that_cannot_travel(remote):
         remote(penalty=lambda length, n: length * lock.locked())
 
 
+def test_a_result_that_cannot_be_fetched_ends_the_run(remote, monkeypatch):
+    async def lost(*arguments, **options):
+        raise OSError("the connection is closed")
+
+    with monkeypatch.context() as patch, pytest.raises(LinearqError, match="check its logs"):
+        patch.setattr(Client, "_gather", lost)
+        remote()
+
+
 def test_a_wait_for_workers_is_not_silent(monkeypatch):
     class Empty(Listener):
         def nthreads(self):

@@ -4,8 +4,9 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import Future
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from linearq_cli.methods.parallel.parcel import sending
@@ -20,7 +21,7 @@ _RECOUNT_SECONDS = 1.0  # the scheduler's answer lists every worker, so it is no
 @contextmanager
 def dask_cluster(address: str) -> Iterator[Pool]:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
         from distributed.comm import resolve_address
     except ImportError as error:
         raise InputError(
@@ -37,23 +38,42 @@ def dask_cluster(address: str) -> Iterator[Pool]:
             "such as tcp://127.0.0.1:8786"
         ) from error
     try:
-        # Without pure=False, Dask would merge equal chunks of different runs.
-        executor = client.get_executor(pure=False)
-        yield Pool(sending(executor.submit), _capacity(client, address))
-    except ImportError as error:
-        raise LinearqError(
-            f"a Dask worker lacks this linearq, or a library that it needs ({error}); install "
-            "linearq on every worker, in your version, and restart them"
-        ) from error
+        yield Pool(sending(partial(_submit, client, address)), _capacity(client, address))
     except Exception as error:
-        if client.status == "running" and not isinstance(error, KilledWorker | CancelledError):
+        if isinstance(error, LinearqError) or client.status == "running":
             raise
-        raise LinearqError(
-            f"the Dask cluster at {address} failed ({type(error).__name__}); check its logs and "
-            "run the command again"
-        ) from error
+        raise _failure(error, address) from error
     finally:
         client.close(timeout=5)
+
+
+def _submit(client: Any, address: str, *call: Any) -> Future[Any]:
+    """Dask's own executor leaves a future unfinished for ever if fetching its result fails."""
+    remote = client.submit(*call, pure=False)  # or Dask would merge equal chunks of different runs
+    local: Future[Any] = Future()
+
+    async def deliver() -> None:
+        try:
+            local.set_result(await remote)
+        except BaseException as error:
+            local.set_exception(_failure(error, address))
+
+    client.loop.add_callback(deliver)
+    return local
+
+
+def _failure(error: BaseException, address: str) -> LinearqError:
+    if isinstance(error, LinearqError):
+        return error
+    if isinstance(error, ImportError):
+        return LinearqError(
+            f"a Dask worker lacks this linearq, or a library that it needs ({error}); install "
+            "linearq on every worker, in your version, and restart them"
+        )
+    return LinearqError(
+        f"the Dask cluster at {address} failed ({type(error).__name__}); check its logs and run "
+        "the command again"
+    )
 
 
 def _capacity(client: Any, address: str) -> Callable[[], int]:
@@ -62,7 +82,10 @@ def _capacity(client: Any, address: str) -> Callable[[], int]:
     def capacity() -> int:
         nonlocal threads, counted, warn_at
         if (now := time.monotonic()) - counted > _RECOUNT_SECONDS:
-            threads, counted = sum(client.nthreads().values()), now
+            try:
+                threads, counted = sum(client.nthreads().values()), now
+            except OSError as error:
+                raise _failure(error, address) from error
             if threads:
                 warn_at = now + PATIENCE_SECONDS
             elif now >= warn_at:
