@@ -145,9 +145,9 @@ def test_another_users_leftovers_block_nobody(path, folder_mode, mode):
 def test_a_lock_excludes_other_users_whatever_the_umask(path):
     umask = os.umask(0o077)
     try:
-        with lock.table_lock(path, wait=False), acting_as(BOB, STAFF):
-            with pytest.raises(LinearqError, match="another linearq run"):
-                grow(path)
+        refused = pytest.raises(LinearqError, match="another linearq run")
+        with lock.table_lock(path, wait=False), acting_as(BOB, STAFF), refused:
+            grow(path)
     finally:
         os.umask(umask)
 

@@ -68,8 +68,8 @@ def test_workers_start_when_the_work_has_grown(pools_for, most, jobs, sizes):
 
 def test_a_resumed_task_gets_workers_for_what_it_will_need(pools_for):
     task = Task(Counting(), 500)
-    task.add(0, Counting().run(0, 9000)[0])
-    assert pools_for(task, 16_000, jobs=4) == [4]
+    task.add(0, Counting().run(0, 7000)[0])
+    assert pools_for(task, 8000, jobs=4) == [4]
 
 
 def test_a_pool_grows_with_the_replications(pools_for):
@@ -104,7 +104,7 @@ def test_a_thousand_workers_are_fed_without_going_over_the_finished_chunks():
         future.set_result(task.experiment.run(first, count))
         return future
 
-    task, outstanding, results = Task(Counting(seconds=5), 20_000), [], []
+    task, outstanding, results = Task(Counting(seconds=100), 20_000), [], []
     task.chunks = Counted()
     coordinator = Coordinator([task], lambda _, samples: results.append(samples), lambda *_: None)
     coordinator.feed(pools.Pool(submit, lambda: 2001), until=lambda: False)

@@ -15,7 +15,7 @@ from linearq_cli.model.listener import Reading
 
 _IDLE_SECONDS = 1.0  # with no result, before looking for workers that have joined
 _LEAST_SHARE = 0.05  # of the usual size, for the last chunks
-BUSY_CAPACITY = 400  # beyond this, chunks grow longer, so that a scheduler gets no more a second
+BUSY_CAPACITY = 200  # beyond this, chunks grow longer, so that a scheduler gets no more a second
 
 
 class Coordinator:
@@ -35,6 +35,7 @@ class Coordinator:
         self._estimated = self._measured = 0.0  # seconds, of the chunks that were timed
         self._warm: set[Task] = set()
         self._has_grown = False
+        self._resumed = sum(task.done * task.experiment.seconds for task in tasks)
         for task in reversed(tasks):
             self._settle(task)
 
@@ -45,7 +46,8 @@ class Coordinator:
         Work that has grown once is taken to grow again, by as much as has been done.
         """
         pace = self._measured / self._estimated if self._estimated else 1.0
-        return pace * (self._total if self._has_grown else self._total - self._done)
+        again = self._resumed + self._done if self._has_grown else 0.0
+        return pace * (self._total - self._done + again)
 
     def progress(self) -> Reading:
         """Another thread may call this."""
