@@ -9,6 +9,7 @@ import numpy as np
 
 from benchmarks import (
     commands,
+    coordinator,
     figures,
     kills,
     noise,
@@ -37,6 +38,7 @@ PARTS = {
     "noise-speed": noise.speed,
     "interpolation": studies.interpolation,
     "kills": kills.run,
+    "coordinator": coordinator.run,
 }
 
 
