@@ -45,6 +45,14 @@ def test_a_busy_process_dies_of_the_signal(number, words):
             process.kill()
 
 
+def test_ctrl_c_while_workers_start_kills_the_command():
+    script = (
+        "import signal; from linearq_cli.commands import signals\n"
+        "signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]); signals._die(signal.SIGINT)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGINT
+
+
 def test_ctrl_c_while_workers_start_reaches_a_python_caller():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

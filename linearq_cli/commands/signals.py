@@ -45,6 +45,7 @@ def _die(number: int, frame: object = None) -> None:
         _tidy(number)
         if os.name == "posix":
             _restore_default(number)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])  # held while workers start
             signal.raise_signal(number)
     finally:
         os._exit(128 + number)  # a container's first process cannot die of its own signal
