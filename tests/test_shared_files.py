@@ -53,8 +53,9 @@ def test_any_open_descriptor_is_written_in_place(tmp_path, name, mode):
     assert log.read_text().split() == ["before", "statistic", str(sample), "after"]
 
 
-def test_a_descriptor_for_reading_is_refused():
-    with NILE.open() as file, pytest.raises(InputError, match="not open for writing"):
+def test_a_descriptor_for_reading_is_refused(tmp_path):
+    (data := tmp_path / "data").touch()
+    with data.open() as file, pytest.raises(InputError, match="not open for writing"):
         simulate(9, 1, samples=f"/dev/fd/{file.fileno()}")
 
 
