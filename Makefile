@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables
+.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq stat tests/data/nile.csv --mean auto --sd auto --alpha 0.05 --format table
@@ -33,11 +33,20 @@ SPARSE = 2e5,3e5,5e5,1e6,2e6,3e6,5e6,1e7
 SMALL = 10:1e5:x10,20:2e4:x10,30:3e4:x10,50:5e4:x10
 OTHERS = gaussvar,exponential,gamma:shape=2,poisson,binomial,negbin:size=2:mean=1
 
+FINER = 0.003,0.007,0.015,0.07,0.125,0.35,0.45,0.55,0.65,0.85,0.95,0.98,0.99
+ESTIMATED = $(TABLE) --alpha $(FINER) --estimate $(subst -,$(COMMA),$*) --output tables/gauss-$*.parquet
+COMMA = ,
+
 # Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
-tables: $(VENV)/.installed
+tables: $(VENV)/.installed table-mean table-mean-sd
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
+
+table-mean table-mean-sd: table-%: $(VENV)/.installed
+	$(ESTIMATED) --n $(subst 1:100:1,3:100:1,$(DENSE)) --alpha 0.0002,0.0005 --reps 1e5
+	$(ESTIMATED) --n 3e5,1e6 --reps 1e4
+	$(ESTIMATED) --n 1e7 --reps 5000
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

@@ -102,7 +102,7 @@ def test_an_edited_penalty_is_not_served_from_the_cache(linearq, tmp_path):
 )
 def test_the_level_is_right_with_estimates(family, estimated, n):
     estimated, rng = frozenset(estimated), np.random.default_rng(1)
-    experiment = Experiment(n, 0, (Setting.parse(family),), estimated=estimated)
+    experiment = Experiment(n, 0, (Setting.parse(family).simulated(estimated),))
     threshold = run_simulation(experiment, 10_000, Resources.parse(1, None)).quantile(0.05)
     data = rng.normal(7 * ("mean" in estimated), 3 if "sd" in estimated else 1, (3000, n))
     fitted = (statistic(y, str(fit_family(y, Family(family), estimated))) for y in data)

@@ -45,6 +45,10 @@ Noise = Annotated[
     ),
 ]
 KnownNoise = Annotated[str, option("--noise", "SPEC", STATISTIC, f"For gauss: {KNOWN_NOISES}")]
+Estimate = Annotated[
+    list[str] | None,
+    option("--estimate", "LIST", STATISTIC, "The null when mean, sd or mean,sd are estimated."),
+]
 Penalty = Annotated[str, option("--penalty", "NAME", STATISTIC, PENALTIES)]
 Intervals = Annotated[
     str,

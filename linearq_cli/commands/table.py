@@ -45,6 +45,7 @@ def table(
     family: Annotated[list[str] | None, _FAMILIES] = None,
     noise: Annotated[list[str] | None, _NOISES] = None,
     penalty: Annotated[list[str] | None, _PENALTIES] = None,
+    estimate: o.Estimate = None,
     intervals: o.Intervals = "all",
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,

@@ -103,6 +103,12 @@ def allowed_lengths(objective: Objective, shortest: int, longest: int) -> tuple[
 
 
 @inline
+def length_allowed(objective: Objective, length: int) -> bool:
+    """Of a length within the limits."""
+    return objective.system == ALL or length & (length - 1) == 0
+
+
+@inline
 def pair_lengths(objective: Objective, level: int, first: int, last: int) -> tuple[int, int]:
     """The allowed lengths from block `first` to block `last`, in blocks of 2**level positions."""
     distance, slop = (last - first) << level, (1 << level) - 1

@@ -10,7 +10,7 @@ from linearq_cli.kernels.compile.simd import Floats, Vec, aligned, at, fma, load
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum
-_LANES = np.arange(32.0)
+LANES = np.arange(32.0)
 
 
 class Sums(NamedTuple):
@@ -119,7 +119,7 @@ def interval_mean(sums: Sums, start: int, end: int) -> float:
 
 @inline
 def lane_numbers() -> Vec:
-    return load(_LANES, 0, 32)
+    return load(LANES, 0, 32)
 
 
 @inline

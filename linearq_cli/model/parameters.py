@@ -2,6 +2,7 @@
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
+from linearq_cli.model.numbers import split_list
 
 
 def apply_options(family: Family, mean: object, sd: object) -> tuple[Family, frozenset[str]]:
@@ -26,3 +27,16 @@ def apply_option(family: Family, key: str, value: object) -> tuple[Family, froze
         if not family.has(key):
             return family, frozenset([key])
     raise InputError(f"{option} {value} contradicts --family {family}; give the {key} only once")
+
+
+def parse_estimate(family: Family, given: object) -> frozenset[str]:
+    """--estimate: the parameters that `auto` would estimate."""
+    names = [] if given is None or given == () or given == [] else split_list(given, "--estimate")
+    estimated, definition = set(), family.definition
+    for name in {str(name).lower() for name in names} - {"none"}:
+        key = definition.tested if name == "mean" and definition.unit else name
+        if key != definition.tested and (key, family.kind) != ("sd", "location"):
+            choices = "mean, sd or both" if family.kind == "location" else definition.tested
+            raise InputError(f"--estimate {name!r} does not suit {family.name}; choose {choices}")
+        estimated.add(key)
+    return frozenset(estimated)

@@ -11,7 +11,7 @@ from linearq_cli.model.setting import Setting
 RowKey = tuple[Any, ...]
 
 # Fields that a row has only where an option was used, and what their absence means.
-OPTIONAL: dict[str, Any] = {"noise": "independent"}
+OPTIONAL: dict[str, Any] = {"noise": "independent", "estimate": "none", "sampling": "plain"}
 
 
 class Row(NamedTuple):
@@ -67,7 +67,7 @@ _WIDTH = len(Row._fields)
 def row_key(n: int, null: Setting, alpha: float) -> RowKey:
     limits = null.intervals.min_length, null.intervals.max_length or 0
     names = str(null.family), null.penalty.name, null.intervals.name
-    return n, *names, *limits, alpha, *null.noise.fields().items()
+    return n, *names, *limits, alpha, *null.options().items()
 
 
 def row_from(fields: Mapping[str, Any]) -> Row:

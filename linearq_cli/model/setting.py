@@ -7,6 +7,7 @@ from linearq_cli.model.families import NORMAL, Family
 from linearq_cli.model.intervals import ALL, Intervals
 from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.numbers import parse_whole
+from linearq_cli.model.parameters import parse_estimate
 from linearq_cli.model.penalties import CUSTOM, NONE, Penalty, PenaltyFunction
 
 METHODS = ("auto", "hull", "direct")
@@ -19,6 +20,9 @@ class Setting:
     intervals: Intervals
     nq: int | None = None
     noise: Noise = INDEPENDENT
+    # Of a null distribution only:
+    estimated: frozenset[str] = frozenset()  # the parameters that each replication fits anew
+    tails: bool = False  # whether it is simulated by importance sampling
 
     def __post_init__(self) -> None:
         if self.noise != INDEPENDENT and self.family.kind != "location":
@@ -57,6 +61,24 @@ class Setting:
         """This setting with the family in canonical form."""
         return replace(self, family=self.family.null())
 
+    def simulated(self, estimate: object, sampling: object = "plain") -> "Setting":
+        """The null setting, with --estimate and --sampling."""
+        estimated = parse_estimate(self.family, estimate)
+        if (name := str(sampling).strip().lower()) not in ("plain", "tails"):
+            raise InputError(f"--sampling {sampling!r} is unknown; choose plain or tails")
+        if name == "tails" and (self.family.kind != "location" or self.noise != INDEPENDENT):
+            raise InputError(
+                "--sampling tails is for gauss with independent noise; leave it out, and raise "
+                "--reps to 10 / alpha or more"
+            )
+        self.require_known_noise()
+        return replace(self.null(), estimated=estimated, tails=name == "tails")
+
+    def options(self) -> dict[str, object]:
+        """The optional fields of this null's rows."""
+        estimate = {"estimate": ",".join(sorted(self.estimated))} if self.estimated else {}
+        return self.noise.fields() | estimate | ({"sampling": "tails"} if self.tails else {})
+
     def fields(self, with_tested: bool) -> dict[str, object]:
         """The setting as output fields, with one for each parameter of the family."""
         parameters, null = self.family.parameters, self.family.null()
@@ -74,6 +96,9 @@ class Setting:
     def check(self, n: int) -> None:
         """Refuse a series length at which the statistic is undefined."""
         self.intervals.check(n)
+        robust = "sd" in self.estimated and self.family.kind == "location"
+        if robust and n < (least := len(self.noise.correlations) + 3):
+            raise InputError(f"an estimated sd needs at least {least} observations; raise --n")
         if self.nq is not None and self.nq < n:
             raise InputError(f"--nq {self.nq} is below n = {n}; give {n} or more, or leave it out")
 

@@ -136,10 +136,10 @@ class Calibration:
         self, n: int, setting: Setting, estimated: frozenset[str], alphas: list[float]
     ) -> Simulation:
         """Simulate only the replications that the cache lacks."""
-        null, reps = setting.null(), self.reps or DEFAULT_REPS
+        null, reps = replace(setting.null(), estimated=estimated), self.reps or DEFAULT_REPS
         if warning := too_few_reps(reps, alphas):
             warn(warning)
-        experiment = Experiment(n, self.seed or 0, (null,), estimated=estimated)
+        experiment = Experiment(n, self.seed or 0, (null,))
         name = experiment.fingerprint(null)
         samples = load_samples(name)
         if samples.size < reps:

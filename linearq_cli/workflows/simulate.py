@@ -35,6 +35,7 @@ def simulate(
     *,
     alpha: float | Iterable[float] | None = None,
     noise: str = "independent",
+    estimate: str | Iterable[str] | None = None,
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -52,6 +53,7 @@ def simulate(
     reps, seed : replication i depends only on the seed, the null distribution, n and i.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
     family, penalty, noise, intervals, min_length, max_length, nq, method : as in `stat`.
+    estimate : "mean", "sd" or "mean,sd": estimate these in each replication, as `stat` does.
     alpha : the levels of the result's rows; 0.1, 0.05 and 0.01 by default.
     samples : save the replications in this CSV or Parquet file.
     plot : save the picture in this file.
@@ -62,7 +64,8 @@ def simulate(
     >>> round(null.quantile(0.05), 2), null.p_value(6.3) < 0.001
     (1.45, True)
     """
-    null = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise).null()
+    null = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
+    null = null.simulated(estimate)
     experiment = Experiment(
         parse_whole(n, "--n"), parse_seed(seed), (null,), null.check_method(method)
     )

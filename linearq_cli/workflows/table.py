@@ -17,10 +17,10 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.listener import listener, warn
-from linearq_cli.model.noise import INDEPENDENT, Noise
+from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import Penalty, PenaltyFunction
 from linearq_cli.model.python_door import public
-from linearq_cli.model.rows import Row
+from linearq_cli.model.rows import OPTIONAL, Row
 from linearq_cli.pictures.quantiles import draw_table
 from linearq_cli.workflows.read import FileName, as_path
 from linearq_cli.workflows.tables.fill import existing_rows, fill_table
@@ -38,6 +38,7 @@ def table(
     family: str | Iterable[str] = "gauss",
     penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = "sqrt",
     noise: str | Iterable[str] = "independent",
+    estimate: str | Iterable[str] | None = None,
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -59,6 +60,7 @@ def table(
     n : lengths, or ranges such as "100:1000:100" and "1e2:1e6:x10".
     output : the Parquet file to create or extend.
     alpha, family, penalty, noise : one or several of each; the table gets every combination.
+    estimate : as in `simulate`.
     intervals, min_length, max_length : as in `stat`.
     reps, seed : of the simulation.
     precision, max_reps : double the replications until each 95% interval is within plus or
@@ -92,6 +94,7 @@ def table(
         count,
         None if precision is None else numbers.parse_positive(precision, "--precision"),
         cap,
+        None if estimate is None else tuple(numbers.split_list(estimate, "--estimate")),
     )
     resources = Resources.parse(jobs, scheduler)
     if (path := as_path(output, "--output")) is None:
@@ -140,6 +143,8 @@ def _missing_cells(path: Path, grid: Grid, resources: Resources, overwrite: bool
         "core_seconds": [round(grid.reps * e.seconds, 3) for e in experiments],
         "memory_mb": [round(e.memory / 1e6) for e in experiments],
     }
-    if grid.noises != [INDEPENDENT]:
-        columns["noise"] = [str(e.noise) for e in experiments]
+    options = [e.settings[0].options() for e in experiments]
+    for name, default in OPTIONAL.items():
+        if any(name in own for own in options):
+            columns[name] = [own.get(name, default) for own in options]
     return pa.table(columns)

@@ -220,6 +220,11 @@ def sqrt(_: Any, x: Any) -> Any:
 
 
 @_op
+def absolute(_: Any, x: Any) -> Any:
+    return x(x), lambda c, b, s, a: _call(b, "fabs", a)
+
+
+@_op
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
     vector = _first_vector([yes, no])
     return vector(mask, yes, no), lambda c, b, s, a: b.select(
@@ -303,6 +308,11 @@ def lane_bits(_: Any, mask: Any) -> Any:
 def lowest_bit(_: Any, x: Any) -> Any:
     """The position of the lowest set bit."""
     return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], cgutils.false_bit)
+
+
+@_op
+def count_bits(_: Any, x: Any) -> Any:
+    return types.int64(types.int64), lambda c, b, s, a: b.ctpop(a[0])
 
 
 @_op

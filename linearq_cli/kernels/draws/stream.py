@@ -48,29 +48,32 @@ class Stream(NamedTuple):
     bases: Floats  # the prefix sum at the start of each tile
     held: Ints  # the tile in each slot of the ring
     replication: Ints  # one entry: the number of the one being drawn
+    fit: Floats  # what its draws are standardised by: their estimated excess, and 1 over their sd
 
 
-def build_stream(sampler: Sampler, law: Law, n: int) -> Stream:
+def build_stream(sampler: Sampler, law: Law, n: int, whole: bool = False) -> Stream:
+    """With `whole`, the ring has room for every tile."""
     tiles = n // TILE + 1
-    slots = min(RING_TILES, 1 << (tiles - 1).bit_length())
+    slots = min(tiles * 2 if whole else RING_TILES, 1 << (tiles - 1).bit_length())
     margin = 0.0 if law.curve == NORMAL else math.sqrt(n * variance(law)) * 2.0**-42
     draws = aligned(TILE * (slots if law.curve == GAMMA else 1))
     ring, bases = aligned(slots * TILE), np.zeros(tiles + 1)
     held, replication = np.zeros(slots, np.int64), np.zeros(1, np.int64)
-    return Stream(sampler, law, n, ring, margin, draws, bases, held, replication)
+    return Stream(sampler, law, n, ring, margin, draws, bases, held, replication, np.zeros(2))
 
 
 @inline
-def begin(stream: Stream, replication: int) -> None:
+def begin(stream: Stream, replication: int, excess: float, sd: float) -> None:
     """Turn to another replication, none of whose tiles is in the ring."""
-    stream.replication[0] = replication
+    stream.replication[0], stream.fit[0], stream.fit[1] = replication, excess, 1.0 / sd
     for slot in range(len(stream.held)):
         stream.held[slot] = -1
 
 
 @inner
 def _draw(stream: Stream, tile: int) -> None:
-    position, draws, mean = tile * TILE, stream.draws, stream.law.mean
+    position, draws = tile * TILE, stream.draws
+    mean, scale = stream.law.mean + at(stream.fit, 0), at(stream.fit, 1)
     count = min(TILE, (stream.n - position + BATCH) & -BATCH)
     first = position & (len(draws) - 1)
     draw_tile(stream.sampler, at(stream.replication, 0), tile, draws, first, count)
@@ -83,7 +86,7 @@ def _draw(stream: Stream, tile: int) -> None:
     base = at(stream.bases, tile)
     ones = twos = fours = eights = total = splat(0.0, 16)
     for i in range(0, count, 16):
-        x = load(draws, first + i, 16) - mean
+        x = (load(draws, first + i, 16) - mean) * scale
         two = lagged(ones, x, 1) + lagged(ones, x, 2)
         four = two + lagged(twos, two, 2)
         eight = four + lagged(fours, four, 4)

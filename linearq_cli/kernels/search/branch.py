@@ -7,8 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.kernels.compile.inner import inline
-from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, put
-from linearq_cli.kernels.draws.stream import measure
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    Ints,
+    Vec,
+    aligned,
+    at,
+    lane_bits,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    put,
+    splat,
+    store,
+    where,
+)
+from linearq_cli.kernels.draws.stream import locate, measure
 from linearq_cli.kernels.likelihood import llr
 from linearq_cli.kernels.objective import (
     LENGTH,
@@ -28,6 +43,7 @@ from linearq_cli.kernels.search.pyramid import (
     Pyramid,
     extremes,
 )
+from linearq_cli.kernels.sums import LANES
 from linearq_cli.model.families import GAMMA
 from linearq_cli.model.penalties import LOG, NONE
 
@@ -35,6 +51,7 @@ from linearq_cli.model.penalties import LOG, NONE
 # a pair must promise (normally 0), and the value that the next replication starts from.
 BUDGET, TOLERANCE, FLOOR = 3, 4, 5
 SLOTS = 128
+DENSE = 4  # a level
 
 
 class Search(NamedTuple):
@@ -50,9 +67,19 @@ class Search(NamedTuple):
     # The stack of pairs still to open: each one's bound, and its blocks (see `_put_pair`).
     promises: Floats
     pairs: Ints
+    # Gaussian replications try a pair of DENSE blocks whole. For each length, these hold what
+    # turns an excess into sqrt(2 LLR), and the penalty, which is infinite if it is not allowed.
+    factors: Floats
+    costs: Floats
+    starts: Floats  # the first block's prefix sums
 
 
-def build_search(objective: Objective, pyramid: Pyramid, repeated: bool) -> Search:
+def build_search(
+    objective: Objective,
+    pyramid: Pyramid,
+    repeated: bool,
+    tables: tuple[Floats, Floats] | None = None,
+) -> Search:
     step = 0.0 if not repeated else 1 / 8 if objective.form in (LOG, NONE) else 1 / 32
     limits = np.full((SLOTS if repeated else 1) * (pyramid.top + 1) * ROW, np.nan)
     best = np.array([-np.inf, np.inf, 0.0, np.inf, 0.0, -np.inf])
@@ -65,6 +92,8 @@ def build_search(objective: Objective, pyramid: Pyramid, repeated: bool) -> Sear
         aligned(ROW, np.float32),
         aligned(128),
         aligned(3 * 128, np.int64),
+        *(tables or (np.empty(0), np.empty(0))),
+        aligned(1 << DENSE),
     )
 
 
@@ -107,6 +136,40 @@ def _promise(
 
 
 @inline
+def _values(search: Search, ends: Vec, start: float, length: int) -> Vec:
+    """Of the intervals from one start to a block of ends, the first of which has this length."""
+    local = maximum((ends - start) * load(search.factors, length, 16), 0.0)
+    if search.objective.form == LOG or search.objective.form == NONE:
+        local = 0.5 * local * local
+    return local - load(search.costs, length, 16)
+
+
+@inline
+def _try_all(search: Search, series: Any, n: int, first: int, last: int, sign: float) -> None:
+    """Find the best interval between two DENSE blocks roughly, and offer all that could be it."""
+    objective, starts = search.objective, search.starts
+    first, last = first << DENSE, last << DENSE
+    store(starts, 0, load(series.centred, locate(series, first), 16) * sign)
+    ends = load(series.centred, locate(series, last), 16) * sign
+    ends = where(load(LANES, 0, 16) <= float(n - last), ends, -1e300)
+    highest = splat(-math.inf, 16)
+    for i in range(16):
+        highest = maximum(_values(search, ends, at(starts, i), last - first - i), highest)
+    value = largest(highest)
+    doubt = 2.0**-36 * (abs(value) + 64.0)
+    if not value + doubt >= at(search.best, VALUE):
+        return
+    for i in range(16):
+        hits = lane_bits(_values(search, ends, at(starts, i), last - first - i) >= value - doubt)
+        while hits:
+            start, end = first + i, last + lowest_bit(hits)
+            if end <= n:
+                ratio = interval_llr(objective, end - start, *measure(series, start, end))
+                offer(objective, search.best, start, end - start, ratio)
+            hits &= hits - 1
+
+
+@inline
 def open_pair(
     search: Search, pyramid: Pyramid, series: Any, level: int, first: int, last: int, sign: float
 ) -> None:
@@ -128,8 +191,11 @@ def open_pair(
                 last - first,
                 interval_llr(objective, last - first, total, excess),
             )
+        dense = level == DENSE and (last - first + 1 << DENSE) <= len(search.costs)
+        if dense:
+            _try_all(search, series, pyramid.n, first, last, sign)
         needed = max(at(best, VALUE) + at(best, TOLERANCE), -1.79e308)
-        if level > 0:
+        if level > 0 and not dense:
             level, first, last = level - 1, 2 * first, 2 * last
             starts = extremes(pyramid, series, level, first, -sign)
             ends = extremes(pyramid, series, level, last, sign)

@@ -11,11 +11,12 @@ from linearq_cli.kernels.objective import (
     Objective,
     bound,
     interval_llr,
+    length_allowed,
     limit,
     offer,
 )
 from linearq_cli.kernels.sums import Sums, interval_sums
-from linearq_cli.model.intervals import ALL, DYAPAR
+from linearq_cli.model.intervals import DYAPAR
 
 
 @inner
@@ -61,6 +62,6 @@ def scan_length(objective: Objective, sums: Sums, best: Floats, length: int, sig
 def direct_search(objective: Objective, sums: Sums, best: Floats, first: int, last: int) -> None:
     """Scan the allowed lengths from `first` to `last`."""
     for length in range(first, last + 1):
-        if objective.system == ALL or length & (length - 1) == 0:
+        if length_allowed(objective, length):
             for sign in (1.0, -1.0):
                 scan_length(objective, sums, best, length, sign)

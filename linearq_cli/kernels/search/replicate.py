@@ -16,11 +16,14 @@ TOGETHER = 3  # penalties that share one pass over the draws
 
 
 def replicate(
-    searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, out: Floats
+    searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, fits: Floats, out: Floats
 ) -> None:
-    """Fill out[search, i] with replication first + i, for up to TOGETHER searches."""
+    """Fill out[search, i] with replication first + i, for up to TOGETHER searches.
+
+    It is standardised by the mean fits[0, i] and the sd fits[1, i].
+    """
     padded = tuple((searches * TOGETHER)[:TOGETHER])
-    entry_for(_replicate, type(stream.sampler).__name__)(padded, pyramid, stream, first, out)
+    entry_for(_replicate, type(stream.sampler).__name__)(padded, pyramid, stream, first, fits, out)
 
 
 @inline
@@ -32,7 +35,9 @@ def _move_floor(search: Search) -> None:
     search.best[FLOOR] = floor + search.step * (0.05 if value >= floor else -0.95)
 
 
-def _replicate(searches: Any, pyramid: Pyramid, stream: Stream, first: int, out: Floats) -> None:
+def _replicate(
+    searches: Any, pyramid: Pyramid, stream: Stream, first: int, fits: Floats, out: Floats
+) -> None:
     """A series that fits the ring is cheap to search twice, so its search starts from a guess.
 
     If no interval reaches that floor, it is repeated without one. The result is the same.
@@ -40,7 +45,7 @@ def _replicate(searches: Any, pyramid: Pyramid, stream: Stream, first: int, out:
     count, reps = out.shape
     resident = pyramid.n < len(stream.centred)
     for rep in range(reps):
-        begin(stream, first + rep)
+        begin(stream, first + rep, fits[0, rep], fits[1, rep])
         for which in range(count):
             best = searches[which].best
             best[VALUE], best[LENGTH] = best[FLOOR], math.inf

@@ -15,10 +15,14 @@ NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 _TIED_SHARE, _TIED_COUNT = 0.03, 3
 
 
+def difference_of(noise: Noise) -> tuple[int, float]:
+    """The lag of the differences, beyond any `acf`; and their sd, where that of the noise is 1."""
+    return len(noise.correlations) + 1, math.sqrt(2.0 * (1.0 - noise.phi))
+
+
 def _differences(y: Floats, noise: Noise) -> tuple[Floats, float]:
-    """At the first lag beyond any `acf`; and their sd, where that of the noise is 1."""
-    lag = len(noise.correlations) + 1
-    return y[..., lag:] - y[..., :-lag], math.sqrt(2.0 * (1.0 - noise.phi))
+    lag, unit = difference_of(noise)
+    return y[..., lag:] - y[..., :-lag], unit
 
 
 def robust_sd(y: Floats, noise: Noise = INDEPENDENT) -> Floats:

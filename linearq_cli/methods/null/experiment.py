@@ -10,13 +10,14 @@ from linearq_cli.methods.null.sampler_choice import check_drawable
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
 from linearq_cli.model.families import GAMMA, NORMAL, Family
-from linearq_cli.model.intervals import ALL
+from linearq_cli.model.intervals import ALL, Intervals
 from linearq_cli.model.noise import Noise
-from linearq_cli.model.penalties import CUSTOM
+from linearq_cli.model.penalties import CUSTOM, Penalty
 from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
+SCANNED = 256
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,6 @@ class Experiment:
     seed: int
     settings: tuple[Setting, ...]  # null settings that differ only in the penalty
     method: str = "auto"
-    estimated: frozenset[str] = frozenset()  # parameters that each replication fits anew
     stream_version: int = STREAM_VERSION  # the caller's, for a remote worker to check
 
     @property
@@ -36,6 +36,10 @@ class Experiment:
     def noise(self) -> Noise:
         return self.settings[0].noise
 
+    @property
+    def estimated(self) -> frozenset[str]:
+        return self.settings[0].estimated
+
     @cached_property
     def weights(self) -> tuple[float, ...]:
         """Of the noise's moving average. `check` finds them, so that all workers get the same."""
@@ -44,7 +48,12 @@ class Experiment:
     @property
     def streamed(self) -> bool:
         """Whether a replication can do without holding its series."""
-        return self.method == "auto" and not self.estimated
+        return self.method == "auto" and (self.family.kind == "location" or not self.estimated)
+
+    @property
+    def scanned(self) -> bool:
+        """Whether trying every interval is quicker than pruning."""
+        return self.family.kind == "location" and self.n <= SCANNED
 
     @property
     def width(self) -> int:
@@ -52,7 +61,7 @@ class Experiment:
 
     @property
     def code(self) -> Hashable:
-        return self.family, self.noise.correlated, self.streamed
+        return self.family, self.noise.correlated, self.streamed, self.scanned, self.estimated
 
     def evidence(self) -> dict[int, float]:
         return digests(self.settings, self.n)
@@ -61,11 +70,9 @@ class Experiment:
         confirm_digests(self.settings, self.n, evidence)
 
     def compile(self) -> None:
-        replace(
-            self,
-            n=8 + len(self.noise.correlations),
-            settings=(Setting.parse(self.family, "none", noise=self.noise),),
-        ).run(0, 1)
+        n = self.n if self.scanned else SCANNED + 3 + len(self.noise.correlations)
+        plain = replace(self.settings[0], penalty=Penalty("none"), intervals=Intervals(), nq=None)
+        replace(self, n=n, settings=(plain,)).run(0, 1)
 
     def run(self, first: int, count: int) -> tuple[Floats, float]:
         from linearq_cli.methods.null.replications import run_chunk
@@ -100,8 +107,9 @@ class Experiment:
         n, count = self.n, len(self.settings)
         slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
         slowdown += 0.4 * self.noise.correlated + 0.03 * len(self.noise.correlations)
+        slowdown += 0.7 * bool(self.estimated)
         if self.streamed:
-            return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 150 * n**0.5 + 300)
+            return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 80 * n**0.5 + 300)
         per_observation = 45.0 if self.method == "hull" else 15.0
         if self.method == "direct" and self.settings[0].intervals.system == ALL:
             per_observation = 50 + 0.15 * self.settings[0].intervals.longest(n)

@@ -38,9 +38,7 @@ def summarise(ordered: Floats, n: int, null: Setting, alpha: float, seed: int) -
     )
     names = str(null.family), null.penalty.name, intervals.name
     limits = intervals.min_length, intervals.max_length
-    return widened(
-        Row(quantile, n, alpha, *names, low, high, reps, seed, *limits), null.noise.fields()
-    )
+    return widened(Row(quantile, n, alpha, *names, low, high, reps, seed, *limits), null.options())
 
 
 def too_few_reps(reps: int, alphas: list[float]) -> str | None:

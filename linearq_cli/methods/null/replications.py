@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from linearq_cli.methods.estimates import refit
+from linearq_cli.methods.noise.sd import difference_of, robust_sd
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.methods.observations import Floats
@@ -37,15 +38,40 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.kernels.search.branch import build_search
     from linearq_cli.kernels.search.pyramid import build_pyramid
     from linearq_cli.kernels.search.replicate import TOGETHER, replicate
-    from linearq_cli.methods.search.penalty_table import build_objective
+    from linearq_cli.kernels.search.scan import scan
+    from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
 
     n, law = experiment.n, experiment.family.law
     stream = build_stream(_sampler(experiment), law, n)
-    pyramid = build_pyramid(n, law)
+    fits, pyramid = (
+        _fits(experiment, stream.sampler, first, samples.shape[1]),
+        build_pyramid(n, law),
+    )
     for row in range(0, len(samples), TOGETHER):
         objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
-        searches = [build_search(objective, pyramid, repeated=True) for objective in objectives]
-        replicate(searches, pyramid, stream, first, samples[row : row + TOGETHER])
+        out = samples[row : row + TOGETHER]
+        if experiment.scanned:
+            scan(tuple((objectives * TOGETHER)[:TOGETHER]), stream, first, fits, out)
+        else:
+            searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
+            replicate(searches, pyramid, stream, first, fits, out)
+
+
+def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Floats:
+    """The mean and the sd that each replication is standardised by, as two rows."""
+    fits, estimated = np.repeat([[0.0], [1.0]], count, axis=1), experiment.estimated
+    if not estimated:
+        return fits
+    from linearq_cli.kernels.draws.estimates import build_quartiles, estimate
+    from linearq_cli.kernels.draws.stream import draw_series
+
+    n, noise = experiment.n, experiment.noise
+    lag, unit = difference_of(noise)
+    estimate(sampler, build_quartiles(n, lag if "sd" in estimated else 0, unit), first, *fits)
+    for rep in np.flatnonzero(np.isnan(fits[1])).tolist():  # under very strong correlation
+        fits[1, rep] = robust_sd(draw_series(sampler, n, first + rep, 1)[0], noise)
+    fits[0] *= "mean" in estimated
+    return fits
 
 
 def _store(experiment: Experiment, first: int, samples: Floats) -> None:

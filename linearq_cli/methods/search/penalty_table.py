@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from linearq_cli.kernels.compile.simd import Floats
+from linearq_cli.kernels.compile.simd import Floats, Ints
 from linearq_cli.kernels.objective import Objective
 from linearq_cli.methods.noise.correlation import sum_variances
 from linearq_cli.methods.search.user_penalty import penalty_values
+from linearq_cli.model.families import NORMAL
+from linearq_cli.model.intervals import ALL
 from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import CUSTOM, LOG, SQRT
 from linearq_cli.model.setting import Setting
 
 _TABLED = 4096  # built-in penalties are looked up below this length, and computed above it
+_DENSE = 2**17
 
 
 def build_objective(setting: Setting, n: int) -> Objective:
@@ -22,11 +25,7 @@ def build_objective(setting: Setting, n: int) -> Objective:
         table = _with_minima(penalty_values(setting, n), intervals.shortest, tabled)
     else:
         tabled = min(longest + 1, _TABLED)
-        table = np.zeros(tabled)
-        if form in (SQRT, LOG):
-            table[1:] = 1.0 + np.log(nq / np.arange(1, tabled))
-        if form == SQRT:
-            table = np.sqrt(2.0 * table)
+        table = np.append(0.0, _built_in(form, nq, np.arange(1, tabled)))
     return Objective(
         setting.family.law,
         form,
@@ -39,6 +38,31 @@ def build_objective(setting: Setting, n: int) -> Objective:
         0,
         *_variances(setting.noise, longest),
     )
+
+
+def dense_tables(objective: Objective) -> tuple[Floats, Floats] | None:
+    """`Search.factors` and `Search.costs`, where a simulation can use them."""
+    if objective.law.curve != NORMAL or objective.system != ALL:
+        return None
+    lengths = np.arange(min(objective.longest + 32, _DENSE))
+    allowed = lengths[objective.shortest : objective.longest + 1]
+    factors, costs = np.zeros(lengths.size), np.full(lengths.size, np.inf)
+    variances = objective.long_run * lengths + objective.offset
+    variances[: objective.memory] = objective.variances[::2][: lengths.size]
+    factors[allowed] = variances[allowed] ** -0.5
+    costs[allowed] = penalties_at(objective, allowed)
+    return factors, costs
+
+
+def penalties_at(objective: Objective, lengths: Ints) -> Floats:
+    if objective.form == CUSTOM:
+        return objective.table[lengths]
+    return _built_in(objective.form, objective.nq, lengths)
+
+
+def _built_in(form: int, nq: float, lengths: Ints) -> Floats:
+    values = 1.0 + np.log(nq / lengths) if form in (SQRT, LOG) else np.zeros(lengths.size)
+    return np.sqrt(2.0 * values) if form == SQRT else values
 
 
 def _variances(noise: Noise, longest: int) -> tuple[Floats, int, float, float]:

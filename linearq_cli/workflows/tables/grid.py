@@ -66,10 +66,12 @@ class Grid:
     reps: int
     precision: float | None
     max_reps: int
+    estimate: tuple[str, ...] | None = None
+    sampling: str = "plain"
 
     def __post_init__(self) -> None:
         for family, noise in product(self.families, self.noises):
-            Setting(family, self.penalties[0], self.intervals, noise=noise).require_known_noise()
+            self._null(family, noise, self.penalties[0])
         axes = self.sizes, self.alphas, self.families, self.noises, self.penalties
         count = prod(len(axis) for axis in axes)
         if count > MAX_ROWS:
@@ -77,6 +79,10 @@ class Grid:
                 f"this grid has {count:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer --n "
                 "(lookup interpolates between them)"
             )
+
+    def _null(self, family: Family, noise: Noise, penalty: Penalty) -> Setting:
+        setting = Setting(family, penalty, self.intervals, noise=noise)
+        return setting.simulated(self.estimate, self.sampling)
 
     def accepts(self, row: Row) -> bool:
         precise = self.precision is None or row.within(self.precision) or row.reps >= self.max_reps
@@ -89,7 +95,7 @@ class Grid:
             settings: list[Setting] = []
             wants = []
             for penalty in self.penalties:
-                setting = Setting(family, penalty, self.intervals, noise=noise)
+                setting = self._null(family, noise, penalty)
                 keys = {row_key(n, setting, alpha): alpha for alpha in self.alphas}
                 needed = [key for key in keys if key not in rows or not self._keeps(rows[key])]
                 for key in needed:
