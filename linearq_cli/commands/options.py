@@ -77,6 +77,10 @@ Method = Annotated[
 
 Reps = Annotated[str | None, option("--reps", "N", SIMULATION, "Replications.", "5000")]
 Seed = Annotated[str | None, option("--seed", "N", SIMULATION, "The seed of the draws.", "0")]
+Sampling = Annotated[
+    str,
+    option("--sampling", "NAME", SIMULATION, "plain, or tails for Gaussian levels down to 1e-10."),
+]
 Jobs = Annotated[
     str | None,
     option("--jobs", "N", SIMULATION, "Worker processes.", "all cores that memory allows"),

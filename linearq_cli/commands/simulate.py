@@ -22,6 +22,7 @@ def simulate(
     max_length: o.MaxLength = None,
     method: o.Method = "auto",
     reps: o.Reps = None,
+    sampling: o.Sampling = "plain",
     seed: o.Seed = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,

@@ -52,6 +52,7 @@ def table(
     reps: o.Reps = None,
     precision: Annotated[str | None, _PRECISION] = None,
     max_reps: Annotated[str | None, _MAX_REPS] = None,
+    sampling: o.Sampling = "plain",
     seed: o.Seed = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,

@@ -10,6 +10,7 @@ import numpy as np
 
 from linearq_cli.methods.null import quantiles
 from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.weighted import Tail, least_alpha
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, run_tasks
 from linearq_cli.methods.parallel.task import Task
@@ -36,6 +37,7 @@ class Simulation:
     setting: Setting = field(repr=False)
     samples: Floats
     alphas: tuple[float, ...] = field(default=DEFAULT_ALPHAS, repr=False)
+    weights: Floats | None = field(default=None, repr=False)  # from importance sampling
 
     def __iter__(self) -> Iterator[Row]:
         return map(self.row, self.alphas)
@@ -46,11 +48,11 @@ class Simulation:
 
     def plot(self) -> "Figure":
         """A Matplotlib figure of the samples, with their quantiles."""
-        return draw_null(self.samples, list(self))
+        return draw_null(self.samples, self.weights, list(self))
 
     @cached_property
-    def _ordered(self) -> Floats:
-        return np.sort(self.samples)
+    def _ordered(self) -> Floats | Tail:
+        return np.sort(self.samples) if self.weights is None else Tail(self.samples, self.weights)
 
     @public
     def row(self, alpha: float) -> Row:
@@ -66,7 +68,10 @@ class Simulation:
     @public
     def p_value(self, statistic: float) -> float:
         """The share of replications at or above `statistic`, which counts as one of them."""
-        return quantiles.p_value(self.samples, parse_real(statistic, "the statistic"))
+        value = parse_real(statistic, "the statistic")
+        if self.weights is not None and isinstance(self._ordered, Tail):
+            return max(self._ordered.chance(value), least_alpha(self.setting, self.n))
+        return quantiles.p_value(self.samples, value)
 
 
 def __getattr__(name: str) -> Any:
@@ -84,5 +89,11 @@ def run_simulation(
     if known is not None and known.size:
         task.add(0, known[np.newaxis])
     results: list[Floats] = []
-    run_tasks([task], resources, lambda _, samples: results.append(samples[0]))
-    return Simulation(experiment.n, experiment.seed, experiment.settings[0], results[0])
+    run_tasks([task], resources, lambda _, samples: results.extend(samples))
+    return Simulation(
+        experiment.n,
+        experiment.seed,
+        experiment.settings[0],
+        results[0],
+        weights=results[1] if experiment.tails else None,
+    )

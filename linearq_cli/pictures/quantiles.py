@@ -8,9 +8,11 @@ from linearq_cli.model.rows import Row
 from linearq_cli.pictures.canvas import draw_panels, plain
 
 
-def draw_null(samples: Any, rows: Sequence[Row]) -> Any:
+def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
     def draw(axes: Any, first: Row) -> None:
-        axes.hist(samples, bins=60, density=True, color="0.75")
+        axes.hist(
+            samples, bins=60, density=True, weights=weights, log=weights is not None, color="0.75"
+        )
         for number, row in enumerate(rows):
             label = f"alpha {row.alpha:g}: {row.quantile:.3f}"
             axes.axvline(row.quantile, color=f"C{number}", label=label)

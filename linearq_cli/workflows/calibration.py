@@ -137,7 +137,7 @@ class Calibration:
     ) -> Simulation:
         """Simulate only the replications that the cache lacks."""
         null, reps = replace(setting.null(), estimated=estimated), self.reps or DEFAULT_REPS
-        if warning := too_few_reps(reps, alphas):
+        if warning := too_few_reps(reps, alphas, null, " in `linearq table`, and then --table"):
             warn(warning)
         experiment = Experiment(n, self.seed or 0, (null,))
         name = experiment.fingerprint(null)

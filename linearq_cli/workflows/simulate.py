@@ -7,7 +7,8 @@ from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.columns import write_columns
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.quantiles import too_few_reps
+from linearq_cli.methods.null.quantiles import rough_rows
+from linearq_cli.methods.null.weighted import check_levels
 from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.simulation import Simulation, run_simulation
 from linearq_cli.model.listener import warn
@@ -36,6 +37,7 @@ def simulate(
     alpha: float | Iterable[float] | None = None,
     noise: str = "independent",
     estimate: str | Iterable[str] | None = None,
+    sampling: str = "plain",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -54,6 +56,8 @@ def simulate(
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
     family, penalty, noise, intervals, min_length, max_length, nq, method : as in `stat`.
     estimate : "mean", "sd" or "mean,sd": estimate these in each replication, as `stat` does.
+    sampling : "tails" is importance sampling, for Gaussian levels down to 1e-10. The samples then
+        have `weights`.
     alpha : the levels of the result's rows; 0.1, 0.05 and 0.01 by default.
     samples : save the replications in this CSV or Parquet file.
     plot : save the picture in this file.
@@ -65,11 +69,12 @@ def simulate(
     (1.45, True)
     """
     null = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
-    null = null.simulated(estimate)
+    null = null.simulated(estimate, sampling)
     experiment = Experiment(
         parse_whole(n, "--n"), parse_seed(seed), (null,), null.check_method(method)
     )
     count, alphas = parse_reps(reps), None if alpha is None else parse_alphas(alpha)
+    check_levels(null, experiment.n, alphas or [0.01])
     resources = Resources.parse(jobs, scheduler)
     if path := as_path(samples, "--samples"):
         check_writable(path, "--samples")
@@ -78,9 +83,10 @@ def simulate(
     simulation = run_simulation(experiment, count, resources)
     if alphas is not None:
         simulation = replace(simulation, alphas=tuple(alphas))
-        if warning := too_few_reps(count, alphas):
+        if warning := rough_rows(list(simulation), null):
             warn(warning)
     if path:
-        write_columns(path, {"statistic": simulation.samples})
+        weights = {} if simulation.weights is None else {"weight": simulation.weights}
+        write_columns(path, {"statistic": simulation.samples, **weights})
     save_picture(picture, simulation.plot)
     return simulation

@@ -9,7 +9,7 @@ import pyarrow as pa
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.table import to_arrow
-from linearq_cli.methods.null.quantiles import too_few_reps
+from linearq_cli.methods.null.quantiles import rough_rows
 from linearq_cli.methods.parallel.runner import Resources, plan_work
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model import numbers
@@ -39,6 +39,7 @@ def table(
     penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = "sqrt",
     noise: str | Iterable[str] = "independent",
     estimate: str | Iterable[str] | None = None,
+    sampling: str = "plain",
     intervals: str = "all",
     min_length: int | None = None,
     max_length: int | None = None,
@@ -60,7 +61,7 @@ def table(
     n : lengths, or ranges such as "100:1000:100" and "1e2:1e6:x10".
     output : the Parquet file to create or extend.
     alpha, family, penalty, noise : one or several of each; the table gets every combination.
-    estimate : as in `simulate`.
+    estimate, sampling : as in `simulate`.
     intervals, min_length, max_length : as in `stat`.
     reps, seed : of the simulation.
     precision, max_reps : double the replications until each 95% interval is within plus or
@@ -95,6 +96,7 @@ def table(
         None if precision is None else numbers.parse_positive(precision, "--precision"),
         cap,
         None if estimate is None else tuple(numbers.split_list(estimate, "--estimate")),
+        sampling,
     )
     resources = Resources.parse(jobs, scheduler)
     if (path := as_path(output, "--output")) is None:
@@ -113,7 +115,8 @@ def table(
 
 def _warn_of_rough_rows(rows: list[Row], grid: Grid) -> None:
     if grid.precision is None:
-        if rows and (warning := too_few_reps(grid.reps, [row.alpha for row in rows])):
+        null = grid.null(grid.families[0], grid.noises[0], grid.penalties[0])
+        if rows and (warning := rough_rows(rows, null)):
             warn(warning)
     elif rough := sum(not row.within(grid.precision) for row in rows):
         warn(

@@ -57,7 +57,7 @@ def build_stream(sampler: Sampler, law: Law, n: int, whole: bool = False) -> Str
     slots = min(tiles * 2 if whole else RING_TILES, 1 << (tiles - 1).bit_length())
     margin = 0.0 if law.curve == NORMAL else math.sqrt(n * variance(law)) * 2.0**-42
     draws = aligned(TILE * (slots if law.curve == GAMMA else 1))
-    ring, bases = aligned(slots * TILE), np.zeros(tiles + 1)
+    ring, bases = aligned(slots * TILE + BATCH)[: slots * TILE], np.zeros(tiles + 1)
     held, replication = np.zeros(slots, np.int64), np.zeros(1, np.int64)
     return Stream(sampler, law, n, ring, margin, draws, bases, held, replication, np.zeros(2))
 

@@ -1,12 +1,13 @@
 """The loop over replications: stream the draws through the pruned search."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from linearq_cli.kernels.compile.entry import entry_for
-from linearq_cli.kernels.compile.inner import inline
+from linearq_cli.kernels.compile.inner import by_type, inline
 from linearq_cli.kernels.compile.simd import Floats
 from linearq_cli.kernels.draws.stream import Stream, begin
+from linearq_cli.kernels.draws.tilt import Tilts, tilt
 from linearq_cli.kernels.objective import LENGTH, VALUE
 from linearq_cli.kernels.search.branch import FLOOR, Search
 from linearq_cli.kernels.search.pruned import search_all
@@ -15,15 +16,32 @@ from linearq_cli.kernels.search.pyramid import Pyramid
 TOGETHER = 3  # penalties that share one pass over the draws
 
 
-def replicate(
-    searches: list[Search], pyramid: Pyramid, stream: Stream, first: int, fits: Floats, out: Floats
-) -> None:
-    """Fill out[search, i] with replication first + i, for up to TOGETHER searches.
+class Fits(NamedTuple):
+    """What each of a run of replications is standardised by."""
 
-    It is standardised by the mean fits[0, i] and the sd fits[1, i].
-    """
+    means: Floats
+    sds: Floats
+
+
+def _standardise(fits: Fits, stream: Stream, first: int, rep: int) -> None:
+    begin(stream, first + rep, fits.means[rep], fits.sds[rep])
+
+
+_prepare = by_type({Fits: _standardise, Tilts: tilt}, merge=True)
+
+
+def replicate(
+    searches: list[Search],
+    pyramid: Pyramid,
+    stream: Stream,
+    first: int,
+    plan: Fits | Tilts,
+    out: Floats,
+) -> None:
+    """Fill out[search, i] with replication first + i, for up to TOGETHER searches."""
     padded = tuple((searches * TOGETHER)[:TOGETHER])
-    entry_for(_replicate, type(stream.sampler).__name__)(padded, pyramid, stream, first, fits, out)
+    variant = type(stream.sampler).__name__ + "Tilts" * isinstance(plan, Tilts)
+    entry_for(_replicate, variant)(padded, pyramid, stream, first, plan, out)
 
 
 @inline
@@ -36,7 +54,7 @@ def _move_floor(search: Search) -> None:
 
 
 def _replicate(
-    searches: Any, pyramid: Pyramid, stream: Stream, first: int, fits: Floats, out: Floats
+    searches: Any, pyramid: Pyramid, stream: Stream, first: int, plan: Any, out: Floats
 ) -> None:
     """A series that fits the ring is cheap to search twice, so its search starts from a guess.
 
@@ -45,7 +63,7 @@ def _replicate(
     count, reps = out.shape
     resident = pyramid.n < len(stream.centred)
     for rep in range(reps):
-        begin(stream, first + rep, fits[0, rep], fits[1, rep])
+        _prepare(plan, stream, first, rep)
         for which in range(count):
             best = searches[which].best
             best[VALUE], best[LENGTH] = best[FLOOR], math.inf

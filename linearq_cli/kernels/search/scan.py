@@ -28,7 +28,7 @@ LANES = 16
 
 
 def scan(
-    objectives: tuple[Objective, ...], stream: Stream, first: int, fits: Floats, out: Floats
+    objectives: tuple[Objective, ...], stream: Stream, first: int, fits: Any, out: Floats
 ) -> None:
     """As `replicate`. The objectives differ only in their penalties."""
     room = aligned((stream.n + 1) * LANES), aligned(len(objectives) * LANES)
@@ -39,7 +39,7 @@ def _scan(
     objectives: Any,
     stream: Stream,
     first: int,
-    fits: Floats,
+    fits: Any,
     out: Floats,
     sums: Floats,
     best: Floats,
@@ -47,7 +47,7 @@ def _scan(
     n, (count, reps), shared = stream.n, out.shape, objectives[0]
     for done in range(0, reps, LANES):
         for lane in range(min(LANES, reps - done)):
-            begin(stream, first + done + lane, fits[0, done + lane], fits[1, done + lane])
+            begin(stream, first + done + lane, fits.means[done + lane], fits.sds[done + lane])
             locate(stream, 0)
             for position in range(n + 1):
                 put(sums, position * LANES + lane, at(stream.centred, position))

@@ -9,6 +9,7 @@ from linearq_cli.methods.noise.correlation import moving_average
 from linearq_cli.methods.null.sampler_choice import check_drawable
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
+from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAMMA, NORMAL, Family
 from linearq_cli.model.intervals import ALL, Intervals
 from linearq_cli.model.noise import Noise
@@ -40,6 +41,10 @@ class Experiment:
     def estimated(self) -> frozenset[str]:
         return self.settings[0].estimated
 
+    @property
+    def tails(self) -> bool:
+        return self.settings[0].tails
+
     @cached_property
     def weights(self) -> tuple[float, ...]:
         """Of the noise's moving average. `check` finds them, so that all workers get the same."""
@@ -53,15 +58,22 @@ class Experiment:
     @property
     def scanned(self) -> bool:
         """Whether trying every interval is quicker than pruning."""
-        return self.family.kind == "location" and self.n <= SCANNED
+        return self.family.kind == "location" and self.n <= SCANNED and not self.tails
 
     @property
     def width(self) -> int:
-        return len(self.settings)
+        return len(self.settings) * (1 + self.tails)
 
     @property
     def code(self) -> Hashable:
-        return self.family, self.noise.correlated, self.streamed, self.scanned, self.estimated
+        return (
+            self.family,
+            self.noise.correlated,
+            self.streamed,
+            self.scanned,
+            self.estimated,
+            self.tails,
+        )
 
     def evidence(self) -> dict[int, float]:
         return digests(self.settings, self.n)
@@ -84,6 +96,8 @@ class Experiment:
         check_drawable(self.family)
         self.settings[0].require_known_noise()
         _ = self.weights
+        if self.tails and self.method != "auto":
+            raise InputError("--sampling tails has its own search; leave out --method")
         for setting in self.settings:
             setting.check(self.n)
             setting.check_method(self.method)
@@ -96,6 +110,7 @@ class Experiment:
         parts = [self.stream_version, self.seed, self.n, str(setting.family), setting.penalty.name]
         parts += [intervals.name, intervals.shortest, intervals.longest(self.n)]
         parts += [setting.nq or self.n, sorted(self.estimated), *setting.noise.fields().values()]
+        parts += ["tails"] * self.tails
         digest = hashlib.sha256(repr(parts).encode())
         if setting.penalty.form == CUSTOM:
             digest.update(penalty_values(setting, self.n, most=2**20).tobytes())
@@ -108,6 +123,7 @@ class Experiment:
         slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
         slowdown += 0.4 * self.noise.correlated + 0.03 * len(self.noise.correlations)
         slowdown += 0.7 * bool(self.estimated)
+        slowdown *= 4 * count if self.tails else 1
         if self.streamed:
             return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 80 * n**0.5 + 300)
         per_observation = 45.0 if self.method == "hull" else 15.0
@@ -118,7 +134,7 @@ class Experiment:
     @property
     def memory(self) -> int:
         """The bytes that a worker needs."""
-        per_observation = 1.1 + len(self.noise.correlations) / 256
+        per_observation = 1.1 + 8 * self.tails + len(self.noise.correlations) / 256
         if not self.streamed:
             per_observation += 64 + 16 * (self.family.law.curve == GAMMA)
         custom = [s.intervals.longest(self.n) for s in self.settings if s.penalty.form == CUSTOM]

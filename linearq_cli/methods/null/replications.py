@@ -17,14 +17,18 @@ _BATCH = 2**17  # observations drawn and fitted in one go
 
 
 def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, float]:
-    """`count` replications from `first` on, a row for each setting, and the seconds they took."""
+    """`count` replications from `first` on, and the seconds that they took.
+
+    Each setting has a row of statistics; with importance sampling, a row of weights follows it.
+    """
     if experiment.stream_version != STREAM_VERSION:
         raise LinearqError(
             "a worker draws other random numbers; install this linearq on every worker"
         )
     began = time.perf_counter()
-    samples = np.empty((len(experiment.settings), count))
-    (_stream if experiment.streamed else _store)(experiment, first, samples)
+    samples = np.empty((experiment.width, count))
+    way = _tilt if experiment.tails else _stream if experiment.streamed else _store
+    way(experiment, first, samples)
     return samples, time.perf_counter() - began
 
 
@@ -37,16 +41,14 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.kernels.draws.stream import build_stream
     from linearq_cli.kernels.search.branch import build_search
     from linearq_cli.kernels.search.pyramid import build_pyramid
-    from linearq_cli.kernels.search.replicate import TOGETHER, replicate
+    from linearq_cli.kernels.search.replicate import TOGETHER, Fits, replicate
     from linearq_cli.kernels.search.scan import scan
     from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
 
     n, law = experiment.n, experiment.family.law
     stream = build_stream(_sampler(experiment), law, n)
-    fits, pyramid = (
-        _fits(experiment, stream.sampler, first, samples.shape[1]),
-        build_pyramid(n, law),
-    )
+    fits = Fits(*_fits(experiment, stream.sampler, first, samples.shape[1]))
+    pyramid = build_pyramid(n, law)
     for row in range(0, len(samples), TOGETHER):
         objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
         out = samples[row : row + TOGETHER]
@@ -55,6 +57,25 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
         else:
             searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
             replicate(searches, pyramid, stream, first, fits, out)
+
+
+def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
+    from linearq_cli.kernels.draws.stream import build_stream
+    from linearq_cli.kernels.search.branch import build_search
+    from linearq_cli.kernels.search.pyramid import build_pyramid
+    from linearq_cli.kernels.search.replicate import replicate
+    from linearq_cli.methods.null.tails import choose_tilts
+    from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
+
+    n, law = experiment.n, experiment.family.law
+    stream, pyramid = build_stream(_sampler(experiment), law, n, whole=True), build_pyramid(n, law)
+    for setting, rows in zip(
+        experiment.settings, np.split(samples, len(samples) // 2), strict=True
+    ):
+        objective = build_objective(setting, n)
+        search = build_search(objective, pyramid, True, dense_tables(objective))
+        tilts = choose_tilts(setting, n, experiment.seed, first, rows[1])
+        replicate([search], pyramid, stream, first, tilts, rows[:1])
 
 
 def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Floats:

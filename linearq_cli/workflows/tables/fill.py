@@ -4,13 +4,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from linearq_cli.files.atomic import sibling
 from linearq_cli.files.checkpoint import Checkpoint, has_checkpoint
 from linearq_cli.files.lock import table_lock
 from linearq_cli.files.streams import is_stream
 from linearq_cli.files.table import Table, read_table, write_table
+from linearq_cli.methods.null.quantiles import arranged
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, plan_work, run_tasks
 from linearq_cli.methods.parallel.task import Task
@@ -128,7 +127,7 @@ def _compute(
             log(f"{experiment}: finished earlier")
             continue
         task = Task(experiment, grid.reps)
-        for first, samples in checkpoint.chunks(claim.chunks, len(prints)):
+        for first, samples in checkpoint.chunks(claim.chunks, experiment.width):
             task.add(first, samples)
         if task.done:
             log(f"{experiment}: resuming with {task.done:,} replications")
@@ -141,7 +140,7 @@ def _compute(
 
     def on_complete(task: Task, samples: Floats) -> None:
         cell, claim = jobs[task]
-        if cell.settle(np.sort(samples), grid):
+        if cell.settle(arranged(samples, cell.experiment.tails), grid):
             claims.stake(claim)
             for row_name, row in zip(claim.rows, cell.rows(), strict=True):
                 checkpoint.save_row(row_name, row)

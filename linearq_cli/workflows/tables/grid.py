@@ -1,6 +1,6 @@
 """The rows that a `table` command asks for, and which of them need simulating."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.quantiles import summarise
+from linearq_cli.methods.null.weighted import Tail, check_levels
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
@@ -35,7 +36,7 @@ class Cell:
     wants: list[Want]
     _found: dict[Want, Row] = field(default_factory=dict)
 
-    def settle(self, ordered: Floats, grid: "Grid") -> bool:
+    def settle(self, ordered: Sequence[Floats | Tail], grid: "Grid") -> bool:
         """Keep the rows that these sorted samples make good enough. Are all rows there now?
 
         Each row stops at its own number of replications, so it does not depend on the others.
@@ -70,8 +71,8 @@ class Grid:
     sampling: str = "plain"
 
     def __post_init__(self) -> None:
-        for family, noise in product(self.families, self.noises):
-            self._null(family, noise, self.penalties[0])
+        for parts in product(self.families, self.noises, self.penalties):
+            check_levels(self.null(*parts), self.sizes[0], self.alphas)
         axes = self.sizes, self.alphas, self.families, self.noises, self.penalties
         count = prod(len(axis) for axis in axes)
         if count > MAX_ROWS:
@@ -80,7 +81,7 @@ class Grid:
                 "(lookup interpolates between them)"
             )
 
-    def _null(self, family: Family, noise: Noise, penalty: Penalty) -> Setting:
+    def null(self, family: Family, noise: Noise, penalty: Penalty) -> Setting:
         setting = Setting(family, penalty, self.intervals, noise=noise)
         return setting.simulated(self.estimate, self.sampling)
 
@@ -95,7 +96,7 @@ class Grid:
             settings: list[Setting] = []
             wants = []
             for penalty in self.penalties:
-                setting = self._null(family, noise, penalty)
+                setting = self.null(family, noise, penalty)
                 keys = {row_key(n, setting, alpha): alpha for alpha in self.alphas}
                 needed = [key for key in keys if key not in rows or not self._keeps(rows[key])]
                 for key in needed:

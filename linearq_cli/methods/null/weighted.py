@@ -1,0 +1,70 @@
+"""Quantiles and their intervals from weighted replications."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from linearq_cli.methods.observations import Floats
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.setting import Setting
+
+LEAST_ALPHA = 1e-10
+SD_ERROR = 1.25  # the robust sd's relative standard error, times sqrt(n)
+_LEAST_EFFECTIVE = 20  # replications' worth beyond a quantile, for its interval to be believed
+
+
+def least_alpha(null: Setting, n: int) -> float:
+    """The least level at which importance sampling gives honest intervals.
+
+    It tilts one interval. Where the sd is estimated from few values, the far tail comes from low
+    estimates instead, which it does not aim at.
+    """
+    if "sd" not in null.estimated:
+        return LEAST_ALPHA
+    z = math.sqrt(1.25 * math.sqrt(n) / SD_ERROR)  # where the estimate moves log(alpha) by 1.25
+    lift = 1.5 if null.penalty.name == "sqrt" else 0.0
+    spread = 0.0 if null.penalty.name == "sqrt" else math.log(n)
+    power = math.floor(((z - lift) ** 2 / 2 - spread) / math.log(10)) if z > lift else 0
+    return max(10.0 ** -max(power, 3), LEAST_ALPHA)
+
+
+def check_levels(null: Setting, n: int, alphas: list[float]) -> None:
+    if null.tails and min(alphas) < (least := least_alpha(null, n)) * (1 - 1e-9):
+        why = f" with the sd estimated from {n:,} values" * (least > LEAST_ALPHA)
+        fix = "raise --alpha" + ", or leave out --sampling and raise --reps" * bool(why)
+        raise InputError(f"--sampling tails reaches down to alpha = {least:g}{why}; {fix}")
+
+
+class Tail:
+    """The estimated chance of exceeding each sample, from the largest down."""
+
+    def __init__(self, statistics: Floats, weights: Floats) -> None:
+        self.size = statistics.size
+        order = np.argsort(-statistics, kind="stable")
+        self._statistics, self._weights = statistics[order], weights[order] / weights.size
+
+    @cached_property
+    def _chances(self) -> Floats:
+        return np.cumsum(self._weights)
+
+    def _rank(self, alpha: float) -> int:
+        return int(np.searchsorted(self._chances, alpha, side="right"))
+
+    def _value(self, rank: int) -> float:
+        return float(self._statistics[rank]) if rank < self._statistics.size else -math.inf
+
+    def chance(self, statistic: float) -> float:
+        """Of reaching this value. Beyond what was aimed at, this is a bound."""
+        count = int(np.count_nonzero(self._statistics >= statistic))
+        return min(max(float(self._chances[max(count - 1, 0)]), LEAST_ALPHA), 1.0)
+
+    def quantile(self, alpha: float) -> tuple[float, float, float]:
+        """With the ends of its 95% interval, which are infinite if too few samples carry it."""
+        rank = min(self._rank(alpha), self._statistics.size - 1)
+        beyond = self._weights[: rank + 1] / self._chances[rank]
+        if (squares := float(beyond @ beyond)) * _LEAST_EFFECTIVE > 1:
+            return self._value(rank), -math.inf, math.inf
+        factor = math.exp(1.96 * math.sqrt(max(squares - 1 / self._weights.size, 0.0)))
+        low, high = self._rank(alpha * factor) + 1, max(self._rank(alpha / factor) - 1, 0)
+        return self._value(rank), self._value(low), self._value(high)
