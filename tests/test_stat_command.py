@@ -33,7 +33,7 @@ def test_the_nile_from_a_pipe_with_or_without_its_header(linearq):
 
 
 def test_estimates_match_stepr_and_time_labels_are_reported(linearq):
-    (row,) = json.loads(linearq("stat", NILE, AUTO, "--alpha 0.05 --format json").stdout)
+    (row,) = json.loads(linearq("stat", NILE, AUTO, "--alpha 0.05 --seed 0 --format json").stdout)
     for name in "statistic", "mean", "sd":
         assert row[name] == pytest.approx(reference("real")[0][name], abs=1e-9)
     expected = {"start": 1, "end": 28, "start_label": "1871", "end_label": "1898", "column": "flow"}

@@ -16,6 +16,7 @@ def lookup(
     family: o.Family = "gauss",
     noise: o.KnownNoise = "independent",
     penalty: o.Penalty = "sqrt",
+    estimate: o.Estimate = None,
     intervals: o.Intervals = "all",
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,

@@ -29,6 +29,7 @@ def show(records: Sequence[Record], command: str) -> None:
     keys.sort(key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
     most = max(record.get("n_outliers", 0) for record in records)
     idle = {"outliers"} if not most else {"n_outliers"} if most <= _MOST_OUTLIERS else set()
+    idle.add("p_bound")
     caption = [f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None]
 
     console = Console(width=None if sys.stdout.isatty() else 1000)
@@ -98,7 +99,8 @@ def _cell(key: str, record: Record, labelled: list[str], gap: str) -> str:
     if key == "outliers":
         rows = record[key].split()
         return " ".join(rows[:_MOST_OUTLIERS]) + " ..." * (len(rows) > _MOST_OUTLIERS)
-    text = _readable(key, record[key])
+    text = "<=" * (key in ("p_value", "p_adjusted") and record["p_bound"])
+    text += _readable(key, record[key])
     label = record[f"{key}_label"] if f"{key}_label" in labelled else None
     return f"{text}{gap}({_readable('', label)})" if label else text
 

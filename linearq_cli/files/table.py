@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from linearq_cli.files.atomic import replacing
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.rows import OPTIONAL, Row, row_from
+from linearq_cli.model.rows import OPTIONAL, Row, with_options
 from linearq_cli.version import STREAM_VERSION, __version__
 
 FORMAT_VERSION = 2  # a table that needs no optional column is written in format 1
@@ -43,14 +43,18 @@ def read_table(path: Path, remedy: str) -> Table:
                 raise ValueError("a column is gone")
             names = SCHEMA.names + optional
             columns = [data[name].to_pylist() for name in names]
-            rows = (
-                [
-                    row_from(dict(zip(names, values, strict=True)))
-                    for values in zip(*columns, strict=True)
-                ]
-                if optional
-                else list(map(Row, *columns))
-            )
+            rows = list(map(Row, *columns[: len(SCHEMA)]))
+            if optional:
+                rows = list(
+                    map(
+                        with_options,
+                        rows,
+                        (
+                            dict(zip(optional, own, strict=True))
+                            for own in zip(*columns[len(SCHEMA) :], strict=True)
+                        ),
+                    )
+                )
             typed = all(
                 data[field.name].type == field.type for field in SCHEMA if field.type != pa.string()
             )

@@ -13,12 +13,12 @@ def widened(row: R, more: Mapping[str, object]) -> R:
     """An instance of the class of `row` with more fields after its own."""
     if not more:
         return row
-    fields = {**record(row), **more}
-    return _rebuild_wide(getattr(row, "_base", type(row)), tuple(fields), tuple(fields.values()))
+    names = getattr(row, "_fields", ()) + tuple(more)
+    return _rebuild_wide(getattr(type(row), "_base", type(row)), names, (*row, *more.values()))
 
 
 def _rebuild_wide(base: type, names: tuple[str, ...], values: tuple[Any, ...]) -> Any:
-    return _wide_class(base, names)(*values)
+    return tuple.__new__(_wide_class(base, names), values)
 
 
 @cache

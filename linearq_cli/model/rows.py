@@ -70,7 +70,6 @@ def row_key(n: int, null: Setting, alpha: float) -> RowKey:
     return n, *names, *limits, alpha, *null.options().items()
 
 
-def row_from(fields: Mapping[str, Any]) -> Row:
-    """The reverse of `_asdict`. Optional fields at their defaults are left out."""
-    row = Row(*(fields[name] for name in Row._fields))
-    return widened(row, {k: fields[k] for k, v in OPTIONAL.items() if fields.get(k, v) != v})
+def with_options(row: Row, options: Mapping[str, Any]) -> Row:
+    """Those at their defaults are left out."""
+    return widened(row, {name: value for name, value in options.items() if value != OPTIONAL[name]})

@@ -33,7 +33,7 @@ def _draw(axes: Any, panel: StatisticPanel) -> None:
     shading: dict[str, Any] = {"facecolor": (colour, 0.3)}
     if hasattr(row, "reject"):
         name, p = ("adj. p", row.p_adjusted) if hasattr(row, "p_adjusted") else ("p", row.p_value)
-        sign = "≤" if row.source != "simulated" else "="
+        sign = "≤" if row.p_bound else "="
         title = f"{'rejected' if row.reject else 'not rejected'}, {name} {sign} {p:.2g}"
         colour = _REJECTED if row.reject else "0.6"
         label += f": {'' if row.reject else 'not '}significant at {row.alpha:g}"

@@ -16,10 +16,11 @@ from linearq_cli.model.listener import warn
 from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.lookup import Answer, Quantiles, TableMiss
 from linearq_cli.workflows.tables.penalty_record import confirm_penalty
+from linearq_cli.workflows.tables.query import Answer, Quantiles, TableMiss
 
 SHORT = 100
+_SOURCES = {True: "table", False: "table, interpolated"}
 
 
 class Verdict(NamedTuple):
@@ -28,6 +29,25 @@ class Verdict(NamedTuple):
     p_value: float
     reject: bool
     source: str
+
+
+class Judgement(NamedTuple):
+    verdicts: list[Verdict]
+    bound: bool  # whether the p-value is only an upper bound
+
+
+def _judgement(
+    statistic: float,
+    alphas: list[float],
+    thresholds: list[tuple[float, str]],
+    p_value: float,
+    bound: bool,
+) -> Judgement:
+    verdicts = [
+        Verdict(alpha, threshold, p_value, exceeds(statistic, threshold), source)
+        for alpha, (threshold, source) in zip(alphas, thresholds, strict=True)
+    ]
+    return Judgement(verdicts, bound)
 
 
 def for_step_functions(setting: Setting) -> Setting:
@@ -73,52 +93,66 @@ class Calibration:
             resources,
         )
 
-    def threshold(
-        self, n: int, setting: Setting, alpha: float, estimated: frozenset[str] = frozenset()
-    ) -> tuple[float, str]:
-        """A threshold and its source: a table if one can answer, else a simulation."""
+    @property
+    def _may_ship(self) -> bool:
+        return self.table is None and self.reps is None and self.seed is None
+
+    def threshold(self, n: int, null: Setting, alpha: float) -> tuple[float, str]:
+        """A fit's threshold and its source: a table if one can answer, else a simulation."""
         if self.table is not None:
-            if estimated:
+            if null.estimated and alpha not in self._quantiles(null).alphas:
                 warn(
-                    f"the thresholds in --table do not allow for an estimated sd, which matters "
-                    f"below n = {SHORT}; give --sd, or leave out --table"
+                    "the thresholds in --table do not allow for an estimated sd, which matters in "
+                    "so short a series; give --sd, or add rows with --estimate mean,sd"
                 )
-            return self._from_table(self._quantiles(setting).answer(n, alpha))
-        if self.reps is None and self.seed is None and not estimated:
+                null = replace(null, estimated=frozenset())
+            return self._from_table(self._quantiles(null).answer(n, alpha))
+        if self._may_ship:
             with suppress(TableMiss):
-                answer = self._quantiles(setting).answer(n, alpha)
+                answer = self._quantiles(null).answer(n, alpha)
                 if answer.caution is None:
                     return self._from_table(answer)
-        return self._simulation(n, setting, estimated, [alpha]).quantile(alpha), "simulated"
+        return self._simulation(n, null, [alpha]).quantile(alpha), "simulated"
 
-    def verdicts(
-        self,
-        statistic: float,
-        n: int,
-        setting: Setting,
-        estimated: frozenset[str],
-        alphas: list[float],
-    ) -> tuple[list[Verdict], float]:
-        """These, and the least p-value that there could have been.
+    def judge(self, statistic: float, n: int, null: Setting, alphas: list[float]) -> Judgement:
+        """From the user's table, else the shipped ones where they are safe, else a simulation."""
+        if self.table is not None:
+            return self._by_levels(statistic, n, null, alphas)
+        if self._may_ship and null.family.kind != "count" and null.nq in (None, n):
+            curve = self._quantiles(null).curve(n, min(alphas), statistic)
+            if curve is not None and all(map(curve.covers, alphas)):
+                found = [curve.threshold(alpha) for alpha in alphas]
+                thresholds = [(value, _SOURCES[exact]) for value, exact in found]
+                return _judgement(statistic, alphas, thresholds, *curve.p_value(statistic))
+        simulation = self._simulation(n, null, alphas)
+        thresholds = [(simulation.quantile(alpha), "simulated") for alpha in alphas]
+        p_value = simulation.p_value(statistic)
+        return _judgement(statistic, alphas, thresholds, p_value, p_value <= self.least_p(n, null))
 
-        A p-value needs samples, so this simulates unless the user names a table.
-        """
-        if self.table is None:
-            simulation = self._simulation(n, setting, estimated, alphas)
-            thresholds = [(simulation.quantile(alpha), "simulated") for alpha in alphas]
-            p_value, least = simulation.p_value(statistic), 1 / (simulation.samples.size + 1)
-        else:
-            quantiles, p_value, least = self._quantiles(setting), 1.0, 1.0
-            thresholds = [self._from_table(quantiles.answer(n, alpha, alphas)) for alpha in alphas]
-            for level in quantiles.alphas:  # the least tabled level that rejects bounds the p-value
-                with suppress(TableMiss):
-                    if exceeds(statistic, quantiles.answer(n, level).row.quantile):
-                        p_value = min(p_value, level)
-                    least = min(least, level)
-        return [
-            Verdict(alpha, threshold, p_value, exceeds(statistic, threshold), source)
-            for alpha, (threshold, source) in zip(alphas, thresholds, strict=True)
-        ], least
+    def least_p(self, n: int, null: Setting, source: str = "simulated") -> float:
+        """That a verdict from this source could have had."""
+        if source == "simulated":
+            return 1 / ((self.reps or DEFAULT_REPS) + 1)
+        if self.table is not None:
+            return min(self._tabled(n, null))
+        curve = self._quantiles(null).curve(n, 0.0, 0.0)
+        return 1.0 if curve is None else curve.least
+
+    def _by_levels(self, statistic: float, n: int, null: Setting, alphas: list[float]) -> Judgement:
+        """A user's table may have few levels, so the least that rejects bounds the p-value."""
+        quantiles = self._quantiles(null)
+        thresholds = [self._from_table(quantiles.answer(n, alpha, alphas)) for alpha in alphas]
+        rejecting = [
+            own for own, value in self._tabled(n, null).items() if exceeds(statistic, value)
+        ]
+        return _judgement(statistic, alphas, thresholds, min(rejecting, default=1.0), True)
+
+    def _tabled(self, n: int, null: Setting) -> dict[float, float]:
+        quantiles, found = self._quantiles(null), {}
+        for level in quantiles.alphas:
+            with suppress(TableMiss):
+                found[level] = quantiles.answer(n, level).row.quantile
+        return found
 
     def _quantiles(self, setting: Setting) -> Quantiles:
         null = setting.null()
@@ -130,13 +164,11 @@ class Calibration:
     def _from_table(self, answer: Answer) -> tuple[float, str]:
         if answer.caution:
             warn(answer.caution)
-        return answer.row.quantile, "table" if answer.source == "exact" else "table, interpolated"
+        return answer.row.quantile, _SOURCES[answer.source == "exact"]
 
-    def _simulation(
-        self, n: int, setting: Setting, estimated: frozenset[str], alphas: list[float]
-    ) -> Simulation:
+    def _simulation(self, n: int, setting: Setting, alphas: list[float]) -> Simulation:
         """Simulate only the replications that the cache lacks."""
-        null, reps = replace(setting.null(), estimated=estimated), self.reps or DEFAULT_REPS
+        null, reps = setting.null(), self.reps or DEFAULT_REPS
         if warning := too_few_reps(reps, alphas, null, " in `linearq table`, and then --table"):
             warn(warning)
         experiment = Experiment(n, self.seed or 0, (null,))

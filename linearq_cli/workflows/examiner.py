@@ -31,8 +31,8 @@ from linearq_cli.workflows.calibration import (
     estimates_that_matter,
     for_step_functions,
 )
-from linearq_cli.workflows.lookup import Quantiles
 from linearq_cli.workflows.steps import pieces_of, steps_of
+from linearq_cli.workflows.tables.query import Quantiles
 
 # A false change hides noise from the learning, and then brings a rejection at any level.
 _LEARNING_ALPHA = 0.01
@@ -48,7 +48,7 @@ class Finding:
     result: Statistic
     hinted: bool
     verdicts: Sequence[Verdict] = ()
-    least_p: float = 0.0  # that its null samples or its table could have given
+    p_bound: bool = False
     p_adjusted: float | None = None
 
 
@@ -86,11 +86,8 @@ class Examiner:
                 setting = replace(setting, noise=steps[0].noise.get("noise", INDEPENDENT))
         if setting.learns:
             estimated = frozenset([] if steps or given.has("mean") else ["mean"])
-        simulates = setting.nq is not None or (estimated and not setting.learns)
-        if calibration.table is not None and (simulates or not alphas):
-            raise InputError(
-                "--table needs --alpha, and has no thresholds for --nq or auto estimates"
-            )
+        if calibration.table is not None and (setting.nq is not None or not alphas):
+            raise InputError("--table needs --alpha, and has no thresholds for --nq")
         from_data = steps is not None or tested in estimated
         setting = replace(setting, family=given.with_stand_in() if from_data else given)
         setting.null().check_method(method)
@@ -124,26 +121,26 @@ class Examiner:
             listener().hint(hint)
         return Finding(series, setting, estimated, pieces, learnt, result, hint is not None)
 
+    def _null(self, finding: Finding) -> Setting:
+        null = replace(finding.setting, noise=self.setting.noise, estimated=finding.estimated)
+        return for_step_functions(null) if finding.pieces is not None or null.learns else null
+
     def judge(self, finding: Finding) -> Finding:
         if not self.alphas:
             return finding
-        null = replace(finding.setting, noise=self.setting.noise)
-        if finding.pieces is not None or null.learns:
-            null = for_step_functions(null)
         value, n = finding.result.statistic, finding.result.n
-        verdicts, least_p = self.calibration.verdicts(
-            value, n, null, finding.estimated, self.alphas
-        )
-        return replace(finding, verdicts=verdicts, least_p=least_p)
+        verdicts, bound = self.calibration.judge(value, n, self._null(finding), self.alphas)
+        return replace(finding, verdicts=verdicts, p_bound=bound)
 
     def adjust(self, findings: list[Finding], method: str) -> list[Finding]:
         count, alpha = len(findings), min(self.alphas)
-        if (least := max(finding.least_p for finding in findings)) * count > alpha:
+        nulls = {(f.result.n, self._null(f).null(), f.verdicts[0].source) for f in findings}
+        if (least := max(self.calibration.least_p(*null) for null in nulls)) * count > alpha:
             fix = f"use --reps {math.ceil(10 * count / alpha)} or more"
             if self.calibration.table is not None:
                 fix = f"add the level {alpha / count:.2g} to the table, or leave out --table"
             warn(
-                f"the p-values are too coarse for {count} tests: none can be below {least:.2g}, so "
+                f"the p-values are too coarse for {count} tests: some stop at {least:.2g}, so "
                 f"a lone change cannot reach alpha = {alpha:g} once adjusted; {fix}"
             )
         p_values = adjusted(np.array([f.verdicts[0].p_value for f in findings]), method)

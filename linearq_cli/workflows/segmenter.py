@@ -88,8 +88,9 @@ class Segmenter:
         if self.threshold is not None:
             return self.threshold, "given"
         null = for_step_functions(self.setting)
-        estimated = estimates_that_matter(n, null) if self._estimates_sd else frozenset()
-        return self.calibration.threshold(n, null, self.alpha, estimated)
+        if self._estimates_sd:
+            null = replace(null, estimated=estimates_that_matter(n, null))
+        return self.calibration.threshold(n, null, self.alpha)
 
     def fit(self, series: Series, setting: Setting) -> Fitted:
         y, learnt = series.values, None

@@ -48,6 +48,8 @@ def _rows(finding: Finding) -> list[StatRow]:
         context |= learnt_fields(learnt) | outlier_fields(
             series.rows(learnt.tamed.outliers).tolist()
         )
+    if finding.verdicts:
+        context["p_bound"] = finding.p_bound
     if finding.p_adjusted is not None:
         context["p_adjusted"] = finding.p_adjusted
     verdicts = [verdict._asdict() for verdict in finding.verdicts] or [{}]

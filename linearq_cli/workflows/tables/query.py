@@ -1,0 +1,210 @@
+"""Thresholds and p-values from a table, without simulating and without Numba."""
+
+import math
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from linearq_cli.files.table import read_table, shipped_tables
+from linearq_cli.methods.null.curve import Curve
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.intervals import Intervals
+from linearq_cli.model.python_door import from_python
+from linearq_cli.model.records import widened
+from linearq_cli.model.rows import Row, RowKey, row_key
+from linearq_cli.model.setting import Setting
+
+# Within these limits, interpolating adds no more error than docs/performance.md shows.
+SAFE_N, SAFE_N_WITH_SD, LONG_N = 5, 100, 100_000
+SAFE_RATIO, SAFE_LONG_RATIO = 2.0, 10.0
+
+
+class TableMiss(InputError):
+    """The table has no answer. The message gives the command that would add one."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A table's row, or a blend of two. The row's fields are attributes too."""
+
+    row: Row
+    source: str  # "exact" or "interpolated"
+    caution: str | None = None  # why an interpolation may be off
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "row" or name.startswith("_") or not hasattr(self.row, name):
+            raise AttributeError(name)
+        return getattr(self.row, name)
+
+    def __iter__(self) -> Iterator[Row]:
+        """The one row that the command prints."""
+        options = {key: value for key, value in self.row.options.items() if key != "sampling"}
+        yield widened(Row._make(self.row[: len(Row._fields)]), {"source": self.source, **options})
+
+    def records(self) -> list[dict[str, Any]]:
+        """That row as a dict, in a list."""
+        return [row._asdict() for row in self]
+
+
+class Quantiles:
+    """The rows of one setting, in a user's table or else in the shipped ones.
+
+    Rows from plain and from importance sampling answer alike.
+    """
+
+    def __init__(self, path: Path | None, null: Setting) -> None:
+        self._path, self._null = path, null.null()
+        shelf = _shelf(row_key(0, self._null, 0.0))
+        if path is None:
+            self._shelves = [_shipped(name, shelf) for name in _shipped_names(self._null)]
+        else:
+            rows = read_table(path, "give --table a file that `linearq table` wrote").rows
+            levels = _shelve(rows).get(shelf, {})
+            self._shelves = [lambda: levels]
+        self._sound = cache(self._sound_answers)
+
+    @property
+    def alphas(self) -> list[float]:
+        return sorted({level for shelf in self._shelves for level in shelf()})
+
+    def answer(self, n: int, alpha: float, asked: Sequence[float] = ()) -> Answer:
+        """`asked` lists the levels that the command in a miss should fill."""
+        self._null.check(n)
+        misses = []
+        for shelf in self._shelves:
+            levels = [own for own in shelf() if math.isclose(own, alpha, rel_tol=1e-12)]
+            found = self._among([row for level in levels for row in shelf()[level]], n, alpha)
+            if isinstance(found, Answer):
+                return found
+            misses.append((bool(levels), found))
+        holder = "the shipped tables have" if self._path is None else f"{self._path} has"
+        reason = max(misses, key=lambda miss: miss[0])[1]
+        raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
+
+    def curve(self, n: int, down_to: float, up_to: float) -> Curve | None:
+        """The quantiles that can be had safely. Far tails are read only if needed to reach the
+        level `down_to` or the value `up_to`."""
+        answers: dict[float, Answer] = {}
+        for number in range(len(self._shelves)):
+            least = min(answers, default=1.0)
+            if least <= down_to and answers[least].row.quantile > up_to:
+                break
+            answers |= {
+                level: own for level, own in self._sound(number, n).items() if level < least
+            }
+        if len(answers) < 10:
+            return None
+        exact = {level for level, answer in answers.items() if answer.source == "exact"}
+        return Curve({level: answer.row.quantile for level, answer in answers.items()}, exact)
+
+    def _sound_answers(self, shelf: int, n: int) -> dict[float, Answer]:
+        found = {
+            level: self._among(rows, n, level) for level, rows in self._shelves[shelf]().items()
+        }
+        return {k: own for k, own in found.items() if isinstance(own, Answer) and _is_sound(own)}
+
+    def _among(self, rows: list[Row], n: int, alpha: float) -> "Answer | str":
+        """The answer from the rows of one level, or what they lack."""
+        intervals = self._null.intervals
+        exact = [r for r in rows if r.n == n and min(r.max_length or n, n) == intervals.longest(n)]
+        if exact:
+            return Answer(max(exact, key=lambda row: row.reps), "exact")
+        rows = [row for row in rows if row.max_length == intervals.max_length]
+        below = max((row for row in rows if row.n < n), key=lambda row: row.n, default=None)
+        above = min((row for row in rows if row.n > n), key=lambda row: row.n, default=None)
+        if not rows:
+            setting = f"{self._null.family}, {self._null.penalty.name}, {intervals.name}"
+            setting += "".join(f", {key} {value}" for key, value in self._null.options().items())
+            return f"no row for {setting} at alpha = {alpha:g} with these length limits"
+        if self._null.family.kind == "count":
+            return f"no row for n = {n}, and quantiles of counts jump, so they are not interpolated"
+        if below is None or above is None:
+            sizes = [row.n for row in rows]
+            return f"n from {min(sizes)} to {max(sizes)} only, and lookup never extrapolates"
+        return Answer(_blend(below, above, n), "interpolated", self._caution(below.n, above.n))
+
+    def _caution(self, below: int, above: int) -> str | None:
+        usual = self._null.intervals == Intervals() and not self._null.noise.correlated
+        least = SAFE_N_WITH_SD if "sd" in self._null.estimated else SAFE_N
+        ratio = SAFE_LONG_RATIO if below >= LONG_N else SAFE_RATIO
+        if usual and below >= least and above <= ratio * below:
+            return None
+        return (
+            f"interpolating between n = {below} and n = {above} may add more error than the "
+            "interval shows; add the exact n to the table with `linearq table`"
+        )
+
+    def _filling(self, n: int, alphas: Sequence[float]) -> str:
+        null, intervals = self._null, self._null.intervals
+        options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
+        options |= {"family": str(null.family), "penalty": null.penalty.name}
+        options |= null.options()
+        if min(alphas) < 0.001 and null.family.kind == "location" and not null.noise.correlated:
+            options["sampling"] = "tails"
+        options |= {"intervals": intervals.name} if intervals.name != "all" else {}
+        options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
+        options |= {"max_length": intervals.max_length} if intervals.max_length else {}
+        if self._path is not None and self.alphas:
+            first = self._shelves[0]()[self.alphas[-1]][0]
+            options |= {"reps": first.reps, "seed": first.seed}
+        options["output"] = str(self._path or "quantiles.parquet")
+        if from_python():
+            then = ", then add table='quantiles.parquet'" if self._path is None else ""
+            keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
+            return f"Fill it with this call{then}:\n  table({keywords})"
+        words = ["linearq", "table"]
+        for key, value in (options | {"alpha": ",".join(map(repr, alphas))}).items():
+            words += [f"--{key.replace('_', '-')}", str(value)]
+        then = ", then add --table quantiles.parquet" if self._path is None else ""
+        return f"Fill it with this command{then}:\n  {shlex.join(words)}"
+
+
+def _shelf(key: RowKey) -> RowKey:
+    """What rows share to answer one question: all but n, alpha, max_length and sampling."""
+    _, family, penalty, intervals, shortest, _, _, *options = key
+    return family, penalty, intervals, shortest, *(own for own in options if own[0] != "sampling")
+
+
+def _shelve(rows: Iterable[Row]) -> dict[RowKey, dict[float, list[Row]]]:
+    shelves: dict[RowKey, dict[float, list[Row]]] = {}
+    for row in rows:
+        shelves.setdefault(_shelf(row.key), {}).setdefault(row.alpha, []).append(row)
+    return shelves
+
+
+def _shipped_names(null: Setting) -> list[str]:
+    """The files that can hold this null, the one with the far tails last."""
+    if null.family.kind != "location":
+        return ["families"]
+    stem = "-".join(["gauss", *sorted(null.estimated)])
+    return [stem, f"{stem}-tails"]
+
+
+@cache
+def _shipped_file(name: str) -> dict[RowKey, dict[float, list[Row]]]:
+    paths = (path for path in shipped_tables() if path.stem == name)
+    return _shelve(row for path in paths for row in read_table(path, "reinstall linearq").rows)
+
+
+def _shipped(name: str, shelf: RowKey) -> Callable[[], dict[float, list[Row]]]:
+    """A file is read when it is first asked."""
+    return lambda: _shipped_file(name).get(shelf, {})
+
+
+def _is_sound(answer: Answer) -> bool:
+    row = answer.row
+    enough = row.sampling == "tails" or row.reps * row.alpha > 9.99
+    return answer.caution is None and enough and math.isfinite(row.ci_high)
+
+
+def _blend(below: Row, above: Row, n: int) -> Row:
+    weight = math.log(n / below.n) / math.log(above.n / below.n)
+    quantile, low, high = (
+        (1 - weight) * getattr(below, name) + weight * getattr(above, name)
+        for name in ("quantile", "ci_low", "ci_high")
+    )
+    weaker = min(below, above, key=lambda row: row.reps)
+    return weaker._replace(n=n, quantile=quantile, ci_low=low, ci_high=high)
