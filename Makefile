@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd
+.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq stat tests/data/nile.csv --mean auto --sd auto --alpha 0.05 --format table
@@ -36,9 +36,16 @@ OTHERS = gaussvar,exponential,gamma:shape=2,poisson,binomial,negbin:size=2:mean=
 FINER = 0.003,0.007,0.015,0.07,0.125,0.35,0.45,0.55,0.65,0.85,0.95,0.98,0.99
 ESTIMATED = $(TABLE) --alpha $(FINER) --estimate $(subst -,$(COMMA),$*) --output tables/gauss-$*.parquet
 COMMA = ,
+TAILS = $(BIN)/linearq table --sampling tails --verbose --alpha 5e-4,2e-4,1e-4
+TO_6 = --alpha 5e-5,2e-5,1e-5,5e-6,2e-6,1e-6
+TO_8 = $(TO_6) --alpha 5e-7,2e-7,1e-7,5e-8,2e-8,1e-8
+TO_10 = $(TO_8) --alpha 5e-9,2e-9,1e-9,5e-10,2e-10,1e-10
+LONG = 5000,1e4,2e4,3e4,5e4,1e5,1e6
+FROM_3 = 3:10:1,14,20:2e3:x10,30:3e3:x10,50,500,100,1000,$(LONG)
+WITH_SD = --estimate mean,sd --output tables/gauss-mean-sd-tails.parquet
 
 # Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
-tables: $(VENV)/.installed table-mean table-mean-sd
+tables: $(VENV)/.installed table-mean table-mean-sd table-tails
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
@@ -47,6 +54,18 @@ table-mean table-mean-sd: table-%: $(VENV)/.installed
 	$(ESTIMATED) --n $(subst 1:100:1,3:100:1,$(DENSE)) --alpha 0.0002,0.0005 --reps 1e5
 	$(ESTIMATED) --n 3e5,1e6 --reps 1e4
 	$(ESTIMATED) --n 1e7 --reps 5000
+
+table-tails: $(VENV)/.installed
+	$(TAILS) $(TO_10) --n 1,2,$(FROM_3) --reps 2e4 --output tables/gauss-tails.parquet
+	$(TAILS) $(TO_10) --n $(FROM_3) --reps 2e4 --estimate mean --output tables/gauss-mean-tails.parquet
+	$(TAILS) --n 500,700 --reps 2e4 $(WITH_SD)
+	$(TAILS) $(TO_6) --n 1000,2000 --reps 2e4 $(WITH_SD)
+	$(TAILS) $(TO_8) --n 3000 --reps 2e4 $(WITH_SD)
+	$(TAILS) $(TO_10) --n $(LONG) --reps 2e4 $(WITH_SD)
+	$(TAILS) $(TO_10) --n 1,2,$(FROM_3) --reps 1e4 --penalty log,none --output tables/gauss-tails.parquet
+	$(TAILS) $(TO_10) --n 1e7 --reps 3000 --output tables/gauss-tails.parquet
+	$(TAILS) $(TO_10) --n 1e7 --reps 3000 --estimate mean --output tables/gauss-mean-tails.parquet
+	$(TAILS) $(TO_10) --n 1e7 --reps 3000 $(WITH_SD)
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

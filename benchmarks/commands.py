@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -38,27 +39,56 @@ def peak_megabytes(line: str) -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
+def verdicts() -> None:
+    """The cache of samples stays empty, as nothing is simulated."""
+    rng, rows = np.random.default_rng(0), []
+    with tempfile.TemporaryDirectory() as folder:
+        for n, step in product((100, 60_000, 10**6, 10**7), (0, 3)):
+            np.save(f"{folder}/y.npy", rng.normal(size=n) + step * (np.arange(n) > n / 3))
+            line = f"stat {folder}/y.npy --mean auto --sd auto"
+            times = interleave({0: linearq(f"{line} --alpha 0.05"), 1: linearq(line)})
+            rows.append(
+                [f"{n:,}", "a step" if step else "none", *times.values(), times[0] / times[1]]
+            )
+    report(
+        "`stat` with both estimates, seconds",
+        ["n", "change", "`--alpha`", "without", "ratio"],
+        rows,
+    )
+
+
 def run() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         report("Seconds", ["A / B", "A", "B", "ratio"], list(_comparisons(folder)))
-        lines = f"stat {folder}/small.csv", "simulate --n 1000", f"segment {folder}/small.csv"
+        firsts = [
+            "stat FILE --mean auto --sd auto --alpha 0.05",
+            "segment FILE",
+            "segment FILE --noise auto",
+            "stat FILE --noise auto --alpha 0.05",
+            "simulate --n 1000",
+            "simulate --n 1000 --estimate mean,sd",
+            "simulate --n 1000 --sampling tails",
+            "segment FILE --noise ar:phi=0.5",
+        ]
+        lines = [line.replace("FILE", f"{folder}/small.csv") for line in firsts]
         first = [
             linearq(line, False, LINEARQ_CACHE=f"{name}/{i}")() for i, line in enumerate(lines)
         ]
         report(
             "Seconds for the first run, compiling included",
-            ["stat", "simulate", "segment"],
-            [first],
+            ["command", "seconds"],
+            zip((f"`{line}`" for line in firsts), first, strict=True),
         )
         lines = {
             f"`simulate --n {n}`": f"simulate --n {n} --reps 2 --jobs 1" for n in ("1e8", "1e9")
         }
         lines["`stat`, 1e7 rows"] = f"stat {folder}/decimals.csv"
-        for rows in 1_000_000, 4_000_000:
-            np.save(folder / f"{rows}.npy", np.random.default_rng(0).normal(size=rows))
-            lines[f"`segment`, {rows:,} rows"] = f"segment {folder}/{rows}.npy"
+        for label, period in ("no change", 10**7), ("a change every 100", 100):
+            y = np.random.default_rng(0).normal(3 * (np.arange(10**7) // period % 2))
+            np.save(folder / f"{period}.npy", y)
+            lines[f"`segment`, 1e7 values, {label}"] = f"segment {folder}/{period}.npy"
         report("Peak memory in MB", lines, [[peak_megabytes(line) for line in lines.values()]])
 
 

@@ -1,12 +1,14 @@
 """The pictures that explain a method in the docs."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.spatial import ConvexHull
 
-from linearq_cli import statistic
+from benchmarks.noises import NOISES
+from linearq_cli import LinearqWarning, segment, statistic
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 
@@ -52,7 +54,25 @@ def hull() -> Figure:
     return figure
 
 
+def noise() -> Figure:
+    warnings.simplefilter("ignore", LinearqWarning)
+    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    rows = figure.subplots(2, 3, sharex=True, sharey="col")
+    kinds = {"correlated": "AR 0.5", "heavy-tailed": "t3", "uneven": "sd triples halfway"}
+    for column, (title, name) in zip(rows.T, kinds.items(), strict=True):
+        y = NOISES[name](np.random.default_rng(0), 600) + 3 * (np.arange(600) >= 200)
+        for axes, model in zip(column, ("independent", "auto"), strict=True):
+            fit = segment(y, noise=model)
+            axes.plot(y, ".", color="0.65", markersize=2)
+            axes.plot(fit.fitted, color="tab:blue" if model == "auto" else "tab:red")
+            label = "--noise auto" if model == "auto" else "default"
+            changes = f"{len(fit) - 1} change{'s' * (len(fit) != 2)}"
+            axes.set_title(f"{title}, {label}: {changes}", fontsize="medium")
+            axes.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
 def run() -> None:
-    for draw in (hull,):
+    for draw in hull, noise:
         draw().savefig(IMAGES / f"{draw.__name__}.png", dpi=110)
         print(f"Wrote docs/images/{draw.__name__}.png.")

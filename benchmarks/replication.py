@@ -22,7 +22,7 @@ FAMILIES += ["gamma:shape=2", "gamma:shape=0.7", "gamma:shape=0.3", "poisson:mea
 
 def ours(n: int, observations: float = 1e8, **options: str) -> Timer:
     reps = max(1, int(observations / n))
-    simulate(8, 1, **options)
+    simulate(min(n, 300), 1, **options)
     return here(lambda: simulate(n, reps, **options), n * reps, warm_up=False)
 
 
@@ -49,7 +49,7 @@ def fdrseg(n: int, reps: int) -> Timer | None:
 
 def gaussian() -> None:
     columns = {}
-    for power in range(3, 8):
+    for power in range(2, 8):
         n, quadratic = 10**power, power <= 4
         timers = {
             "linearq": ours(n),
@@ -72,6 +72,23 @@ def gaussian() -> None:
         }
     rows = ([name, *(column[name] for column in columns.values())] for name in columns["1e3"])
     report("Gaussian replication, ns per observation", ["n", *columns], rows)
+
+
+def estimates() -> None:
+    columns = []
+    for power in range(2, 8):
+        n, work = 10**power, 4e7
+        timers = {
+            "plain": ours(n, work),
+            "both": ours(n, work, estimate="mean,sd"),
+            "tails": ours(n, work / 2, sampling="tails"),
+            "none": ours(n, work / 4, sampling="tails", penalty="none"),
+        }
+        plain, *others = interleave(timers).values()
+        columns.append([time / plain for time in others])
+    names = "`--estimate mean,sd`", "`--sampling tails`", "the same, `--penalty none`"
+    header = ["n", *(f"1e{power}" for power in range(2, 8))]
+    report("A replication's time over a plain one's", header, zip(names, *columns, strict=True))
 
 
 def settings() -> None:

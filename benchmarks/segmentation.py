@@ -1,12 +1,15 @@
-"""`segment`: against stepR, and as n grows."""
+"""`segment`: against stepR and Python's fastest, and as n grows."""
 
 import tempfile
+import warnings
 from functools import partial
+from importlib.util import find_spec
+from itertools import product
 
 import numpy as np
 
 from benchmarks.timing import here, in_r, installed_peers, interleave, r, report
-from linearq_cli import segment
+from linearq_cli import LinearqWarning, segment
 
 THRESHOLD = 1.6
 SIGNALS = {
@@ -15,13 +18,59 @@ SIGNALS = {
     "ten barely detectable changes": lambda t: 13 / np.sqrt(t.size / 11) * (t * 11 // t.size % 2),
     "a change every 100 points": lambda t: 3 * (t // 100 % 2),
 }
+SMOOTH = {
+    "ramp from 0 to 1": lambda t: t / t.size,
+    "ramp from 0 to 10": lambda t: 10 * t / t.size,
+    "ramp from 0 to 100": lambda t: 100 * t / t.size,
+    "ramp of slope 0.001": lambda t: t / 1000,
+    "parabola from 0 to 1": lambda t: (t / t.size) ** 2,
+    "parabola from 0 to 10": lambda t: 10 * (t / t.size) ** 2,
+}
 
 
 def fit(y: np.ndarray):
     return segment(y, THRESHOLD, sd=1)
 
 
+def python_peers() -> None:
+    """Every tool estimates what it needs, and uses its own default penalty."""
+    warnings.simplefilter("ignore")
+    peers = {}
+    if find_spec("skchange"):
+        from skchange.detectors import FPOP
+
+        peers["FPOP"] = lambda y: FPOP().fit(y[:, None]).predict(y[:, None])
+    if find_spec("fastcpd"):
+        from fastcpd import detect_mean
+
+        peers["fastcpd"] = partial(detect_mean, cp_only=True)
+    print(f"\nPython peers found: {', '.join(peers) or 'none; pip install skchange fastcpd'}")
+    rng, rows = np.random.default_rng(0), []
+    for name, n in product(("ten clear changes", "a change every 100 points"), (10**5, 10**6)):
+        y = SIGNALS[name](np.arange(n)) + rng.normal(size=n)
+        timers = {"ours": here(partial(segment, y)), "FPOP": None, "fastcpd": None}
+        # With few changes fastcpd takes time quadratic in n, so it sits out the longest run.
+        timers |= {
+            k: here(partial(run, y))
+            for k, run in peers.items()
+            if (k, n, name[0]) != ("fastcpd", 10**6, "t")
+        }
+        times = interleave(timers, 3 if n < 10**6 else 7)
+        rows.append([name, f"{n:,}", *times.values(), times["ours"] / times["FPOP"]])
+    report("Seconds", ["signal", "n", "linearq", "FPOP", "fastcpd", "linearq over FPOP"], rows)
+
+
+def smooth() -> None:
+    warnings.simplefilter("ignore", LinearqWarning)
+    rows, sizes = [], (10**4, 10**5, 10**6)
+    for name, signal in SMOOTH.items():
+        times = interleave({n: here(partial(fit, signal(np.arange(n)))) for n in sizes}, 3)
+        rows.append([name, *times.values(), (times[10**6] / times[10**4]) ** 0.5])
+    report("No noise, seconds", ["signal", "1e4", "1e5", "1e6", "growth for 10 times n"], rows)
+
+
 def run() -> None:
+    warnings.simplefilter("ignore", LinearqWarning)
     n, rng = 10**5, np.random.default_rng(0)
     y = 3 * (np.arange(n) * 10 // n % 2) + rng.normal(size=n)
     options = f'q = {THRESHOLD}, family = "gauss", sd = 1, intervalSystem = "all", penalty = "sqrt"'

@@ -2,11 +2,17 @@
 
 import math
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 from benchmarks.timing import report
-from linearq_cli import LinearqWarning, segment, simulate, stat
+from linearq_cli import LinearqWarning, lookup, segment, simulate, stat
+from linearq_cli.methods.null.weighted import Tail, least_alpha
+from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.tables.query import Quantiles
+
+_FAR = 1e-3, 1e-4, 1e-6, 1e-8, 1e-10
 
 
 def _percent(hits: list[bool]) -> str:
@@ -61,3 +67,60 @@ def interpolation() -> None:
             low, middle, high = np.array([[run.quantile(a) for a in alphas] for run in runs])
             rows[-1].append(f"{np.abs(low + weight * (high - low) - middle).max():.3f}")
     report("Largest error for alpha from 0.01 to 0.9", ["n", "sqrt", "log", "none"], rows)
+
+
+def p_values() -> None:
+    """The shipped tables' p-values, between their levels and sizes, against a fresh simulation."""
+    levels, rows = np.array([0.0015, 0.0085, 0.035, 0.06, 0.175, 0.475, 0.925]), []
+    for estimate in None, "mean", "mean,sd":
+        null, errors = Setting.parse().simulated(estimate), []
+        for n in 7, 45, 130, 1250:
+            fresh = simulate(n, 10**6, 1, None, estimate=estimate)
+            curve = Quantiles(None, null).curve(n, 0.0, 0.0)
+            errors.append([curve.p_value(fresh.quantile(level))[0] / level - 1 for level in levels])
+        rows.append([estimate or "nothing", *(f"{e:.1%}" for e in np.abs(errors).max(axis=0))])
+    report(
+        "Largest relative error of a p-value, n from 7 to 1,250",
+        ["estimated", *levels.tolist()],
+        rows,
+    )
+
+    rows, alphas = [], (0.9, 0.5, 0.1, 0.05, 0.01)
+    for penalty in "sqrt", "log", "none":
+        low, middle, high = (
+            np.array([row.quantile for row in lookup(n, alphas, penalty=penalty)])
+            for n in (1e6, 3e6, 1e7)
+        )
+        rows.append([penalty, np.abs(low + math.log10(3) * (high - low) - middle).max().item()])
+    report("Largest error at n = 3e6, interpolated from 1e6 and 1e7", ["penalty", "error"], rows)
+
+
+def _coverage(case: tuple[int, str | None]) -> list[str]:
+    n, estimate = case
+    runs = [
+        simulate(n, 20_000, seed, estimate=estimate, sampling="tails") for seed in range(100, 200)
+    ]
+    pooled = Tail(
+        *(np.concatenate([getattr(run, name) for run in runs]) for name in ("samples", "weights"))
+    )
+    cells = []
+    for alpha in _FAR:
+        if alpha < least_alpha(runs[0].setting, n):
+            cells.append("")
+            continue
+        truth, rows = pooled.quantile(alpha)[0], [run.row(alpha) for run in runs]
+        width = np.median([(row.ci_high - row.ci_low) / 2 for row in rows])
+        cells.append(f"±{width:.3f}, {np.mean([r.ci_low <= truth <= r.ci_high for r in rows]):.0%}")
+    return [f"{n:,}", estimate or "nothing", *cells]
+
+
+def tails() -> None:
+    """100 runs of 20,000 replications; the truth is their pooled estimate."""
+    cases = (10, None), (1000, None), (1000, "mean"), (1000, "mean,sd"), (5000, "mean,sd")
+    with ProcessPoolExecutor() as pool:
+        rows = list(pool.map(_coverage, cases))
+    report(
+        "Median half-width of the 95% interval, and its coverage",
+        ["n", "estimated", *map(str, _FAR)],
+        rows,
+    )

@@ -13,7 +13,7 @@ _DUMP = """
 from linearq_cli import simulate
 from linearq_cli.kernels.compile import entry
 from linearq_cli.kernels.search import replicate
-simulate(8, 1)
+simulate(999, 1)
 print(*entry.entry_for(replicate._replicate, "Normal").inspect_asm().values())
 """
 # Instructions that only one hot loop uses.

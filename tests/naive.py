@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 from scipy.special import xlogy
+from scipy.stats import norm
 
 
 def parse(spec):
@@ -174,3 +175,25 @@ def segmentation(feasible, n):
         for k in range(1, count + 1)
     ]
     return -left[n][1], places
+
+
+def tail_chance(n, threshold, reps, seed, centred=False):
+    """P(statistic > threshold) under the sqrt penalty, and its standard error.
+
+    Draw an interval in proportion to its own chance of exceeding, condition on that, and average
+    1 over the number of intervals that exceed.
+    """
+    rng = np.random.default_rng(seed)
+    pairs = [(i, j) for i in range(n) for j in range(i + 1, n + 1) if j - i < n or not centred]
+    rows = np.array([[i <= k < j for k in range(n)] for i, j in pairs], float)
+    lengths = rows.sum(axis=1)
+    rows -= centred * lengths[:, None] / n
+    norms = np.linalg.norm(rows, axis=1)
+    rows /= norms[:, None]
+    limits = (threshold + np.sqrt(2 * np.log(math.e * n / lengths))) * np.sqrt(lengths) / norms
+    chances = 2 * norm.sf(limits)
+    chosen = rng.choice(len(pairs), reps, p=chances / chances.sum())
+    y, z = rng.normal(size=(reps, n)), norm.isf(rng.random(reps) * chances[chosen] / 2)
+    y += (z - (y * rows[chosen]).sum(axis=1))[:, None] * rows[chosen]
+    terms = chances.sum() / np.maximum((np.abs(y @ rows.T) > limits).sum(axis=1), 1)
+    return terms.mean(), terms.std() / math.sqrt(reps)

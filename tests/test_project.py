@@ -44,7 +44,15 @@ def run_examples(found, folder):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/commands.md", "docs/python.md", "docs/tables.md", "docs/from-r.md"]
+    "name",
+    [
+        "README.md",
+        "docs/commands.md",
+        "docs/python.md",
+        "docs/noise.md",
+        "docs/tables.md",
+        "docs/from-r.md",
+    ],
 )
 def test_examples_run(name, tmp_path):
     found = list(examples((ROOT / name).read_text()))
@@ -68,7 +76,7 @@ def test_docs_and_messages_name_exactly_the_real_options():
     def named(files):
         return {name for file in files for name in re.findall(r"--[a-z][a-z-]*", file.read_text())}
 
-    assert named(PAGES) - {"--help"} == real
+    assert named(PAGES) - {"--help", "--install-completion"} == real
     assert named(ROOT.glob("linearq_cli/**/*.py")) - {"--help", "--version"} == real
 
 

@@ -21,6 +21,7 @@ def rows_of(path):
 
 def recomputed(row):
     options = {name: getattr(row, name) for name in ("intervals", "min_length", "max_length")}
+    options |= row.options
     return simulate(row.n, row.reps, row.seed, 1, row.family, row.penalty, **options).row(row.alpha)
 
 
@@ -191,7 +192,8 @@ def test_the_shipped_tables_cover_what_the_docs_say():
 @pytest.mark.parametrize("file", shipped_tables(), ids=lambda file: file.name)
 def test_cheap_shipped_rows_recompute(file):
     table = read_table(file, "")
-    cheap = [row for row in table.rows if row.n == 20 and row.alpha == 0.05]
+    n = max(20, min(row.n for row in table.rows))
+    cheap = [row for row in table.rows if row.n == n and row.alpha in (0.05, 1e-4)]
     assert cheap and table.stream_version == STREAM_VERSION
     for row in cheap:
         assert math.isclose(recomputed(row).quantile, row.quantile, rel_tol=1e-12)

@@ -15,13 +15,13 @@ from linearq_cli.kernels.compile.simd import Floats, Ints
 from linearq_cli.kernels.draws.estimates import build_quartiles
 from linearq_cli.kernels.draws.tilt import BIN, BINS, QUEUE, Grid, Tilts
 from linearq_cli.kernels.objective import Objective
-from linearq_cli.methods.null.weighted import SD_ERROR
 from linearq_cli.methods.search.penalty_table import build_objective, penalties_at
 from linearq_cli.model.intervals import ALL, DYAPAR
 from linearq_cli.model.penalties import LOG, NONE
 from linearq_cli.model.setting import Setting
 
 _FINENESS = 8  # neighbours on the grid differ by this fraction of their length
+_SD_ERROR = 1.25  # the robust sd's relative standard error, times sqrt(n)
 _UNTOUCHED = 0.15
 _POWERS = np.arange(-1.5, -12, -1.0)  # of ten: the edges of the bands of alpha
 _NEGLECTED = 0.01  # of a small alpha: lengths that cause no more are left to the untouched share
@@ -74,11 +74,11 @@ def _design(setting: Setting, n: int) -> tuple[Grid, Floats]:
         shares = _chances(objective, n, lengths, z)
         shares /= shares.sum(axis=1, keepdims=True)
         # The best interval scores less on the grid, and a low estimate of the sd helps it.
-        doubt = z * SD_ERROR / math.sqrt(n) * ("sd" in setting.estimated)
+        doubt = z * _SD_ERROR / math.sqrt(n) * ("sd" in setting.estimated)
         lows = (
             z - (0.03 * z + 0.4) * (lengths >= _FINENESS) - np.minimum(doubt * (2 + z * doubt), 2)
         )
-        most = shares[2:].max(axis=0)
+        most = shares[1:].max(axis=0)
         order = np.argsort(most)
         shares[:, order[np.cumsum(most[order]) < _NEGLECTED]] = 0
         bins = (np.arange(BINS) + 0.5) * BIN

@@ -10,7 +10,8 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.setting import Setting
 
 LEAST_ALPHA = 1e-10
-SD_ERROR = 1.25  # the robust sd's relative standard error, times sqrt(n)
+# From this n on, intervals kept their coverage down to this level.
+_WITH_ESTIMATED_SD = (5000, 1e-10), (3000, 1e-8), (1000, 1e-6), (500, 1e-4), (0, 1e-3)
 _LEAST_EFFECTIVE = 20  # replications' worth beyond a quantile, for its interval to be believed
 
 
@@ -22,11 +23,7 @@ def least_alpha(null: Setting, n: int) -> float:
     """
     if "sd" not in null.estimated:
         return LEAST_ALPHA
-    z = math.sqrt(1.25 * math.sqrt(n) / SD_ERROR)  # where the estimate moves log(alpha) by 1.25
-    lift = 1.5 if null.penalty.name == "sqrt" else 0.0
-    spread = 0.0 if null.penalty.name == "sqrt" else math.log(n)
-    power = math.floor(((z - lift) ** 2 / 2 - spread) / math.log(10)) if z > lift else 0
-    return max(10.0 ** -max(power, 3), LEAST_ALPHA)
+    return next(alpha for least_n, alpha in _WITH_ESTIMATED_SD if n >= least_n)
 
 
 def check_levels(null: Setting, n: int, alphas: list[float]) -> None:
