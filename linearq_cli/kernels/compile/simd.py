@@ -106,9 +106,10 @@ _define(operator.ge, ">=", None)
 
 
 def _call(builder: Any, name: str, args: Any) -> Any:
-    """Call the LLVM intrinsic `name` on float64 scalars or vectors."""
+    """Call the LLVM intrinsic `name` on floating-point scalars or vectors."""
     kind = args[0].type
-    suffix = f"v{kind.count}f64" if isinstance(kind, ir.VectorType) else "f64"
+    vector = isinstance(kind, ir.VectorType)
+    suffix = f"v{kind.count}{kind.element.intrinsic_name}" if vector else kind.intrinsic_name
     signature = ir.FunctionType(kind, [kind] * len(args))
     function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
     return builder.call(function, args)
@@ -269,6 +270,7 @@ def _conversion(dtype: Any, instruction: str) -> Any:
 to_bits = _conversion(types.uint64, "bitcast")
 from_bits = _conversion(types.float64, "bitcast")
 to_single = _conversion(types.float32, "fptrunc")
+to_double = _conversion(types.float64, "fpext")
 unsigned_to_float = _conversion(types.float64, "uitofp")
 signed_to_float = _conversion(types.float64, "sitofp")
 

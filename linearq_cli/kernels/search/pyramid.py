@@ -73,7 +73,7 @@ def build_pyramid(n: int, law: Law) -> Pyramid:
 
 
 @inline
-def _halve(
+def halve(
     high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int
 ) -> None:
     for i in range(0, count, 32):
@@ -102,7 +102,7 @@ def summarise_tile(pyramid: Pyramid, centred: Floats, index: int, tile: int) -> 
 def build_coarse(pyramid: Pyramid) -> None:
     high, low, rows = pyramid.high, pyramid.low, pyramid.rows
     for level in range(COARSE, pyramid.top):
-        _halve(high, low, at(rows, level), (pyramid.n >> level) + 1, high, low, at(rows, level + 1))
+        halve(high, low, at(rows, level), (pyramid.n >> level) + 1, high, low, at(rows, level + 1))
 
 
 @inner
@@ -123,7 +123,7 @@ def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile:
         )
     for level in range(COARSE - 1):
         source = low if level else high
-        _halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
+        halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
     row = at(rows, COARSE - 1)
     size = splat(np.float32(0.0), 16)
     for i in range(0, count >> (COARSE - 1), 16):

@@ -13,8 +13,6 @@ from linearq_cli.kernels.search.branch import FLOOR, Search
 from linearq_cli.kernels.search.pruned import search_all
 from linearq_cli.kernels.search.pyramid import Pyramid
 
-TOGETHER = 3  # penalties that share one pass over the draws
-
 
 class Fits(NamedTuple):
     """What each of a run of replications is standardised by."""
@@ -31,17 +29,16 @@ _prepare = by_type({Fits: _standardise, Tilts: tilt}, merge=True)
 
 
 def replicate(
-    searches: list[Search],
+    searches: tuple[Search, ...],
     pyramid: Pyramid,
     stream: Stream,
     first: int,
     plan: Fits | Tilts,
     out: Floats,
 ) -> None:
-    """Fill out[search, i] with replication first + i, for up to TOGETHER searches."""
-    padded = tuple((searches * TOGETHER)[:TOGETHER])
+    """Fill out[search, i] with replication first + i, for as many searches as it has rows."""
     variant = type(stream.sampler).__name__ + "Tilts" * isinstance(plan, Tilts)
-    entry_for(_replicate, variant)(padded, pyramid, stream, first, plan, out)
+    entry_for(_replicate, variant)(searches, pyramid, stream, first, plan, out)
 
 
 @inline

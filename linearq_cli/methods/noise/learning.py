@@ -71,6 +71,10 @@ def _alternate(x: Floats, setting: Setting, threshold: float) -> tuple[Cover, St
     steps = fit_steps(x, cover.apply(setting), threshold)
     while True:
         phi, sd = cover_of(x, steps.ends)
+        if math.isclose(sd, cover.sd, rel_tol=1e-3) and math.isclose(
+            1 - phi, 1 - cover.phi, rel_tol=5e-3
+        ):
+            return cover, steps
         before, cover = steps, Cover(phi, max(sd, least_sd))
         steps = fit_steps(x, cover.apply(setting), threshold)
         if steps.ends.size >= before.ends.size:

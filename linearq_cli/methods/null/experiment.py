@@ -11,14 +11,14 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAMMA, NORMAL, Family
-from linearq_cli.model.intervals import ALL, Intervals
+from linearq_cli.model.intervals import ALL, DYAPAR, Intervals
 from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import CUSTOM, Penalty
 from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
-SCANNED = 256
+SCANNED, RANKED = 192, 10_000  # the greatest n for those searches
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,13 @@ class Experiment:
         return self.method == "auto" and (self.family.kind == "location" or not self.estimated)
 
     @property
-    def scanned(self) -> bool:
-        """Whether trying every interval is quicker than pruning."""
-        return self.family.kind == "location" and self.n <= SCANNED and not self.tails
+    def search(self) -> str:
+        """The quickest search of a streamed replication. All give the same value."""
+        if self.family.kind != "location" or self.tails or self.n > RANKED:
+            return "pruned"
+        if self.n <= SCANNED:
+            return "scan"
+        return "pruned" if self.settings[0].intervals.system == DYAPAR else "ranked"
 
     @property
     def width(self) -> int:
@@ -70,7 +74,7 @@ class Experiment:
             self.family,
             self.noise.correlated,
             self.streamed,
-            self.scanned,
+            self.search,
             self.estimated,
             self.tails,
         )
@@ -82,9 +86,11 @@ class Experiment:
         confirm_digests(self.settings, self.n, evidence)
 
     def compile(self) -> None:
-        n = self.n if self.scanned else SCANNED + 3 + len(self.noise.correlations)
+        n = {"scan": self.n, "ranked": self.n}.get(self.search, RANKED + 1)
         plain = replace(self.settings[0], penalty=Penalty("none"), intervals=Intervals(), nq=None)
-        replace(self, n=n, settings=(plain,)).run(0, 1)
+        replace(
+            self, n=n if self.streamed else 8 + len(self.noise.correlations), settings=(plain,)
+        ).run(0, 1)
 
     def run(self, first: int, count: int) -> tuple[Floats, float]:
         from linearq_cli.methods.null.replications import run_chunk

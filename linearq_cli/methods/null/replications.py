@@ -13,6 +13,7 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import LinearqError
 from linearq_cli.version import STREAM_VERSION
 
+TOGETHER = 3  # penalties that share one pass over the draws
 _BATCH = 2**17  # observations drawn and fitted in one go
 
 
@@ -41,22 +42,29 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.kernels.draws.stream import build_stream
     from linearq_cli.kernels.search.branch import build_search
     from linearq_cli.kernels.search.pyramid import build_pyramid
-    from linearq_cli.kernels.search.replicate import TOGETHER, Fits, replicate
+    from linearq_cli.kernels.search.ranked import rank
+    from linearq_cli.kernels.search.replicate import Fits, replicate
     from linearq_cli.kernels.search.scan import scan
     from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
 
     n, law = experiment.n, experiment.family.law
-    stream = build_stream(_sampler(experiment), law, n)
+    stream = build_stream(_sampler(experiment), law, n, whole=experiment.search == "ranked")
     fits = Fits(*_fits(experiment, stream.sampler, first, samples.shape[1]))
     pyramid = build_pyramid(n, law)
     for row in range(0, len(samples), TOGETHER):
         objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
         out = samples[row : row + TOGETHER]
-        if experiment.scanned:
-            scan(tuple((objectives * TOGETHER)[:TOGETHER]), stream, first, fits, out)
-        else:
-            searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
-            replicate(searches, pyramid, stream, first, fits, out)
+        if experiment.search == "scan":
+            scan(_padded(objectives), stream, first, fits, out)
+            continue
+        searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
+        search = rank if experiment.search == "ranked" else replicate
+        search(_padded(searches), pyramid, stream, first, fits, out)
+
+
+def _padded(items: list[Any]) -> tuple[Any, ...]:
+    """Always the same number, so that one compiled kernel serves."""
+    return tuple((items * TOGETHER)[:TOGETHER])
 
 
 def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
@@ -75,7 +83,7 @@ def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
         objective = build_objective(setting, n)
         search = build_search(objective, pyramid, True, dense_tables(objective))
         tilts = choose_tilts(setting, n, experiment.seed, first, rows[1])
-        replicate([search], pyramid, stream, first, tilts, rows[:1])
+        replicate(_padded([search]), pyramid, stream, first, tilts, rows[:1])
 
 
 def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Floats:
