@@ -7,9 +7,10 @@ import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
 from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep
-from linearq_cli.kernels.segment.fit import Limits, most_likely
+from linearq_cli.kernels.segment.fit import Limits, solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy, obeys
-from linearq_cli.kernels.segment.starts import build_fit
+from linearq_cli.kernels.segment.shapes import WIDTH
+from linearq_cli.kernels.segment.starts import Fit, build_fit
 from linearq_cli.kernels.sums import fill_sums
 from linearq_cli.methods.observations import check_support, sufficient
 from linearq_cli.methods.search.penalty_table import build_objective
@@ -21,7 +22,7 @@ from linearq_cli.model.setting import Setting
 
 _PASSES = 2  # `progress` ends at this many times n
 _NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
-_ATTEMPTS = 3  # at the shortcut of `most_likely`, before it is dropped everywhere
+_ATTEMPTS = 3  # at the shortcut of `solve`, before it is dropped everywhere
 
 
 def prepare(y: Floats, setting: Setting) -> tuple[Floats, float]:
@@ -54,11 +55,8 @@ def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps
 def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits]:
     """The greedy passes from the right and from the left, and the sweep of the second."""
     n, objective = values.size, sweep.objective
-    mirrored, forward, cuts = (
-        np.empty(2 * (n + 1)),
-        np.empty(2 * (n + 1)),
-        np.zeros(n + 1, np.int64),
-    )
+    mirrored, forward = np.empty(2 * (n + 1)), np.empty(2 * (n + 1 + WIDTH))
+    cuts = np.zeros(n + 1, np.int64)
     mirrored[:n] = values[::-1]
     sums = fill_sums(sweep.sums, mirrored[:n], 0.0)
     backward = sweep._replace(sums=sums, objective=objective._replace(origin=-n))
@@ -77,12 +75,12 @@ def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits
 
 def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Floats]:
     """The ends, starting with 0, and the means."""
-    widths, ends = limits.highs - limits.lows, np.zeros_like(limits.highs)
+    widths = limits.highs - limits.lows
     fit = build_fit(int(widths.sum()) + widths.size, int(widths.max()))
     cheap = np.append(0, widths[:-1]) if sweep.by_blocks else widths
     thorough = (cheap < _NARROW).astype(np.int64)
     for attempt in count(1):
-        most_likely(sweep, fit, limits, thorough, ends, progress)
+        ends = _solve(sweep, fit, limits, thorough, progress)
         means = fit.means[ends[1:] + limits.shifts[1:]]
         unchecked = (
             (thorough[1:] == 0) & (ends[:-1] < limits.highs[:-1]) & (ends[1:] > limits.lows[1:])
@@ -93,6 +91,22 @@ def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Fl
         if attempt == _ATTEMPTS:
             thorough[:] = 1
     return ends, means
+
+
+def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Ints) -> Ints:
+    k, stop = 1, limits.highs.size
+    while k < stop:
+        if (
+            sweep.by_blocks
+            and (k := solve_gaussian(sweep, fit, limits, thorough, k, progress)) == stop
+        ):
+            break
+        k, first = k + 1 if sweep.by_blocks else stop, k
+        solve(sweep, fit, limits, thorough, first, k, progress)
+    ends, start_at = [int(limits.highs[-1])], fit.starts.item
+    for shift in limits.shifts[:0:-1].tolist():
+        ends.append(start_at(ends[-1] + shift))
+    return np.array(ends[::-1])
 
 
 def _band(limits: Limits) -> Iterator[Floats]:

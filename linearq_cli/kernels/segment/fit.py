@@ -22,8 +22,9 @@ from linearq_cli.kernels.segment.feasible import (
     side_of,
 )
 from linearq_cli.kernels.segment.narrow import solve_narrow
-from linearq_cli.kernels.segment.shapes import LEAF, measure_blocks
+from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, measure_blocks
 from linearq_cli.kernels.segment.starts import Fit, best_start, fill_leaves, fill_nodes
+from linearq_cli.kernels.segment.wide import solve_wide
 from linearq_cli.kernels.sums import interval_mean
 from linearq_cli.model.families import Law
 
@@ -41,65 +42,72 @@ class Limits(NamedTuple):
 
 
 @inline
-def _solve_wide(
-    sweep: Sweep,
-    fit: Fit,
-    window: Window,
-    law: Law,
-    ends: tuple[int, int, int],
-    forward: Floats,
-    thorough: bool,
-) -> None:
-    first_end, last_end, shift = ends
-    tree = sweep.tree
-    fill_nodes(fit, window)
-    if thorough and sweep.by_blocks:
-        measure_blocks(
-            sweep.shapes,
-            sweep.sums,
-            (1, LEAF - 1),
-            window.first & -(1 << LEAF),
-            min(last_end | ((1 << LEAF) - 1), len(sweep.sums.head) - 1),
-        )
-    oldest = start = window.first
-    for end in range(first_end, last_end + 1):
-        for side in range(2):
-            raise_limit(tree, window, side, end, at(forward, side_of(end + shift, side)))
-        if thorough and end > first_end:
-            advance(sweep, window, oldest, end, end == first_end + 1, 0)
-        while oldest < window.last and (
-            limit_at(tree, window, LOWER, oldest) > -limit_at(tree, window, UPPER, oldest)
-        ):
-            oldest += 1
-        start, cost = best_start(sweep, fit, window, law, oldest, end, max(start, oldest))
-        low, high = allowed_from(tree, window, start)
-        fit.costs[end + shift], fit.starts[end + shift] = cost, start
-        fit.means[end + shift] = min(max(interval_mean(sweep.sums, start, end), low), high)
+def _reference(sweep: Sweep, limits: Limits, k: int) -> Law:
+    """What segment k's costs are measured against: the mean of all that it could hold."""
+    law = sweep.objective.law
+    if k == 0:
+        return law
+    first, last = limits.lows[k - 1], limits.highs[k]
+    return moved(law, inside(law, float(last - first), interval_mean(sweep.sums, first, last)))
+
+
+@inline
+def _begin(sweep: Sweep, fit: Fit, limits: Limits, k: int) -> tuple[Window, Law]:
+    window = open_window(sweep.tree, limits.lows[k - 1], limits.highs[k - 1], limits.mirrored)
+    before, law = _reference(sweep, limits, k - 1), _reference(sweep, limits, k)
+    fill_leaves(sweep.sums, fit, window, limits.shifts[k - 1], before, law)
+    return window, law
 
 
 @entry
-def most_likely(
-    sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, ends: Ints, progress: Ints
+def solve_gaussian(
+    sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, first: int, progress: Ints
+) -> int:
+    """As `solve`, where `sweep.by_blocks`. Returns the first segment that it must leave to that."""
+    lows, highs, shifts, forward, _ = limits
+    for k in range(first, len(lows)):
+        if thorough[k] and highs[k - 1] - lows[k - 1] >= FEW_STARTS:
+            return k
+        window, law = _begin(sweep, fit, limits, k)
+        if thorough[k]:
+            solve_narrow(sweep, fit, window, law.mean, (lows[k], highs[k], shifts[k]), forward)
+        else:
+            solve_wide(sweep, fit, window, law.mean, (lows[k], highs[k], shifts[k]), forward)
+        progress[0] = max(at(progress, 0), len(sweep.sums.head) + highs[k])
+    return len(lows)
+
+
+@entry
+def solve(
+    sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, first: int, stop: int, progress: Ints
 ) -> None:
-    """Fill `ends`, and `fit` on the way.
+    """Fill `fit` for the ends of the segments from `first` to before `stop`.
 
     The greedy passes have seen every interval of segment k except those that reach from within the
     limits of its start to within those of its end. These are costly and seldom matter, so they are
     left out unless `thorough[k]`. A fit that is best without them and still obeys them is the best.
     """
-    law, n = sweep.objective.law, len(sweep.sums.head) - 1
-    lows, highs, shifts, forward, mirrored = limits
-    for k in range(1, len(lows)):
-        window = open_window(sweep.tree, lows[k - 1], highs[k - 1], mirrored)
-        reference = interval_mean(sweep.sums, window.first, highs[k])
-        before, law = law, moved(law, inside(law, float(highs[k] - window.first), reference))
-        fill_leaves(sweep.sums, fit, window, shifts[k - 1], before, law)
-        own = lows[k], highs[k], shifts[k]
-        if sweep.by_blocks and thorough[k] and window.last - window.first < FEW_STARTS:
-            solve_narrow(sweep, fit, window, law.mean, own, forward)
-        else:
-            _solve_wide(sweep, fit, window, law, own, forward, thorough[k] != 0)
-        progress[0] = max(at(progress, 0), n + highs[k])
-    end = n
-    for k in range(len(ends) - 1, 0, -1):
-        ends[k], end = end, fit.starts[end + shifts[k]]
+    tree, n = sweep.tree, len(sweep.sums.head) - 1
+    lows, highs, shifts, forward, _ = limits
+    for k in range(first, stop):
+        window, law = _begin(sweep, fit, limits, k)
+        fill_nodes(fit, window)
+        if thorough[k] and sweep.by_blocks:  # the greedy passes needed no smaller blocks
+            low, high = window.first & -WIDTH, min(highs[k] | (WIDTH - 1), n)
+            measure_blocks(sweep.shapes, sweep.sums, (1, LEAF - 1), low, high)
+        oldest = start = window.first
+        for end in range(lows[k], highs[k] + 1):
+            place = end + shifts[k]
+            for side in range(2):
+                raise_limit(tree, window, side, end, at(forward, side_of(place, side)))
+            if thorough[k] and end > lows[k]:
+                advance(sweep, window, oldest, end, end == lows[k] + 1, 0)
+            while oldest < window.last and (
+                limit_at(tree, window, LOWER, oldest) > -limit_at(tree, window, UPPER, oldest)
+            ):
+                oldest += 1
+            start, cost = best_start(sweep, fit, window, law, oldest, end, max(start, oldest))
+            least, most = allowed_from(tree, window, start)
+            fit.costs[place], fit.starts[place] = cost, start
+            fit.means[place] = min(max(interval_mean(sweep.sums, start, end), least), most)
+            progress[0] = max(at(progress, 0), n + end)

@@ -85,7 +85,7 @@ def obeys(
     ranges: Floats,
     progress: Ints,
 ) -> bool:
-    """Whether a fit obeys the intervals that `most_likely` left out. Where not, set `thorough`."""
+    """Whether a fit obeys the intervals that `solve` left out. Where not, set `thorough`."""
     lows, highs, _, _, mirrored = limits
     right = True
     for k in range(1, len(ends)):

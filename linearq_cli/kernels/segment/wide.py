@@ -1,0 +1,143 @@
+"""One step of the dynamic programme for Gaussian data and many starts, with an end in each lane.
+
+The cost is concave in a start's position, prefix sum and carried cost, so over a block of starts it
+is least at a corner of any box around them. The box follows their chord, which makes that bound
+tight on smooth data too. Intervals from one set of limits to the next are left out.
+"""
+
+import math
+
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    Vec,
+    at,
+    evens,
+    lane_bits,
+    load,
+    maximum,
+    minimum,
+    odds,
+    put,
+    splat,
+    store,
+    where,
+)
+from linearq_cli.kernels.segment.feasible import LOWER, ROOT, Sweep, Window, range_at, side_of
+from linearq_cli.kernels.segment.shapes import WIDTH
+from linearq_cli.kernels.segment.starts import TIE, Fit, leaf_at, put_three, starts_of, three_at
+from linearq_cli.kernels.sums import excess_lanes, interval_mean, lane_numbers
+
+_FEW = 8  # starts that are quicker to try than to bound
+
+Ends = tuple[Vec, Vec, Vec, Vec]  # positions, prefix sums, and ranges; about the centre, in sds
+
+
+@inline
+def _measure_bends(fit: Fit, window: Window) -> None:
+    """How far, within each node, the carried costs dip and the prefix sums stray from the chord."""
+    leaves = window.leaves - window.first
+    for node in range(ROOT, window.leaves // _FEW):
+        first, last = starts_of(window, node)
+        dip = below = above = 0.0
+        if first < last:
+            cost, height = leaf_at(fit, leaves + first)
+            last_cost, last_height = leaf_at(fit, leaves + last)
+            rate, slope = (
+                (last_cost - cost) / (last - first),
+                (last_height - height) / (last - first),
+            )
+            for step in range(1, last - first):
+                own_cost, own = leaf_at(fit, leaves + first + step)
+                dip, bend = min(dip, own_cost - cost - step * rate), own - height - step * slope
+                below, above = min(below, bend), max(above, bend)
+        put_three(fit.blocks, node, dip, below, above)
+
+
+@inline
+def _gain(ends: Ends, start: int, height: float, low: float, high: float) -> Vec:
+    """From a start with this prefix sum and range; -inf where no mean is allowed."""
+    positions, heights, lows, highs = ends
+    lengths, excess = positions - float(start), heights - height
+    lows, highs = maximum(lows, low), minimum(highs, high)
+    allowed = minimum(maximum(excess / lengths, lows), highs)
+    return where(lows <= highs, allowed * (excess - 0.5 * lengths * allowed), -math.inf)
+
+
+@inline
+def _best_starts(
+    sweep: Sweep, fit: Fit, window: Window, centre: float, ends: Ends, guess: int
+) -> tuple[Vec, Vec]:
+    """And their costs. The guess is tried first, so it wins a tie."""
+    leaves, scale, stack = window.leaves - window.first, 1.0 / sweep.objective.law.size, fit.stack
+    best, least = splat(float(window.last), WIDTH), splat(math.inf, WIDTH)
+    stack[0], stack[1], stack[2], top = ROOT, leaves + window.last, leaves + guess, 3
+    while top > 0:
+        top -= 1
+        node = int(at(stack, top))
+        first, last = starts_of(window, node)
+        if first > last:
+            continue
+        if node >= window.leaves // _FEW:
+            for start in range(first, last + 1):
+                carried, height = leaf_at(fit, leaves + start)
+                low, high = range_at(sweep.tree, leaves + start)
+                if start == window.last:  # the ends' own ranges are from this start
+                    low, high = -math.inf, math.inf
+                gain = _gain(
+                    ends, start, height * scale, (low - centre) * scale, (high - centre) * scale
+                )
+                better = carried - gain < least - TIE
+                best, least = (
+                    where(better, float(start), best),
+                    where(better, carried - gain, least),
+                )
+            continue
+        dip, below, above = three_at(fit.blocks, node)
+        low, high = range_at(sweep.tree, leaves + last)
+        low, high, bound = (low - centre) * scale, (high - centre) * scale, least
+        for corner in range(4):
+            start = last if corner & 1 else first
+            carried, height = leaf_at(fit, leaves + start)
+            height += above if corner & 2 else below
+            bound = minimum(carried + dip - _gain(ends, start, height * scale, low, high), bound)
+        if lane_bits(bound < least - TIE):
+            nearer = 2 * node + (guess >= starts_of(window, 2 * node + 1)[0])
+            put(stack, top, float(nearer ^ 1))
+            put(stack, top + 1, float(nearer))
+            top += 2
+    return best, least
+
+
+@inner
+def solve_wide(
+    sweep: Sweep,
+    fit: Fit,
+    window: Window,
+    centre: float,
+    limits: tuple[int, int, int],
+    forward: Floats,
+) -> None:
+    """As `solve_narrow`. `forward` has room for a vector to be read from any end."""
+    first_end, last_end, shift = limits
+    scratch, scale, start = sweep.scratch, 1.0 / sweep.objective.law.size, window.first
+    _measure_bends(fit, window)
+    for first in range(first_end, last_end + 1, WIDTH):
+        ranges = load(forward, side_of(first + shift, LOWER), 64)
+        lows = where(lane_numbers() <= float(last_end - first), evens(ranges) - centre, math.inf)
+        heights = excess_lanes(sweep.sums, centre, window.first, first)
+        highs = -centre - odds(ranges)
+        ends = lane_numbers() + float(first), heights * scale, lows * scale, highs * scale
+        best, least = _best_starts(sweep, fit, window, centre, ends, start)
+        store(scratch, 0, best)
+        store(scratch, WIDTH, least)
+        for end in range(first, min(first + WIDTH, last_end + 1)):
+            start = int(at(scratch, end - first))
+            low, high = range_at(sweep.tree, window.leaves + start - window.first)
+            own_low, own_high = range_at(forward, end + shift)
+            mean = min(max(interval_mean(sweep.sums, start, end), low, own_low), high, own_high)
+            fit.costs[end + shift], fit.starts[end + shift] = (
+                at(scratch, WIDTH + end - first),
+                start,
+            )
+            fit.means[end + shift] = mean
