@@ -185,7 +185,7 @@ def test_the_running_median(n):
     assert running_median(y).tolist() == expected
 
 
-@pytest.mark.parametrize("sd", [0.7, 1, 1.4, 2, 3, 5])
+@pytest.mark.parametrize("sd", [0.7, 1, 1.4, 2, 3, 5.7])
 @pytest.mark.parametrize("fault", ["rounded", "stuck", "repeated", "rounded and stuck"])
 def test_the_sd_of_tied_values(sd, fault):
     rng = np.random.default_rng(5)
@@ -209,6 +209,9 @@ def test_the_quartiles_of_a_long_series_are_exact(ties):
 
 def test_the_sd_keeps_steprs_value_where_ties_do_not_matter():
     assert estimate_sd(read(NILE)[0].values) == pytest.approx(111.650135787052, abs=1e-11)
+    y = np.random.default_rng(0).normal(size=4000)
+    y[1::25] = y[::25]
+    assert estimate_sd(y) == robust_sd(y)
 
 
 @pytest.mark.parametrize("n", [5, 10, 30])

@@ -96,13 +96,11 @@ def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Fl
 def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Ints) -> Ints:
     k, stop = 1, limits.highs.size
     while k < stop:
-        if (
-            sweep.by_blocks
-            and (k := solve_gaussian(sweep, fit, limits, thorough, k, progress)) == stop
-        ):
-            break
-        k, first = k + 1 if sweep.by_blocks else stop, k
-        solve(sweep, fit, limits, thorough, first, k, progress)
+        if sweep.by_blocks:
+            k = solve_gaussian(sweep, fit, limits, thorough, k, progress)
+        if k < stop:
+            first, k = k, k + 1 if sweep.by_blocks else stop
+            solve(sweep, fit, limits, thorough, first, k, progress)
     ends, start_at = [int(limits.highs[-1])], fit.starts.item
     for shift in limits.shifts[:0:-1].tolist():
         ends.append(start_at(ends[-1] + shift))

@@ -11,8 +11,7 @@ from linearq_cli.model.noise import INDEPENDENT, Noise
 
 _SAMPLE = 2**14
 NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
-# Ties at zero shift the quartiles by about their share, whether rounding or repeats cause them.
-_TIED_SHARE, _TIED_COUNT = 0.03, 3
+_ROUNDED_SHARE, _REPEATED_SHARE = 0.025, 0.05  # of tied values; either can move the estimate by 6%
 
 
 def difference_of(noise: Noise) -> tuple[int, float]:
@@ -66,6 +65,19 @@ def tied_spread(differences: Floats) -> float:
     return scale * math.sqrt(squares / (moves.size + min(differences.size - sizes.size, explained)))
 
 
+def _ties_matter(y: Floats, sd: float) -> bool:
+    """Whether they can move the quartiles by more than chance does, and by enough to notice."""
+    moves = y[1:] != y[:-1]
+    share = 1 - np.count_nonzero(moves) / moves.size
+    # Noise, unlike a noise-free step, moves the value in two rows running.
+    if (
+        share < max(_ROUNDED_SHARE, 0.7 / math.sqrt(moves.size))
+        or not (moves[1:] & moves[:-1]).any()
+    ):
+        return False
+    return share >= _REPEATED_SHARE or float(np.abs(np.diff(y)[moves]).min()) > sd / 25
+
+
 def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
     """`robust_sd`, unless ties would distort it."""
     way_out = "give the noise level as a number with --sd"
@@ -73,10 +85,7 @@ def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
         raise InputError(f"--sd auto needs at least {least} observations, not {y.size}; {way_out}")
     with np.errstate(over="ignore", invalid="ignore"):
         sd = float(robust_sd(y, noise))
-        moves = y[1:] != y[:-1]
-        ties = moves.size - np.count_nonzero(moves)
-        # Noise, unlike a noise-free step, moves the value in two rows running.
-        if ties >= max(_TIED_COUNT, _TIED_SHARE * moves.size) and (moves[1:] & moves[:-1]).any():
+        if _ties_matter(y, sd):
             differences, unit = _differences(y, noise)
             sd = tied_spread(differences) / unit if differences.any() else 0.0
     rounding = 2.0**-52 * float(np.median(np.abs(y[:: 1 + y.size // 1000])))
