@@ -122,7 +122,7 @@ def test_the_stream_is_version_one():
 
 @pytest.mark.parametrize(
     ("spec", "message"),
-    [("gamma:shape=0.001", "shape from"), ("poisson:mean=1e15", "--family gauss")],
+    [("gamma:shape=0.001", "shape from"), ("poisson:mean=1e15", 'family="gauss"')],
 )
 def test_refuses_what_it_cannot_draw_exactly(spec, message):
     with pytest.raises(InputError, match=message):

@@ -48,7 +48,7 @@ def path(tmp_path):
         lambda path, f: fill(path, 45, f),
         lambda path, f: fill(path, 45, f, intervals="dyalen", dry_run=True),
         lambda path, f: stat(Y, penalty=f, alpha=0.5, table=path),
-        lambda path, f: segment(Y, penalty=f, alpha=0.5, table=path),
+        lambda path, f: segment(Y, sd=1, penalty=f, alpha=0.5, table=path),
     ],
     ids=["rerun", "growth", "dry run", "stat", "segment"],
 )

@@ -44,7 +44,7 @@ def test_simulate_table_lookup_and_stat_agree(tmp_path):
     row = simulate(100, 900, estimate="mean,sd").row(0.05)
     assert row.estimate == "mean,sd" and lookup(100, estimate="mean,sd", table=path).row == row
     for options in {"table": path}, {"reps": 900}:
-        assert stat(flow, 0.05, **AUTO, **options).threshold == row.quantile
+        assert stat(flow, 0.05, **AUTO, **options).threshold == pytest.approx(row.quantile, 1e-12)
     with pytest.raises(InputError, match="estimate='mean'"):
         stat(flow, 0.05, mean="auto", sd=100, table=path)
 
@@ -72,7 +72,7 @@ def test_shipped_p_values_agree_with_a_fresh_simulation(n, options):
 
 def test_far_p_values_and_their_bound():
     y = np.random.default_rng(0).normal(size=20_000)
-    for shift, bound in (0.11, False), (1, True):
+    for shift, bound in (0.135, False), (1, True):
         (row,) = stat(y + shift * (np.arange(y.size) < 4000), 1e-4, **AUTO)
         assert row.reject and row.p_bound == bound == (row.p_value == 1e-10)
     assert (

@@ -26,7 +26,7 @@ as_root = pytest.mark.skipif(os.geteuid() != 0, reason="acts as other users")
     [
         ("simulate --n 9 --reps 2 --samples /dev/stdout", "statistic"),
         ("simulate --n 9 --reps 2 --samples log", "statistic"),
-        (f"segment {NILE} --threshold 1 --band /dev/stdout", "row,low,high"),
+        (f"segment {NILE} --threshold 1 --band /dev/stdout", "row,low,high,label"),
     ],
 )
 def test_standard_output_is_appended_to(tmp_path, arguments, header):

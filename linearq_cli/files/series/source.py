@@ -22,7 +22,7 @@ _BLANKS = b" \t\xef\xbb\xbf\xfe\xff"  # and the bytes of byte-order marks
 
 def load(path: Path | IO[Any] | None, encoding: str | None, skip: int = 0) -> pa.Buffer:
     """Read the whole input, and unpack it. None or "-" is standard input."""
-    if not (path is None or isinstance(path, Path)):
+    if path is not None and not isinstance(path, Path | str):
         content = path.read()
         raw = (
             content.encode(encoding or "utf-8", "replace") if isinstance(content, str) else content
