@@ -58,7 +58,9 @@ def test_a_named_table_gives_the_threshold_and_bounds_the_p_value(linearq):
     )
 
 
-def test_the_cache_is_reused_extended_and_harmless(linearq, cache):
+def test_the_cache_is_reused_extended_and_harmless(linearq, cache, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(cache))  # where samples go if their folder is unusable
+
     def run(reps):
         return linearq(f"stat {AUTO} --alpha 0.1 --reps {reps}", input=NOISE).rows
 
@@ -70,7 +72,7 @@ def test_the_cache_is_reused_extended_and_harmless(linearq, cache):
     assert run(500) == many and file.stat().st_mtime_ns != stamp
     file.unlink()
     file.parent.rmdir()
-    file.parent.touch()  # now nothing can be saved
+    file.parent.touch()
     assert run(500) == many
 
 
