@@ -58,7 +58,7 @@ table-mean table-mean-sd: table-%: $(VENV)/.installed
 table-tails: $(VENV)/.installed
 	$(TAILS) $(TO_10) --n 1,2,$(FROM_3) --reps 2e4 --output tables/gauss-tails.parquet
 	$(TAILS) $(TO_10) --n $(FROM_3) --reps 2e4 --estimate mean --output tables/gauss-mean-tails.parquet
-	$(TAILS) --n 500,700 --reps 2e4 $(WITH_SD)
+	$(TAILS) --n 500 --reps 2e4 $(WITH_SD)
 	$(TAILS) $(TO_6) --n 1000,2000 --reps 2e4 $(WITH_SD)
 	$(TAILS) $(TO_8) --n 3000 --reps 2e4 $(WITH_SD)
 	$(TAILS) $(TO_10) --n $(LONG) --reps 2e4 $(WITH_SD)
