@@ -11,7 +11,7 @@ from linearq_cli.workflows.tables import penalty_record
 
 pytestmark = pytest.mark.filterwarnings("error::linearq_cli.LinearqWarning")
 
-Y = np.sin(np.arange(30))
+Y = np.random.default_rng(0).normal(size=30)
 
 
 def changed(change=lambda values, length: values):

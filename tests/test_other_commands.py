@@ -3,10 +3,10 @@
 import json
 
 import numpy as np
-import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from cases import COAL, NILE
+from pyarrow import csv
 
 from linearq_cli import lookup, segment, simulate
 
@@ -53,7 +53,7 @@ def test_segment_prints_the_apis_fit_and_saves_its_band(linearq, tmp_path):
     fit = segment(np.loadtxt(NILE, delimiter=",", skiprows=1)[:, 1])
     assert [(int(r["end"]), float(r["value"])) for r in rows] == [(p.end, p.value) for p in fit]
     assert (rows[0]["end_label"], rows[0]["source"]) == ("1898", "table")
-    band = pd.read_csv(tmp_path / "band.csv", float_precision="round_trip").to_records(index=False)
+    band = csv.read_csv(tmp_path / "band.csv").to_pandas().to_records(index=False)
     assert band.tolist() == list(
         zip(range(1, 101), fit.band_low, fit.band_high, range(1871, 1971), strict=True)
     )

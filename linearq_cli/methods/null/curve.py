@@ -42,4 +42,6 @@ class Curve:
         """And whether it is only an upper bound."""
         if statistic > self._values[-1]:
             return self.least, True
+        if max(statistic, self._values[1]) < self._values[0] + 1e-9:
+            return 1.0, False  # with an estimated mean, short series often take the least value
         return 0.5 * math.erfc(_along(statistic, self._values, self._scores) / math.sqrt(2)), False
