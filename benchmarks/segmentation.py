@@ -49,13 +49,8 @@ def python_peers() -> None:
     for name, n in product(("ten clear changes", "a change every 100 points"), (10**5, 10**6)):
         y = SIGNALS[name](np.arange(n)) + rng.normal(size=n)
         timers = {"ours": here(partial(segment, y)), "FPOP": None, "fastcpd": None}
-        # With few changes fastcpd takes time quadratic in n, so it sits out the longest run.
-        timers |= {
-            k: here(partial(run, y))
-            for k, run in peers.items()
-            if (k, n, name[0]) != ("fastcpd", 10**6, "t")
-        }
-        times = interleave(timers, 3 if n < 10**6 else 7)
+        timers |= {peer: here(partial(run, y)) for peer, run in peers.items()}
+        times = interleave(timers, 7)
         rows.append([name, f"{n:,}", *times.values(), times["ours"] / times["FPOP"]])
     report("Seconds", ["signal", "n", "linearq", "FPOP", "fastcpd", "linearq over FPOP"], rows)
 

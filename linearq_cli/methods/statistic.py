@@ -11,7 +11,7 @@ from linearq_cli.methods.estimates import fit_setting
 from linearq_cli.methods.observations import Floats, check_support, sufficient
 from linearq_cli.methods.search.evaluator import Evaluator
 from linearq_cli.methods.search.penalty_table import build_objective
-from linearq_cli.methods.vectors import as_series, naming_rows
+from linearq_cli.methods.vectors import Vector, as_series, naming_rows
 from linearq_cli.model.errors import InputError, ObservationError
 from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import DYAPAR
@@ -75,13 +75,17 @@ def statistic(
     setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
     setting.require_known_noise()
     null, estimated = apply_options(setting.family, mean, sd)
-    fits_tested = null.definition.tested in estimated
-    setting = replace(setting, family=null.with_stand_in() if fits_tested else null)
+    if null.definition.tested in estimated:
+        null = null.with_stand_in()
+    if null is not setting.family:
+        setting = replace(setting, family=null)
     series = as_series(y, missing)
     with naming_rows(series):
         found = compute_statistic(
             series.values, fit_setting(series.values, setting, estimated), method
         )
+    if isinstance(series, Vector) and series.row_count == found.n:
+        return found
     start, end = series.rows(np.array([found.start - 1, found.end - 1])).tolist()
     return Statistic(found.statistic, start, end, found.n)
 

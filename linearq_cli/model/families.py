@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from linearq_cli.model.errors import InputError
@@ -127,7 +128,7 @@ class Family:
             )
         return {key: float(value) for key, value in values.items() if value is not None}
 
-    @property
+    @cached_property
     def law(self) -> Law:
         curve, mean, size = self.definition.law(self.parameters)
         return Law(curve, float(mean), float(size))

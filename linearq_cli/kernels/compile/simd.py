@@ -5,6 +5,7 @@ gives the same bits on each. Arithmetic, bitwise and comparison operators work l
 a scalar operand stands for that value in every lane. Nothing here checks bounds.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -26,9 +27,8 @@ _I32 = ir.IntType(32)
 
 def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that whole-vector loads do not straddle two."""
-    width = np.dtype(dtype).itemsize
-    buffer = np.zeros(size + 64 // width, dtype)
-    skip = -buffer.ctypes.data % 64 // width
+    buffer = np.zeros(size + 16, dtype)  # of entries of four bytes or more
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % 64 // buffer.itemsize
     return buffer[skip : skip + size]
 
 

@@ -16,6 +16,7 @@ from linearq_cli.kernels.compile.simd import (
     Ints,
     aligned,
     at,
+    fma,
     lagged,
     last_lane,
     load,
@@ -86,7 +87,7 @@ def _draw(stream: Stream, tile: int) -> None:
     base = at(stream.bases, tile)
     ones = twos = fours = eights = total = splat(0.0, 16)
     for i in range(0, count, 16):
-        x = (load(draws, first + i, 16) - mean) * scale
+        x = fma(load(draws, first + i, 16), scale, -mean * scale)
         two = lagged(ones, x, 1) + lagged(ones, x, 2)
         four = two + lagged(twos, two, 2)
         eight = four + lagged(fours, four, 4)

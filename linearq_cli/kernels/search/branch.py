@@ -90,10 +90,10 @@ def build_search(
         limits,
         aligned(ROW),
         aligned(ROW, np.float32),
-        aligned(128),
-        aligned(3 * 128, np.int64),
+        np.empty(128),
+        np.empty(3 * 128, np.int64),
         *(tables or (np.empty(0), np.empty(0))),
-        aligned(1 << DENSE),
+        np.empty(1 << DENSE),
     )
 
 

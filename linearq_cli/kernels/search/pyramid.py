@@ -67,7 +67,8 @@ def build_pyramid(n: int, law: Law) -> Pyramid:
         blocks = (n >> level) + 1 if coarse else (HALO + TILE) >> level
         ends[coarse] += (blocks + 2 * PAD) & -PAD
     high, low = aligned(ends[1]), aligned(ends[1])
-    high[:], low[:] = -np.inf, np.inf
+    high.fill(-np.inf)
+    low.fill(np.inf)
     fine = aligned(ends[0], np.float32), aligned(ends[0], np.float32)
     return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, 1.0)
 

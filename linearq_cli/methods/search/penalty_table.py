@@ -1,5 +1,7 @@
 """A setting as the kernels take it: its penalty and its variances, tabled by length."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
@@ -13,7 +15,7 @@ from linearq_cli.model.penalties import CUSTOM, LOG, SQRT
 from linearq_cli.model.setting import Setting
 
 _TABLED = 4096  # built-in penalties are looked up below this length, and computed above it
-_DENSE = 2**17
+_DENSE = 2**14  # likewise for the dense tables, which each chunk builds anew
 
 
 def build_objective(setting: Setting, n: int) -> Objective:
@@ -25,7 +27,7 @@ def build_objective(setting: Setting, n: int) -> Objective:
         table = _with_minima(penalty_values(setting, n), intervals.shortest, tabled)
     else:
         tabled = min(longest + 1, _TABLED)
-        table = np.append(0.0, _built_in(form, nq, np.arange(1, tabled)))
+        table = _built_in_table(form, nq, tabled)
     return Objective(
         setting.family.law,
         form,
@@ -58,6 +60,11 @@ def penalties_at(objective: Objective, lengths: Ints) -> Floats:
     if objective.form == CUSTOM:
         return objective.table[lengths]
     return _built_in(objective.form, objective.nq, lengths)
+
+
+@lru_cache(maxsize=16)
+def _built_in_table(form: int, nq: int, size: int) -> Floats:
+    return np.append(0.0, _built_in(form, nq, np.arange(1, size)))
 
 
 def _built_in(form: int, nq: float, lengths: Ints) -> Floats:
