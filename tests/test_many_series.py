@@ -102,6 +102,12 @@ def test_each_column_gets_a_result_a_band_and_its_own_signal(linearq, tmp_path):
     assert [row["reject"] for row in rows] == ["false", "false"]
 
 
+def test_the_column_of_a_lone_fit_does_not_matter():
+    first, second = segment(read(NILE)).records()
+    edited = [first | {"column": "Flow."}, second]
+    assert stat(read(NILE), signal=edited) == stat(read(NILE), signal=[first, second])
+
+
 def test_a_sorted_fit_serves_as_a_signal():
     data = read(DATA / "cases" / "shuffled.csv", sort=True)
     fit = segment(data)

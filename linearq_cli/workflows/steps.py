@@ -1,6 +1,7 @@
 """Laying a step function, whose positions are a file's rows, over a series."""
 
 import unicodedata
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,8 @@ def steps_of(steps: list[Step], series: Series) -> list[Step]:
         steps = [step for step in steps if step.group is None or _plain(step.group) in names]
     elif len({step.group for step in steps}) > 1:
         raise InputError("--signal has several groups; name their column with --by")
-    if len({step.column for step in steps}) > 1:
+    restarts = any(step.end >= later.end for step, later in pairwise(steps))
+    if restarts and len({step.column for step in steps}) > 1:
         steps = [s for s in steps if s.column in (series.column, csv_cell(series.column))]
     if not steps:
         raise InputError("--signal has no steps for this series; give the signal of these data")
