@@ -25,6 +25,11 @@ settings.load_profile("seeded")
 COMMAND = [sys.executable, "-m", "linearq_cli"]
 
 
+def pytest_make_parametrize_id(val):
+    """A packed file holds the time of its making, and all workers must name a test alike."""
+    return "bytes" if isinstance(val, bytes) else None
+
+
 class Result(subprocess.CompletedProcess):
     @property
     def rows(self):

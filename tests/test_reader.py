@@ -261,7 +261,7 @@ def test_values_and_name(content, options, values, column):
         ("1" * 5_000_000, {}, "limit of 4 MiB"),
         (("1," * 10_001 + "\n") * 2, {}, "limit is 10000"),
     ],
-    ids=lambda value: ascii(value)[:30],
+    ids=lambda value: None if isinstance(value, bytes) else ascii(value)[:30],
 )
 def test_refusals(content, options, message):
     with pytest.raises(InputError, match=message):

@@ -156,7 +156,7 @@ def test_same_as_the_clean_file(form):
         (parquet(took=[datetime.timedelta(seconds=1.5), None]), {}, [1.5], [1]),
         (parquet(y=pa.array(["3", "1"]).dictionary_encode()), {}, [3, 1], [1, 2]),
     ],
-    ids=lambda value: ascii(value)[:30],
+    ids=lambda value: None if isinstance(value, bytes) else ascii(value)[:30],
 )
 def test_values_and_rows(content, options, values, rows):
     assert read(content, **options)[:2] == (values, rows)
@@ -196,7 +196,7 @@ def test_values_and_rows(content, options, values, rows):
         ("[" * 100_000, {}, "limit of 8 levels"),
         ('{"a":' * 10 + "[1, 2]" + "}" * 10, {}, "limit of 8 levels"),
     ],
-    ids=lambda value: ascii(value)[:30],
+    ids=lambda value: None if isinstance(value, bytes) else ascii(value)[:30],
 )
 def test_refusals(content, options, message):
     with pytest.raises(InputError, match=message):

@@ -110,7 +110,7 @@ def test_booleans_count_only_where_no_numbers_do(words):
         (parquet(y=np.float32([3, -99.99, 1])), ["-99.99"], [3, 1]),
         (npy(np.array([3, np.inf, 1])), ["inf"], [3, 1]),
     ],
-    ids=lambda value: ascii(value)[:30],
+    ids=lambda value: None if isinstance(value, bytes) else ascii(value)[:30],
 )
 def test_declared_codes_are_missing(content, na, values):
     result = read(content, na=tuple(na))
