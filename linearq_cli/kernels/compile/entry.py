@@ -11,6 +11,7 @@ from typing import Any, NoReturn, TypeVar, cast
 import numba
 
 from linearq_cli.kernels.compile.code_cache import CodeCache
+from linearq_cli.kernels.compile.pipeline import Pipeline
 from linearq_cli.model.errors import LinearqError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,9 +27,8 @@ def entry_for(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
     """A kernel that Python calls with several sets of types; `variant` labels the cached file."""
     if numba.config.DISABLE_JIT:
         return _refuse
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(
-        function
-    )
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = numba.njit(function, pipeline_class=Pipeline, **options)
     dispatcher._cache = CodeCache(function, variant)
     return dispatcher
 

@@ -17,6 +17,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from linearq_cli.kernels.compile.entry import Function
+from linearq_cli.kernels.compile.pipeline import Pipeline
 
 
 def inner(function: Function) -> Function:
@@ -56,7 +57,7 @@ def _compile(function: Callable[..., Any], kinds: tuple[Any, ...], merge: bool) 
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", merge
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__qualname__)
-    return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library)
+    return Pipeline(typing, target, library, kinds, None, flags, {}).compile_extra(function)
 
 
 def _register(name: Callable[..., Any], choose: Callable[[Any], Any], merge: bool) -> None:
