@@ -207,3 +207,21 @@ def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
             redone += 1
             assert column(fit, "end") == gaussian_ends(y, fit[0].threshold)
     assert redone
+
+
+@pytest.mark.parametrize("noise", [0, 0.02, 0.3])
+@pytest.mark.parametrize("penalty", ["sqrt", "log", "none"])
+def test_bounds_by_chords_agree_with_the_general_search(penalty, noise):
+    """Smooth data switch to them, except under a length limit, which here excludes nothing."""
+    rng, t = np.random.default_rng(7), np.linspace(0, 1, 60_001)
+    for signal in 0.3 * t, 1e6 - t**2, 0.2 * np.sin(9 * t), 0.3 * np.abs(t - 0.4) + (t > 0.9):
+        y = signal + noise * rng.normal(size=t.size)
+        fast, general = (
+            segment(y, 1.5 if penalty == "sqrt" else 9, penalty=penalty, sd=1, max_length=most)
+            for most in (None, t.size - 1)
+        )
+        assert len(fast) > 1
+        for name in "end_low", "end_high":
+            assert column(fast, name) == column(general, name)
+        assert fast.band_low == pytest.approx(general.band_low, abs=1e-9, rel=0)
+        assert fast.band_high == pytest.approx(general.band_high, abs=1e-9, rel=0)

@@ -29,6 +29,7 @@ from linearq_cli.kernels.segment.shapes import WIDTH, Shapes, build_shapes, shap
 from linearq_cli.kernels.sums import Sums, empty_sums, interval_mean, interval_sums
 from linearq_cli.model.families import NORMAL
 from linearq_cli.model.intervals import ALL
+from linearq_cli.model.penalties import CUSTOM
 
 LOWER, UPPER = 0, 1
 ROOT = 1  # of a binary tree, in which node i has the children 2 * i and 2 * i + 1
@@ -63,6 +64,7 @@ class Sweep(NamedTuple):
     tree: Floats
     # Gaussian data, with every length from 1, can take their ends by blocks: see `lanes`.
     by_blocks: bool
+    concave: bool  # whether an interval's width times its length is concave in the length
     widths: Floats
     inverses: Floats
     tabled: Ints  # one entry: how many of those two are filled
@@ -74,9 +76,19 @@ def build_sweep(objective: Objective, threshold: float, n: int) -> Sweep:
     shapes, room = build_shapes(n), empty_sums(n, objective.law)
     lists, tree = np.empty(2 * shapes.rows[-1], np.int64), np.empty(4 << shapes.top)
     by_blocks = (objective.law.curve, objective.system, objective.shortest) == (NORMAL, ALL, 1)
+    concave = objective.form != CUSTOM and not objective.memory and objective.longest == n
     tables = np.empty(n + 3 * WIDTH), np.empty(n + 3 * WIDTH), np.zeros(1, np.int64)
     return Sweep(
-        objective, threshold, room, shapes, lists, tree, by_blocks, *tables, aligned(2 * WIDTH)
+        objective,
+        threshold,
+        room,
+        shapes,
+        lists,
+        tree,
+        by_blocks,
+        concave,
+        *tables,
+        aligned(2 * WIDTH),
     )
 
 

@@ -3,9 +3,13 @@
 An interval allows the means within a width of its own, and that width depends only on its length.
 So a pair of blocks that the bounds cannot dismiss needs no further search: vector arithmetic tries
 all its intervals, with one end in each lane.
+
+On smooth data every end narrows the range, and those bounds dismiss too little. Then each end's own
+limit so far is held against the corners of a box around the chord of a block of starts.
 """
 
 import math
+from typing import NamedTuple
 
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import (
@@ -14,7 +18,10 @@ from linearq_cli.kernels.compile.simd import (
     Vec,
     at,
     fma,
+    lane_bits,
+    last_lane,
     load,
+    lowest_bit,
     maximum,
     put,
     splat,
@@ -33,10 +40,17 @@ from linearq_cli.kernels.segment.feasible import (
     side_of,
     survivors,
 )
-from linearq_cli.kernels.segment.shapes import LEAF, WIDTH
-from linearq_cli.kernels.sums import excess_lanes, interval_mean
+from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, shape_at
+from linearq_cli.kernels.sums import excess_lanes, interval_mean, interval_sums
 
 _FEW = 4  # up to this many blocks of starts, trying all is quicker than bounding them
+# Data count as smooth once the surviving blocks beyond the usual number have added up to many.
+_USUAL, _MANY = 10, 1000
+_ROOM = 1.0 + 2.0**-30  # for the rounding of a block's shape
+_EVERY, _LISTS, _CHORDS = range(3)  # the ways to choose the blocks of starts that are tried
+
+Guesses = tuple[int, int]
+Sides = tuple[Vec, Vec]  # for each end, the LOWER and the UPPER side of a range about the centre
 
 
 @inner
@@ -61,34 +75,103 @@ def _rounded_up(base: float, offsets: Vec) -> Vec:
     return where(total - base < offsets, fma(maximum(total, 0.0 - total), 2.0**-52, total), total)
 
 
+class Ends(NamedTuple):
+    """A block of ends, and their prefix sums of the excess over `centre`, from `base` on."""
+
+    first: int
+    base: int
+    centre: float
+    heights: Vec
+
+
 @inline
-def _block_limits(sweep: Sweep, start: int, block: int, centre: float, bounded: bool) -> None:
-    """Leave in `scratch` the narrowest limits, LOWER then UPPER, that each end of a block sets."""
-    sums, lists, scratch, first_end = sweep.sums, sweep.lists, sweep.scratch, block << LEAF
-    base = max(first_end, start)
-    ends = excess_lanes(sums, centre, base, first_end)
-    lower = upper = splat(-math.inf, WIDTH)
+def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) -> Sides:
+    """What the intervals from one start allow, if its prefix sum lies between these two."""
+    index = ends.first - start + WIDTH
+    inverses, widths = load(sweep.inverses, index, WIDTH), load(sweep.widths, index, WIDTH)
+    return (ends.heights - lowest) * inverses - widths, (highest - ends.heights) * inverses - widths
+
+
+@inline
+def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> Sides:
+    scratch, first = sweep.scratch, block << LEAF
+    store(scratch, 0, excess_lanes(sweep.sums, ends.centre, ends.base, first))
+    for i in range(max(oldest - first, 0), WIDTH):
+        lower, upper = _sides(sweep, ends, first + i, at(scratch, i), at(scratch, i))
+        sides = maximum(lower, sides[0]), maximum(upper, sides[1])
+    return sides
+
+
+@inline
+def _may_narrow(sweep: Sweep, ends: Ends, level: int, block: int, sides: Sides) -> bool:
+    """Along the chord, an interval's excess over its limit is convex, so the corners decide."""
+    _, above, below = shape_at(sweep.shapes, level, block)
+    hits = 0
+    for corner in range(2):
+        start = (block + corner << level) - corner
+        height = -interval_sums(sweep.sums, ends.centre, start, ends.base)[1]
+        lower, upper = _sides(sweep, ends, start, height - below * _ROOM, height + above * _ROOM)
+        hits |= lane_bits((lower > sides[0]) | (upper > sides[1]))
+    return hits != 0
+
+
+@inline
+def _next_by_chords(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> int:
+    """The first block of starts, from `block` on, that may narrow the range of some end."""
+    level = lowest_bit(block | 1 << sweep.shapes.top - LEAF)
+    while oldest <= block << LEAF < ends.first:
+        whole = block + (1 << level) << LEAF <= ends.first
+        if whole and not _may_narrow(sweep, ends, LEAF + level, block >> level, sides):
+            block += 1 << level
+            level = lowest_bit(block)
+        elif level:
+            level -= 1
+        else:
+            break
+    return block
+
+
+@inline
+def _block_limits(
+    sweep: Sweep, start: int, block: int, known: tuple[float, float], way: int, guesses: Guesses
+) -> Guesses:
+    """Leave in `scratch` the narrowest limits, LOWER then UPPER, that each end of a block sets.
+
+    `guesses` are the blocks of starts that last set those of the last end.
+    """
+    # Sums are taken about a mean that is allowed, so that they stay small and accurate.
+    lists, base, centre = sweep.lists, max(block << LEAF, start), 0.5 * known[0] - 0.5 * known[1]
+    if known[0] == -math.inf:
+        centre = interval_mean(sweep.sums, start, start + 1)
+    ends = Ends(block << LEAF, base, centre, excess_lanes(sweep.sums, centre, base, block << LEAF))
+    sides = splat(-math.inf, WIDTH), splat(-math.inf, WIDTH)
     one, one_stop = survivors(sweep, LOWER, LEAF)
     other, other_stop = survivors(sweep, UPPER, LEAF)
-    starts = (start >> LEAF) - 1
+    starts, to_guess, (lower_guess, upper_guess) = (
+        (start >> LEAF) - 1,
+        2 * (way == _CHORDS),
+        guesses,
+    )
     while starts < block:
-        if bounded:  # the next block on either side's list
+        if to_guess:
+            to_guess -= 1
+        elif way == _LISTS:  # the next block on either side's list
             left = at(lists, one) if one < one_stop else block
             right = at(lists, other) if other < other_stop else block
             starts = min(left, right)
             one, other = one + (left == starts), other + (right == starts)
+        elif way == _CHORDS:
+            so_far = maximum(sides[0], known[0] - centre), maximum(sides[1], known[1] + centre)
+            starts = _next_by_chords(sweep, ends, start, starts + 1, so_far)
         else:
             starts += 1
-        first = starts << LEAF
-        store(scratch, 0, excess_lanes(sums, centre, base, first))
-        for i in range(max(start - first, 0), WIDTH):
-            index = first_end - (first + i) + WIDTH
-            means = (ends - at(scratch, i)) * load(sweep.inverses, index, WIDTH)
-            widths = load(sweep.widths, index, WIDTH)
-            lower = maximum(means - widths, lower)
-            upper = maximum(0.0 - widths - means, upper)
-    store(scratch, 0, _rounded_up(centre, lower))
-    store(scratch, WIDTH, _rounded_up(-centre, upper))
+        tried = starts if starts >= start >> LEAF else guesses[to_guess]
+        before, sides = sides, _try_block(sweep, ends, start, tried, sides)
+        lower_guess = tried if last_lane(sides[0]) > last_lane(before[0]) else lower_guess
+        upper_guess = tried if last_lane(sides[1]) > last_lane(before[1]) else upper_guess
+    store(sweep.scratch, 0, _rounded_up(centre, sides[0]))
+    store(sweep.scratch, WIDTH, _rounded_up(-centre, sides[1]))
+    return lower_guess, upper_guess
 
 
 @inner
@@ -96,21 +179,19 @@ def grow_by_blocks(
     sweep: Sweep, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
 ) -> int:
     """`grow`, where `sweep.by_blocks` allows it."""
-    tree, window, fresh = sweep.tree, Window(start, start, 1), True
+    tree, window, way, surplus = sweep.tree, Window(start, start, 1), _EVERY, 0
+    guesses = start >> LEAF, start >> LEAF
     lower, upper = at(tree, side_of(ROOT, LOWER)), at(tree, side_of(ROOT, UPPER))
     while end < stop:
         block = end + 1 >> LEAF
         first_end = block << LEAF
         table_widths(sweep, first_end + WIDTH - start)
-        bounded = block - (start >> LEAF) >= _FEW
-        if bounded:
-            advance(sweep, window, start, end + 1, fresh, LEAF)
-            fresh = False
-        # Sums are taken about a mean that is allowed, so that they stay small and accurate.
-        centre = 0.5 * lower - 0.5 * upper
-        if end == start:
-            centre = interval_mean(sweep.sums, start, start + 1)
-        _block_limits(sweep, start, block, centre, bounded)
+        if way != _CHORDS and block - (start >> LEAF) >= _FEW:
+            advance(sweep, window, start, end + 1, way == _EVERY, LEAF)
+            one, other = survivors(sweep, LOWER, LEAF), survivors(sweep, UPPER, LEAF)
+            surplus = max(surplus + max(one[1] - one[0], other[1] - other[0]) - _USUAL, 0)
+            way = _CHORDS if surplus >= _MANY and sweep.concave else _LISTS
+        guesses = _block_limits(sweep, start, block, (lower, upper), way, guesses)
         progress[0] += min(first_end + WIDTH - 1, stop) - end
         for position in range(end + 1, min(first_end + WIDTH, stop + 1)):
             narrower = max(lower, at(sweep.scratch, position - first_end))
