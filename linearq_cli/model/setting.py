@@ -66,7 +66,7 @@ class Setting:
         estimated = parse_estimate(self.family, estimate)
         if (name := str(sampling).strip().lower()) not in ("plain", "tails"):
             raise InputError(f"--sampling {sampling!r} is unknown; choose plain or tails")
-        if name == "tails" and (self.family.kind != "location" or self.noise != INDEPENDENT):
+        if name == "tails" and not self.may_tilt:
             raise InputError(
                 "--sampling tails is for gauss with independent noise; leave it out, and raise "
                 "--reps to 10 / alpha or more"
@@ -105,6 +105,11 @@ class Setting:
     @property
     def learns(self) -> bool:
         return self.noise.name == "auto"
+
+    @property
+    def may_tilt(self) -> bool:
+        """Whether --sampling tails applies."""
+        return self.family.kind == "location" and self.noise == INDEPENDENT
 
     def require_known_noise(self) -> None:
         if self.learns:

@@ -100,13 +100,20 @@ class Calibration:
     def threshold(self, n: int, null: Setting, alpha: float) -> tuple[float, str]:
         """A fit's threshold and its source: a table if one can answer, else a simulation."""
         if self.table is not None:
-            if null.estimated and alpha not in self._quantiles(null).alphas:
+            try:
+                answer = self._quantiles(null).answer(n, alpha)
+            except TableMiss as miss:
+                if not null.estimated:
+                    raise
+                try:
+                    answer = self._quantiles(replace(null, estimated=frozenset())).answer(n, alpha)
+                except TableMiss:
+                    raise miss from None
                 warn(
                     "the thresholds in --table do not allow for an estimated sd, which matters in "
                     "so short a series; give --sd, or add rows with --estimate mean,sd"
                 )
-                null = replace(null, estimated=frozenset())
-            return self._from_table(self._quantiles(null).answer(n, alpha))
+            return self._from_table(answer)
         if self._may_ship:
             with suppress(TableMiss):
                 answer = self._quantiles(null).answer(n, alpha)

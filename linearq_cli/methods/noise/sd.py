@@ -10,7 +10,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.noise import INDEPENDENT, Noise
 
 _SAMPLE = 2**14
-NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
+_NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 _ROUNDED_SHARE, _REPEATED_SHARE = 0.025, 0.05  # of tied values; either can move the estimate by 6%
 
 
@@ -36,7 +36,7 @@ def robust_sd(y: Floats, noise: Noise = INDEPENDENT) -> Floats:
         ordered, place = _near_rank(differences, int(rank)) if select else (differences, int(rank))
         low, high = ordered[..., place], ordered[..., place + 1]
         quartiles.append(low + weight * (high - low))
-    return (quartiles[1] - quartiles[0]) / NORMAL_IQR / unit
+    return (quartiles[1] - quartiles[0]) / _NORMAL_IQR / unit
 
 
 def _near_rank(values: Floats, rank: int) -> tuple[Floats, int]:

@@ -64,7 +64,7 @@ def too_few_reps(reps: int, alphas: list[float], null: Setting, flag: str = "") 
     if reps >= needed - 1e-6:
         return None
     ways = [f"--reps {np.ceil(needed - 1e-6):.0f} or more"] * (needed <= MAX_REPS)
-    if alpha < 0.01 and null.family.kind == "location" and not null.noise.correlated:
+    if alpha < 0.01 and null.may_tilt:
         ways.append(f"--sampling tails{flag}")
     return (
         f"{reps} replications are too few for alpha = {alpha:g}, so its quantile is unreliable; "

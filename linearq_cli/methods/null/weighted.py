@@ -10,6 +10,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.setting import Setting
 
 LEAST_ALPHA = 1e-10
+TAILS_REPS = 20_000  # enough for every level
 # From this n on, intervals kept their coverage down to this level.
 _WITH_ESTIMATED_SD = (5000, 1e-10), (3000, 1e-8), (1000, 1e-6), (500, 1e-4), (0, 1e-3)
 _LEAST_EFFECTIVE = 20  # replications' worth beyond a quantile, for its interval to be believed

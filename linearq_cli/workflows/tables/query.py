@@ -10,8 +10,11 @@ from typing import Any
 
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.methods.null.curve import Curve
+from linearq_cli.methods.null.quantiles import TAIL_SAMPLES
+from linearq_cli.methods.null.weighted import TAILS_REPS, least_alpha
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import Intervals
+from linearq_cli.model.numbers import DEFAULT_REPS, MAX_REPS
 from linearq_cli.model.python_door import from_python
 from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row, RowKey, row_key
@@ -87,6 +90,7 @@ class Quantiles:
     def curve(self, n: int, down_to: float, up_to: float) -> Curve | None:
         """The quantiles that can be had safely. Far tails are read only if needed to reach the
         level `down_to` or the value `up_to`."""
+        self._null.check(n)
         answers: dict[float, Answer] = {}
         for number in range(len(self._shelves)):
             least = min(answers, default=1.0)
@@ -142,14 +146,17 @@ class Quantiles:
         options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
         options |= {"family": str(null.family), "penalty": null.penalty.name}
         options |= null.options()
-        if min(alphas) < 0.001 and null.family.kind == "location" and not null.noise.correlated:
-            options["sampling"] = "tails"
+        reps = math.ceil(TAIL_SAMPLES / min(alphas) - 1e-6)
+        if min(alphas) < 0.001 and null.may_tilt and min(alphas) >= least_alpha(null, n):
+            options["sampling"], reps = "tails", TAILS_REPS
         options |= {"intervals": intervals.name} if intervals.name != "all" else {}
         options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
         options |= {"max_length": intervals.max_length} if intervals.max_length else {}
         if self._path is not None and self.alphas:
             first = self._shelves[0]()[self.alphas[-1]][0]
             options |= {"reps": first.reps, "seed": first.seed}
+        if "sampling" in options or options.get("reps", DEFAULT_REPS) < reps <= MAX_REPS:
+            options["reps"] = reps
         options["output"] = str(self._path or "quantiles.parquet")
         if from_python():
             then = ", then add table='quantiles.parquet'" if self._path is None else ""
