@@ -63,9 +63,9 @@ table-tails: $(VENV)/.installed
 	$(TAILS) $(TO_8) --n 3000 --reps 2e4 $(WITH_SD)
 	$(TAILS) $(TO_10) --n $(LONG) --reps 2e4 $(WITH_SD)
 	$(TAILS) $(TO_10) --n 1,2,$(FROM_3) --reps 1e4 --penalty log,none --output tables/gauss-tails.parquet
-	$(TAILS) $(TO_10) --n 1e7 --reps 1500 --output tables/gauss-tails.parquet
-	$(TAILS) $(TO_10) --n 1e7 --reps 1500 --estimate mean --output tables/gauss-mean-tails.parquet
-	$(TAILS) $(TO_10) --n 1e7 --reps 1500 $(WITH_SD)
+	$(TAILS) $(TO_10) --n 1e7 --reps 4000 --output tables/gauss-tails.parquet
+	$(TAILS) $(TO_10) --n 1e7 --reps 4000 --estimate mean --output tables/gauss-mean-tails.parquet
+	$(TAILS) $(TO_10) --n 1e7 --reps 4000 $(WITH_SD)
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

@@ -13,7 +13,7 @@ _DUMP = """
 from linearq_cli import simulate
 from linearq_cli.kernels.compile import entry
 from linearq_cli.kernels.search import replicate
-simulate(999, 1)
+simulate(999_999, 1)
 print(*entry.entry_for(replicate._replicate, "Normal").inspect_asm().values())
 """
 # Instructions that only one hot loop uses.
@@ -22,8 +22,8 @@ LOOPS = {
     "logarithm": r"vdivpd",
     "Box-Muller radius": r"vsqrtpd",
     "prefix sums": r"valignq|vperm2f128|vshuff64x2|vpermt2pd|vpermi2pd",
-    "fine levels": r"vcvtpd2ps",
-    "screening": r"vcmp[lg]eps",
+    "fine levels": r"vcvttpd2dq",
+    "screening": r"vpminsw",
 }
 
 

@@ -15,6 +15,7 @@ from linearq_cli.files.checkpoint import Checkpoint
 from linearq_cli.files.table import read_table
 from linearq_cli.kernels.draws import stream
 from linearq_cli.methods.noise.correlation import moving_average
+from linearq_cli.methods.null import experiment
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.model.families import Family
 from linearq_cli.model.noise import Noise
@@ -92,6 +93,7 @@ def test_draws_are_stationary_from_the_first_value_and_across_tiles(noise):
 @pytest.mark.parametrize("noise", NOISES, ids=lambda noise: noise[:16])
 def test_streaming_with_redrawn_tiles_equals_the_stored_series(noise, monkeypatch):
     monkeypatch.setattr(stream, "RING_TILES", 2)
+    monkeypatch.setattr(experiment, "RANKED", 0)
     for n, reps, method in (
         (1, 3, "direct"),
         (2048, 9, "direct"),

@@ -6,8 +6,9 @@ import pytest
 import scipy.stats
 from cases import NILE
 
-from linearq_cli import InputError, lookup, read, simulate, stat, table
+from linearq_cli import InputError, LinearqWarning, lookup, read, segment, simulate, stat, table
 from linearq_cli.kernels.draws import estimates, stream
+from linearq_cli.methods.null import experiment
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.model.families import Family
 
@@ -33,6 +34,7 @@ def test_samples_are_the_brute_force_statistic_of_the_standardised_draws(
 @pytest.mark.parametrize("noise", ["independent", "acf:0.4:0.2", "ar:phi=-0.9999"])
 def test_streaming_equals_the_stored_series(noise, monkeypatch):
     monkeypatch.setattr(stream, "RING_TILES", 2)
+    monkeypatch.setattr(experiment, "RANKED", 0)
     options = {"estimate": "mean,sd", "noise": noise, "max_length": 300}
     stored = simulate(20_000, 6, method="direct", **options).samples
     assert simulate(20_000, 6, **options).samples == pytest.approx(stored, rel=1e-9)
@@ -107,3 +109,22 @@ def test_the_shipped_tables_reach_what_the_docs_say(estimate):
         if n >= 10_000 or estimate != "mean,sd":
             far = lookup(n, 1e-10, estimate=estimate)
             assert far.caution is None and far.row.within(0.04 if n < 10**6 else 0.08)
+
+
+def test_a_short_fit_falls_back_on_plain_rows_when_those_with_estimates_miss_its_n(tmp_path):
+    path, y = tmp_path / "q.parquet", np.random.default_rng(0).normal(size=50)
+    table(20, path, estimate="mean,sd", reps=200, alpha=0.1)
+    with pytest.raises(InputError, match="estimate='mean,sd'"):
+        segment(y, table=path)
+    table(50, path, reps=200, alpha=0.1)
+    with pytest.warns(LinearqWarning, match="do not allow for an estimated sd"):
+        assert segment(y, table=path)[0].threshold == lookup(50, 0.1, table=path).quantile
+
+
+@pytest.mark.parametrize(
+    ("n", "alpha", "advice"),
+    [(9000, 3e-7, "sampling='tails', reps=20000"), (50, 3e-5, "'mean,sd', reps=333334")],
+)
+def test_a_miss_names_a_simulation_that_can_reach_the_level(n, alpha, advice):
+    with pytest.raises(InputError, match=advice):
+        lookup(n, alpha, estimate="mean,sd")

@@ -8,7 +8,7 @@ from scipy import stats
 
 from linearq_cli import InputError, simulate, statistic
 from linearq_cli.kernels.draws import stream
-from linearq_cli.methods.null import quantiles
+from linearq_cli.methods.null import experiment, quantiles
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.replications import run_chunk
 from linearq_cli.methods.null.sampler_choice import build_sampler
@@ -49,6 +49,8 @@ def test_samples_are_the_brute_force_statistic_of_the_draws(family, intervals):
 def test_streaming_equals_the_stored_series(family, ring, monkeypatch):
     """A ring of two tiles forces redraws at every turn."""
     monkeypatch.setattr(stream, "RING_TILES", ring)
+    if ring == 2:
+        monkeypatch.setattr(experiment, "RANKED", 0)
     for n, reps in (1000, 300), (2048, 40), (4095, 40), (21_000, 30), (300_000, 2):
         for penalty, intervals in (
             ("sqrt", "all"),

@@ -27,7 +27,7 @@ _I32 = ir.IntType(32)
 
 def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that whole-vector loads do not straddle two."""
-    buffer = np.zeros(size + 16, dtype)  # of entries of four bytes or more
+    buffer = np.zeros(size + 32, dtype)  # of entries of two bytes or more
     skip = -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % 64 // buffer.itemsize
     return buffer[skip : skip + size]
 
@@ -67,6 +67,12 @@ def _first_vector(kinds: Any) -> Any:
     return next((kind for kind in kinds if isinstance(kind, Vector)), None)
 
 
+def _compare(builder: Any, dtype: Any) -> Any:
+    if isinstance(dtype, types.Float):
+        return builder.fcmp_ordered
+    return builder.icmp_signed if dtype.signed else builder.icmp_unsigned
+
+
 def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:
     compares = on_floats in ("<", "<=", ">", ">=")
 
@@ -83,7 +89,7 @@ def _define(function: Any, on_floats: str | None, on_integers: str | None) -> No
         operands = _spread(context, builder, args, signature.args, vector)
         floats = isinstance(vector.dtype, types.Float)
         if compares:
-            return (builder.fcmp_ordered if floats else builder.icmp_unsigned)(on_floats, *operands)
+            return _compare(builder, vector.dtype)(on_floats, *operands)
         return getattr(builder, str(on_floats if floats else on_integers))(*operands)
 
     for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
@@ -131,7 +137,25 @@ def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     """array[index : index + width]"""
     vector = Vector(array.dtype, width.literal_value)
     return vector(array, types.int64, width), lambda c, b, s, a: b.load(
-        _address(c, b, s, a, vector), align=4
+        _address(c, b, s, a, vector), align=2
+    )
+
+
+def _run_length(array: Any) -> int:
+    return max(1024 // array.dtype.bitwidth, 32)
+
+
+@_op
+def run_length(_: Any, array: Any) -> Any:
+    """The lanes that `load_run` fills: 32, or 64 of 16 bits."""
+    return types.int64(array), lambda c, b, s, a: ir.IntType(64)(_run_length(array))
+
+
+@_op
+def load_run(_: Any, array: Any, index: Any) -> Any:
+    vector = Vector(array.dtype, _run_length(array))
+    return vector(array, types.int64), lambda c, b, s, a: b.load(
+        _address(c, b, s, a, vector), align=2
     )
 
 
@@ -140,9 +164,22 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """array[index : index + width] = vector"""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, vector), align=4)
+        builder.store(args[2], _address(context, builder, signature, args, vector), align=2)
 
     return types.void(array, types.int64, vector), lower
+
+
+@_op
+def store_narrowed(_: Any, array: Any, index: Any, doubles: Any) -> Any:
+    """`store` in an array of singles, or of integers that can hold the values, rounded to 0."""
+    vector = Vector(array.dtype, doubles.width)
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        convert = builder.fptrunc if isinstance(array.dtype, types.Float) else builder.fptosi
+        narrow = convert(args[2], context.get_value_type(vector))
+        builder.store(narrow, _address(context, builder, signature, args, vector), align=2)
+
+    return types.void(array, types.int64, doubles), lower
 
 
 @_op
@@ -236,18 +273,18 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 def _extreme(comparison: str) -> tuple[Any, Any]:
     """The lane-wise extreme of two vectors, and the extreme lane of one."""
 
-    def pick(builder: Any, x: Any, y: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
+    def pick(builder: Any, dtype: Any, x: Any, y: Any) -> Any:
+        return builder.select(_compare(builder, dtype)(comparison, x, y), x, y)
 
     def lanewise(_: Any, x: Any, y: Any) -> Any:
-        return x(x, y), lambda c, b, s, a: pick(b, *_spread(c, b, a, s.args, x))
+        return x(x, y), lambda c, b, s, a: pick(b, x.dtype, *_spread(c, b, a, s.args, x))
 
     def across(_: Any, x: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             value = args[0]
             while half := value.type.count // 2:
                 parts = (_shuffle(builder, value, value, range(i, i + half)) for i in (0, half))
-                value = pick(builder, *parts)
+                value = pick(builder, x.dtype, *parts)
             return builder.extract_element(value, _I32(0))
 
         return x.dtype(x), lower
@@ -269,8 +306,6 @@ def _conversion(dtype: Any, instruction: str) -> Any:
 
 to_bits = _conversion(types.uint64, "bitcast")
 from_bits = _conversion(types.float64, "bitcast")
-to_single = _conversion(types.float32, "fptrunc")
-to_double = _conversion(types.float64, "fpext")
 unsigned_to_float = _conversion(types.float64, "uitofp")
 signed_to_float = _conversion(types.float64, "sitofp")
 

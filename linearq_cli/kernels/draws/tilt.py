@@ -33,6 +33,7 @@ from linearq_cli.kernels.sums import LANES
 BIN, BINS = 0.125, 192
 _TOP = 0.5 * (BIN * BINS) ** 2  # no z * z / 2 with any density is larger
 QUEUE = 512
+_PART = 2**14
 
 
 class Grid(NamedTuple):
@@ -128,6 +129,12 @@ def _drain(queue: Floats, waiting: int) -> float:
 
 @inline
 def _any_reaches(sums: Floats, start: int, step: int, count: int, length: int, size: float) -> bool:
+    """Whether one of the intervals may. Where they are close, those between them are tried too."""
+    if step <= 4:
+        widest = splat(0.0, 32)
+        for i in range(start, start + count * step, 32):
+            widest = maximum(absolute(load(sums, i + length, 32) - load(sums, i, 32)), widest)
+        return lane_bits(widest >= size) != 0
     found = False
     for _ in range(count):
         found |= abs(at(sums, start + length) - at(sums, start)) >= size
@@ -135,28 +142,35 @@ def _any_reaches(sums: Floats, start: int, step: int, count: int, length: int, s
     return found
 
 
+@inline
+def _hits(sums: Floats, n: int, grid: Grid, row: int, first: int) -> int:
+    """Which of a row's 32 intervals from `first` on have any density, as bits."""
+    length, step, count = at(grid.lengths, row), at(grid.steps, row), at(grid.counts, row)
+    least, some = at(grid.least, row) * at(grid.spreads, row), min(count - first, 32)
+    if step == 1:
+        sizes = absolute(load(sums, first + length, 32) - load(sums, first, 32))
+        return lane_bits(sizes >= least) & ((1 << some) - 1)
+    hits = 0
+    if first + some == count or _any_reaches(sums, first * step, step, some, length, least):
+        for i in range(some):
+            start = min((first + i) * step, n - length)
+            hits |= (abs(at(sums, start + length) - at(sums, start)) >= least) << i
+    return hits
+
+
 @inner
 def _density_ratio(tilts: Tilts, sums: Floats, n: int) -> float:
     grid, total, waiting = tilts.grid, 0.0, 0
-    for row in range(len(grid.lengths)):
-        length, step, count = at(grid.lengths, row), at(grid.steps, row), at(grid.counts, row)
-        least = at(grid.least, row) * at(grid.spreads, row)
-        for first in range(0, count, 32):
-            hits, some = 0, min(count - first, 32)
-            if step == 1:
-                sizes = absolute(load(sums, first + length, 32) - load(sums, first, 32))
-                hits = lane_bits(sizes >= least) & ((1 << some) - 1)
-            elif (
-                _any_reaches(sums, first * step, step, min(some, count - 1 - first), length, least)
-                or first + some == count
-            ):
-                for i in range(some):
-                    start = min((first + i) * step, n - length)
-                    hits |= (abs(at(sums, start + length) - at(sums, start)) >= least) << i
-            while hits:
-                start = min((first + lowest_bit(hits)) * step, n - length)
-                size = abs(at(sums, start + length) - at(sums, start))
-                waiting, hits = _enqueue(tilts, waiting, row, size), hits & (hits - 1)
-            if waiting > QUEUE - 64:
-                total, waiting = total + _drain(tilts.queue, waiting), 0
+    for part in range(0, n, _PART):  # every row in turn, while it is in the cache
+        for row in range(len(grid.lengths)):
+            length, step, count = at(grid.lengths, row), at(grid.steps, row), at(grid.counts, row)
+            stop = (part + _PART) // step & -32 if part + _PART < n else count
+            for first in range(part // step & -32, min(stop, count), 32):
+                hits = _hits(sums, n, grid, row, first)
+                while hits:
+                    start = min((first + lowest_bit(hits)) * step, n - length)
+                    size = abs(at(sums, start + length) - at(sums, start))
+                    waiting, hits = _enqueue(tilts, waiting, row, size), hits & (hits - 1)
+                if waiting > QUEUE - 64:
+                    total, waiting = total + _drain(tilts.queue, waiting), 0
     return total + _drain(tilts.queue, waiting)

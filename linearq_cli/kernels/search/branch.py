@@ -63,7 +63,7 @@ class Search(NamedTuple):
     step: float
     limits: Floats
     cuts: Floats
-    fine_cuts: NDArray[np.float32]
+    fine_cuts: NDArray[Any]
     # The stack of pairs still to open: each one's bound, and its blocks (see `_put_pair`).
     promises: Floats
     pairs: Ints
@@ -89,7 +89,7 @@ def build_search(
         step,
         limits,
         aligned(ROW),
-        aligned(ROW, np.float32),
+        aligned(ROW, pyramid.fine_high.dtype),
         np.empty(128),
         np.empty(3 * 128, np.int64),
         *(tables or (np.empty(0), np.empty(0))),

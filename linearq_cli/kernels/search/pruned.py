@@ -13,7 +13,7 @@ from typing import Any
 
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline, inner
-from linearq_cli.kernels.compile.simd import at, load, store, to_single
+from linearq_cli.kernels.compile.simd import at, load, maximum, minimum, store, store_narrowed
 from linearq_cli.kernels.draws.samplers import TILE
 from linearq_cli.kernels.draws.stream import locate
 from linearq_cli.kernels.objective import VALUE, allowed_lengths, limit
@@ -23,6 +23,7 @@ from linearq_cli.kernels.search.pyramid import (
     HALO,
     RISE,
     ROW,
+    SPAN,
     Pyramid,
     build_coarse,
     build_fine,
@@ -68,7 +69,7 @@ def _limits_row(search: Search, pyramid: Pyramid, level: int) -> int:
 
 @inline
 def _screen(
-    search: Search, pyramid: Pyramid, series: Any, level: int, tile: int, rounding: float
+    search: Search, pyramid: Pyramid, series: Any, level: int, tile: int, scale: float
 ) -> None:
     """Search a coarse level, or one tile of a fine level."""
     near, far = _distances(search, pyramid, level)
@@ -86,7 +87,8 @@ def _screen(
             for i in range(0, kind_of(far, RISE), 8):
                 cuts = load(search.limits, limits + i, 8) - series.margin
                 store(search.cuts, i, cuts)
-                store(search.fine_cuts, i, to_single(cuts * pyramid.scale - rounding))
+                cuts = maximum(cuts * scale - pyramid.rounding, -SPAN - 2.0)
+                store_narrowed(search.fine_cuts, i, minimum(cuts, SPAN + 2.0))
         if fine:
             block, kind = next_pair(
                 high, low, search.fine_cuts, near, far, block, kind, stop, level == 0
@@ -114,7 +116,7 @@ def search_all(searches: Any, count: int, pyramid: Pyramid, series: Any, one_pas
     tiles = pyramid.n // TILE + 1
     for second in range(2):
         for tile in range(tiles + 1 - second):
-            top, bottom, rounding = COARSE - 1, 0, 0.0
+            top, bottom, scale = COARSE - 1, 0, 1.0
             if tile == tiles:
                 build_coarse(pyramid)
                 top, bottom = pyramid.top, COARSE
@@ -125,11 +127,11 @@ def search_all(searches: Any, count: int, pyramid: Pyramid, series: Any, one_pas
                 if not (second or one_pass):
                     continue
                 before = locate(series, tile * TILE - HALO) if tile else index
-                rounding = build_fine(pyramid, series.centred, index, before, tile)
+                scale = build_fine(pyramid, series.centred, index, before, tile)
             for which in range(count):
                 search = searches[which]
                 for level in range(top, bottom - 1, -1):
-                    _screen(search, pyramid, series, level, tile if level < COARSE else 0, rounding)
+                    _screen(search, pyramid, series, level, tile if level < COARSE else 0, scale)
         if one_pass:
             return
 

@@ -1,8 +1,8 @@
 """The minima and maxima of the prefix sums over blocks of 2**level positions, and their screening.
 
 Coarse levels cover the whole series in double precision. Fine levels would not fit the cache, so
-they are built for one tile at a time, in single precision, relative to the tile's start. They only
-screen, with a margin for that rounding; no value is ever computed from them.
+they are built for one tile at a time, stretched over 0 to SPAN, in single precision or in 16-bit
+integers. They only screen, with a margin for that rounding; no value is ever computed from them.
 """
 
 from typing import Any, NamedTuple
@@ -20,22 +20,25 @@ from linearq_cli.kernels.compile.simd import (
     lane_bits,
     largest,
     load,
+    load_run,
     lowest_bit,
     maximum,
     minimum,
     odds,
+    run_length,
     smallest,
     splat,
     store,
-    to_single,
+    store_narrowed,
 )
 from linearq_cli.kernels.draws.samplers import TILE
 from linearq_cli.kernels.draws.stream import locate
-from linearq_cli.model.families import GAMMA, Law
+from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 COARSE = 5  # the first coarse level
 HALO = 128  # positions before a tile that its fine levels also cover
 PAD = 64  # neutral entries between the rows of levels
+SPAN = 16_000.0  # twice this fits 16 bits
 MAX_DISTANCE = 16
 RISE, FALL = 0, 1
 ROW = 2 * MAX_DISTANCE  # the kinds of pair that a level can have
@@ -50,12 +53,13 @@ class Pyramid(NamedTuple):
     rows: Ints  # where each level starts in its arrays
     high: Floats
     low: Floats
-    fine_high: NDArray[np.float32]  # level 0 is in this array only
-    fine_low: NDArray[np.float32]
-    scale: float  # brings the prefix sums into single precision's range
+    fine_high: NDArray[Any]  # level 0 is in this array only
+    fine_low: NDArray[Any]
+    rounding: float  # a bound on its effect on a comparison of theirs
 
 
-def build_pyramid(n: int, law: Law) -> Pyramid:
+def build_pyramid(n: int, law: Law, simulated: bool = False) -> Pyramid:
+    """Simulated Gaussian noise has no detail that 16 bits would miss."""
     top = max(COARSE, n.bit_length() - 2)
     # Totals near zero decide a scale family's short intervals, and need tighter ranges of lengths.
     near = [1, 8, 8, 6, 4, 4] if law.curve == GAMMA else [1, 2, 2, 3, 4, 4]
@@ -69,16 +73,18 @@ def build_pyramid(n: int, law: Law) -> Pyramid:
     high, low = aligned(ends[1]), aligned(ends[1])
     high.fill(-np.inf)
     low.fill(np.inf)
-    fine = aligned(ends[0], np.float32), aligned(ends[0], np.float32)
-    return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, 1.0)
+    short = simulated and law.curve == NORMAL
+    dtype, rounding = (np.int16, 2.0) if short else (np.float32, SPAN * 2.0**-21)
+    fine = aligned(ends[0], dtype), aligned(ends[0], dtype)
+    return Pyramid(n, top, np.array(near), np.array(rows), high, low, *fine, rounding)
 
 
 @inline
 def halve(
     high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int
 ) -> None:
-    for i in range(0, count, 32):
-        x, y = load(high, source + i, 32), load(low, source + i, 32)
+    for i in range(0, count, run_length(high)):
+        x, y = load_run(high, source + i), load_run(low, source + i)
         store(to_high, target + (i >> 1), maximum(evens(x), odds(x)))
         store(to_low, target + (i >> 1), minimum(evens(y), odds(y)))
 
@@ -106,30 +112,36 @@ def build_coarse(pyramid: Pyramid) -> None:
         halve(high, low, at(rows, level), (pyramid.n >> level) + 1, high, low, at(rows, level + 1))
 
 
+@inline
+def stretch(pyramid: Pyramid, first: int, count: int) -> tuple[float, float]:
+    """The least prefix sum in `count` blocks of the first coarse level, which 4 divides, and the
+    factor that takes their range to SPAN."""
+    row = at(pyramid.rows, COARSE) + first
+    highest, lowest = load(pyramid.high, row, 4), load(pyramid.low, row, 4)
+    for i in range(row + 4, row + count, 4):
+        highest = maximum(load(pyramid.high, i, 4), highest)
+        lowest = minimum(load(pyramid.low, i, 4), lowest)
+    return smallest(lowest), SPAN / max(largest(highest) - smallest(lowest), 1e-300)
+
+
 @inner
 def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile: int) -> float:
-    """Build a tile's fine levels, and return a bound on the rounding of screening them.
+    """Build a tile's fine levels, and return the factor that they are stretched by.
 
     The tile starts at centred[index], and its halo at centred[before].
     """
     high, low, rows = pyramid.fine_high, pyramid.fine_low, pyramid.rows
-    base, count = at(centred, index), HALO + tile_size(pyramid, tile)
-    row = at(rows, 0)
+    base, scale = stretch(pyramid, tile * TILE - HALO >> COARSE, HALO + TILE >> COARSE)
+    row, count = at(rows, 0), HALO + tile_size(pyramid, tile)
     for i in range(0, HALO, 32):
-        x = load(centred, before + i, 32) if tile else splat(base, 32)
-        store(high, row + i, to_single((x - base) * pyramid.scale))
+        x = load(centred, before + i, 32) if tile else splat(at(centred, index), 32)
+        store_narrowed(high, row + i, (x - base) * scale)
     for i in range(HALO, count, 32):
-        store(
-            high, row + i, to_single((load(centred, index + i - HALO, 32) - base) * pyramid.scale)
-        )
+        store_narrowed(high, row + i, (load(centred, index + i - HALO, 32) - base) * scale)
     for level in range(COARSE - 1):
         source = low if level else high
         halve(high, source, at(rows, level), count >> level, high, low, at(rows, level + 1))
-    row = at(rows, COARSE - 1)
-    size = splat(np.float32(0.0), 16)
-    for i in range(0, count >> (COARSE - 1), 16):
-        size = maximum(size, maximum(load(high, row + i, 16), 0.0 - load(low, row + i, 16)))
-    return largest(size) * 2.0**-21 + 2.0**-120
+    return scale
 
 
 @inline
@@ -199,15 +211,15 @@ def next_pair(
             block += 1
         hits = 0
         while hits == 0 and block < stop:
-            ceiling = load(low, block - near, 32) + at(cuts, kind_of(near, RISE))
-            floor = load(high, block - near, 32) - at(cuts, kind_of(near, FALL))
+            ceiling = load_run(low, block - near) + at(cuts, kind_of(near, RISE))
+            floor = load_run(high, block - near) - at(cuts, kind_of(near, FALL))
             for distance in range(near + 1, far):
-                below = load(low, block - distance, 32)
-                above = below if same else load(high, block - distance, 32)
+                below = load_run(low, block - distance)
+                above = below if same else load_run(high, block - distance)
                 ceiling = minimum(ceiling, below + at(cuts, kind_of(distance, RISE)))
                 floor = maximum(floor, above - at(cuts, kind_of(distance, FALL)))
-            hits = lane_bits((load(high, block, 32) >= ceiling) | (load(low, block, 32) <= floor))
-            block += lowest_bit(hits) if hits else 32
+            hits = lane_bits((load_run(high, block) >= ceiling) | (load_run(low, block) <= floor))
+            block += lowest_bit(hits) if hits else run_length(high)
         if block >= stop:
             return block, 0
         kind = kind_of(near, RISE)

@@ -1,8 +1,8 @@
 """Gaussian replications of moderate length: rank the ranges of lengths, and open the best first.
 
-A row is a level and a distance between its blocks. One pass in single precision, with a distance
-in each lane, finds the widest gap in the prefix sums for every row. All penalties share that. Each
-then turns the gaps into upper bounds, and opens rows in their order until none can beat its best.
+A row is a level and a distance between its blocks. One pass in 16-bit integers finds the widest gap
+in the prefix sums for every row. All penalties share that. Each then turns the gaps into upper
+bounds, and opens rows in their order until none can beat its best.
 """
 
 import math
@@ -16,22 +16,21 @@ from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import (
     Floats,
     Ints,
-    absolute,
     aligned,
     at,
     lane_bits,
     largest,
     load,
+    load_run,
     lowest_bit,
     maximum,
     put,
     splat,
     store,
-    to_double,
-    to_single,
+    store_narrowed,
 )
 from linearq_cli.kernels.draws.samplers import TILE
-from linearq_cli.kernels.draws.stream import Stream, begin, locate
+from linearq_cli.kernels.draws.stream import Stream, locate
 from linearq_cli.kernels.objective import (
     LENGTH,
     SLACK,
@@ -43,19 +42,29 @@ from linearq_cli.kernels.objective import (
     needed_llr,
 )
 from linearq_cli.kernels.search.branch import Search, open_pair
-from linearq_cli.kernels.search.pyramid import Pyramid, build_coarse, halve, summarise_tile
+from linearq_cli.kernels.search.pyramid import (
+    COARSE,
+    Pyramid,
+    build_coarse,
+    halve,
+    stretch,
+    summarise_tile,
+)
+from linearq_cli.kernels.search.replicate import prepare, variant_of
 from linearq_cli.model.penalties import LOG, NONE
 
-DISTANCES = 8  # in each level; enough to meet the next level's nearest
-_NEAREST = [1, 4, 6, 7]  # and the last for all further levels
-_PAD = 128
+DISTANCES = 8  # the most that a level has
+# The nearest in each level, and the last for all further ones. Short series can afford more rows.
+_NEAREST = {0: [1, 4, 6, 7], 5000: [1, 3, 4, 5, 6], 20_000: [1, 2, 3, 4, 6]}
+_PAD = 256
+_ROUNDING = 1.001  # of a gap, in units of the stretched sums
 
 
 class Rows(NamedTuple):
-    nearest: Ints  # for each level
+    nearest: Ints  # for each level and the one after; as a Pyramid's `near`
     starts: Ints  # of each level in `high` and `low`
-    high: NDArray[np.float32]  # level 0 is in this array only
-    low: NDArray[np.float32]
+    high: NDArray[np.int16]  # level 0 is in this array only
+    low: NDArray[np.int16]
     gaps: Floats  # for each row, rounded up
     # For each search and row: what turns a gap into sqrt(2 LLR), and the least penalty.
     factors: Floats
@@ -68,70 +77,65 @@ def rank(
     pyramid: Pyramid,
     stream: Stream,
     first: int,
-    fits: Any,
+    plan: Any,
     out: Floats,
 ) -> None:
     """As `replicate`. The whole series must fit the stream's ring."""
     n = stream.n
-    nearest = [_NEAREST[min(level, len(_NEAREST) - 1)] for level in range(n.bit_length())]
-    nearest = [distance for level, distance in enumerate(nearest) if distance <= n >> level]
-    starts = np.cumsum([0, *((n >> level) + 2 * _PAD & -_PAD for level in range(len(nearest)))])
-    count = DISTANCES * len(nearest)
-    blocks = aligned(starts[-1], np.float32), aligned(starts[-1], np.float32)
+    usual = _NEAREST[max(least for least in _NEAREST if least <= n)]
+    nearest = [usual[min(level, len(usual) - 1)] for level in range(n.bit_length() + 1)]
+    levels = sum(distance <= n >> level for level, distance in enumerate(nearest))
+    starts = np.cumsum([0, *((n >> level) + 2 * _PAD & -_PAD for level in range(levels))])
+    count = DISTANCES * levels
+    blocks = aligned(starts[-1], np.int16), aligned(starts[-1], np.int16)
     tables = aligned(count), aligned(len(searches) * count), aligned(len(searches) * count)
-    rows = Rows(np.array(nearest), starts, *blocks, *tables, aligned(count))
-    entry_for(_rank, type(stream.sampler).__name__)(
-        searches, pyramid, stream, first, fits, out, rows
-    )
+    rows = Rows(np.array(nearest[: levels + 1]), starts, *blocks, *tables, aligned(count))
+    entry_for(_rank, variant_of(stream, plan))(searches, pyramid, stream, first, plan, out, rows)
 
 
 @inline
 def _fill_tables(objective: Objective, rows: Rows, first: int) -> None:
     for row in range(len(rows.gaps)):
         level = row // DISTANCES
-        middle, slop = at(rows.nearest, level) + row % DISTANCES << level, (1 << level) - 1
+        distance = at(rows.nearest, level) + row % DISTANCES
+        middle, slop = distance << level, (1 << level) - 1
         shortest, longest = allowed_lengths(objective, middle - slop, middle + slop)
         factor, cost = 0.0, math.inf
-        if shortest <= longest:
+        if shortest <= longest and distance < 2 * at(rows.nearest, level + 1):
             factor = SLACK / math.sqrt(effective_length(objective, shortest, longest))
             cost = least_penalty(objective, shortest, longest)
         rows.factors[first + row], rows.costs[first + row] = factor, cost
 
 
 @inner
-def _find_gaps(rows: Rows, sums: Floats, n: int) -> float:
-    """Returns a bound on the rounding of a gap. Past the end, the prefix sums stay level."""
-    high, low, last = rows.high, rows.low, splat(np.float32(at(sums, n)), 32)
-    size = splat(np.float32(0.0), 32)
+def _find_gaps(rows: Rows, pyramid: Pyramid, sums: Floats) -> float:
+    """Returns the factor that the sums are stretched by. Past the end, they stay level."""
+    high, low, n = rows.high, rows.low, pyramid.n
+    base, scale = stretch(pyramid, 0, (n >> COARSE) + 4 & -4)
     for i in range(0, n + 1, 32):
-        x = to_single(load(sums, i, 32))
-        size = maximum(absolute(x), size)
-        store(high, i, x)
-    rounding = largest(size) * 2.0**-21
-    for level in range(len(rows.nearest)):
+        store_narrowed(high, i, (load(sums, i, 32) - base) * scale)
+    last, unit = splat(at(high, n), 128), 1.0 / scale
+    for level in range(len(rows.nearest) - 1):
         start, blocks, near = at(rows.starts, level), (n >> level) + 1, at(rows.nearest, level)
         if level:
             finer = at(rows.starts, level - 1)
             halve(high, low if level > 1 else high, finer, (n >> level - 1) + 1, high, low, start)
-        for i in range(start + blocks, start + blocks + 64, 32):
-            store(high, i, last)
-            store(low, i, last)
-        one = two = three = four = splat(np.float32(0.0), DISTANCES)
-        if level == 0:
-            for i in range(0, n, 4):
-                one = maximum(absolute(load(high, i + 1, DISTANCES) - at(high, i)), one)
-                two = maximum(absolute(load(high, i + 2, DISTANCES) - at(high, i + 1)), two)
-                three = maximum(absolute(load(high, i + 3, DISTANCES) - at(high, i + 2)), three)
-                four = maximum(absolute(load(high, i + 4, DISTANCES) - at(high, i + 3)), four)
-        else:
-            for i in range(start, start + blocks - near, 2):
-                one = maximum(load(high, i + near, DISTANCES) - at(low, i), one)
-                two = maximum(at(high, i) - load(low, i + near, DISTANCES), two)
-                three = maximum(load(high, i + 1 + near, DISTANCES) - at(low, i + 1), three)
-                four = maximum(at(high, i + 1) - load(low, i + 1 + near, DISTANCES), four)
-        widest = maximum(maximum(one, two), maximum(three, four))
-        store(rows.gaps, level * DISTANCES, to_double(widest) + rounding)
-    return rounding
+        store(high, start + blocks, last)
+        store(low, start + blocks, last)
+        for distance in range(near, 2 * at(rows.nearest, level + 1)):
+            widest = splat(np.int16(0), 32)
+            if level:
+                for i in range(start, start + blocks - distance, 32):
+                    rise = load(high, i + distance, 32) - load(low, i, 32)
+                    fall = load(high, i, 32) - load(low, i + distance, 32)
+                    widest = maximum(maximum(rise, fall), widest)
+            else:
+                for i in range(0, blocks - distance, 32):
+                    rise = load(high, i + distance, 32) - load(high, i, 32)
+                    widest = maximum(maximum(rise, 0 - rise), widest)
+            gap = (largest(widest) + _ROUNDING) * unit
+            put(rows.gaps, level * DISTANCES + distance - near, gap)
+    return scale
 
 
 @inline
@@ -147,7 +151,7 @@ def _most_promising(promises: Floats) -> int:
 
 @inner
 def _search(
-    search: Search, pyramid: Pyramid, stream: Stream, rows: Rows, table: int, rounding: float
+    search: Search, pyramid: Pyramid, stream: Stream, rows: Rows, table: int, scale: float
 ) -> None:
     objective, best, promises = search.objective, search.best, rows.promises
     for row in range(0, len(promises), DISTANCES):
@@ -161,39 +165,41 @@ def _search(
         row = _most_promising(promises)
         if at(promises, row) < max(at(best, VALUE), -1.79e308):
             return
-        cut = at(rows.gaps, row) - rounding
+        cut = at(rows.gaps, row)
         if not warming:
             target = needed_llr(objective, at(best, VALUE), at(rows.costs, table + row), 2.0**-40)
             cut = math.sqrt(2.0 * target) / at(rows.factors, table + row) if target > 0.0 else 0.0
             put(promises, row, -math.inf)
-        level, warming, cut = row // DISTANCES, False, cut - rounding
+        least = math.ceil(min(cut * scale, 32_000.0) - _ROUNDING - 0.5 * warming)
+        level, warming = row // DISTANCES, False
         distance, start = at(rows.nearest, level) + row % DISTANCES, at(rows.starts, level)
         high, low = rows.high, rows.low if level else rows.high
         count = (stream.n >> level) + 1 - distance
-        for i in range(start, start + count, 32):
-            rises = lane_bits(load(high, i + distance, 32) - load(low, i, 32) >= cut)
-            hits = rises | lane_bits(load(high, i, 32) - load(low, i + distance, 32) >= cut) << 32
-            while hits:
-                bit = lowest_bit(hits)
-                block, hits = i - start + (bit & 31), hits & (hits - 1)
-                if block < count:
-                    sign = 1.0 if bit < 32 else -1.0
-                    open_pair(search, pyramid, stream, level, block, block + distance, sign)
+        for i in range(start, start + count, 64):
+            rises = load_run(high, i + distance) - load_run(low, i) >= least
+            falls = load_run(high, i) - load_run(low, i + distance) >= least
+            for side in range(2 if lane_bits(rises | falls) else 0):
+                hits = lane_bits(falls) if side else lane_bits(rises)
+                while hits:
+                    block, hits = i - start + lowest_bit(hits), hits & (hits - 1)
+                    if block < count:
+                        sign = 1.0 - 2.0 * side
+                        open_pair(search, pyramid, stream, level, block, block + distance, sign)
 
 
 def _rank(
-    searches: Any, pyramid: Pyramid, stream: Stream, first: int, fits: Any, out: Floats, rows: Rows
+    searches: Any, pyramid: Pyramid, stream: Stream, first: int, plan: Any, out: Floats, rows: Rows
 ) -> None:
     count, reps = out.shape
     for which in range(count):
         _fill_tables(searches[which].objective, rows, which * len(rows.gaps))
     for rep in range(reps):
-        begin(stream, first + rep, fits.means[rep], fits.sds[rep])
+        prepare(plan, stream, first, rep)
         for tile in range(stream.n // TILE + 1):
             summarise_tile(pyramid, stream.centred, locate(stream, tile * TILE), tile)
         build_coarse(pyramid)
-        rounding = _find_gaps(rows, stream.centred, stream.n)
+        scale = _find_gaps(rows, pyramid, stream.centred)
         for which in range(count):
             search = searches[which]
-            _search(search, pyramid, stream, rows, which * len(rows.gaps), rounding)
+            _search(search, pyramid, stream, rows, which * len(rows.gaps), scale)
             out[which, rep] = at(search.best, VALUE)

@@ -25,7 +25,11 @@ def _standardise(fits: Fits, stream: Stream, first: int, rep: int) -> None:
     begin(stream, first + rep, fits.means[rep], fits.sds[rep])
 
 
-_prepare = by_type({Fits: _standardise, Tilts: tilt}, merge=True)
+prepare = by_type({Fits: _standardise, Tilts: tilt}, merge=True)
+
+
+def variant_of(stream: Stream, plan: Fits | Tilts) -> str:
+    return type(stream.sampler).__name__ + "Tilts" * isinstance(plan, Tilts)
 
 
 def replicate(
@@ -37,8 +41,7 @@ def replicate(
     out: Floats,
 ) -> None:
     """Fill out[search, i] with replication first + i, for as many searches as it has rows."""
-    variant = type(stream.sampler).__name__ + "Tilts" * isinstance(plan, Tilts)
-    entry_for(_replicate, variant)(searches, pyramid, stream, first, plan, out)
+    entry_for(_replicate, variant_of(stream, plan))(searches, pyramid, stream, first, plan, out)
 
 
 @inline
@@ -60,7 +63,7 @@ def _replicate(
     count, reps = out.shape
     resident = pyramid.n < len(stream.centred)
     for rep in range(reps):
-        _prepare(plan, stream, first, rep)
+        prepare(plan, stream, first, rep)
         for which in range(count):
             best = searches[which].best
             best[VALUE], best[LENGTH] = best[FLOOR], math.inf

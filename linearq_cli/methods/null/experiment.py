@@ -18,7 +18,7 @@ from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
-SCANNED, RANKED = 192, 10_000  # the greatest n for those searches
+SCANNED, RANKED = 160, 130_000  # the greatest n for those searches
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class Experiment:
     @property
     def search(self) -> str:
         """The quickest search of a streamed replication. All give the same value."""
-        if self.family.kind != "location" or self.tails or self.n > RANKED:
+        if self.family.kind != "location" or self.n > RANKED:
             return "pruned"
-        if self.n <= SCANNED:
+        if self.n <= SCANNED and not self.tails:
             return "scan"
         return "pruned" if self.settings[0].intervals.system == DYAPAR else "ranked"
 

@@ -50,7 +50,7 @@ def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
     n, law = experiment.n, experiment.family.law
     stream = build_stream(_sampler(experiment), law, n, whole=experiment.search == "ranked")
     fits = Fits(*_fits(experiment, stream.sampler, first, samples.shape[1]))
-    pyramid = build_pyramid(n, law)
+    pyramid = build_pyramid(n, law, simulated=True)
     for row in range(0, len(samples), TOGETHER):
         objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
         out = samples[row : row + TOGETHER]
@@ -71,19 +71,22 @@ def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
     from linearq_cli.kernels.draws.stream import build_stream
     from linearq_cli.kernels.search.branch import build_search
     from linearq_cli.kernels.search.pyramid import build_pyramid
+    from linearq_cli.kernels.search.ranked import rank
     from linearq_cli.kernels.search.replicate import replicate
     from linearq_cli.methods.null.tails import choose_tilts
     from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
 
     n, law = experiment.n, experiment.family.law
-    stream, pyramid = build_stream(_sampler(experiment), law, n, whole=True), build_pyramid(n, law)
+    stream = build_stream(_sampler(experiment), law, n, whole=True)
+    pyramid = build_pyramid(n, law, simulated=True)
+    run = rank if experiment.search == "ranked" else replicate
     for setting, rows in zip(
         experiment.settings, np.split(samples, len(samples) // 2), strict=True
     ):
         objective = build_objective(setting, n)
         search = build_search(objective, pyramid, True, dense_tables(objective))
         tilts = choose_tilts(setting, n, experiment.seed, first, rows[1])
-        replicate(_padded([search]), pyramid, stream, first, tilts, rows[:1])
+        run(_padded([search]), pyramid, stream, first, tilts, rows[:1])
 
 
 def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Floats:

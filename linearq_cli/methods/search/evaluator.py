@@ -11,7 +11,7 @@ from linearq_cli.kernels.search.direct import direct_search
 from linearq_cli.kernels.search.hull import hull_search
 from linearq_cli.kernels.search.pruned import pruned_search
 from linearq_cli.kernels.search.pyramid import build_pyramid
-from linearq_cli.kernels.sums import ROUNDING, Sums, empty_sums, fill_sums
+from linearq_cli.kernels.sums import Sums, empty_sums, fill_sums
 from linearq_cli.model.families import Law
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.penalties import NONE
@@ -49,8 +49,7 @@ class Evaluator:
 
     def _prune(self, objective: Objective, sums: Sums) -> str | None:
         """Run the pruned search. If the data defeat it, return the method that must finish."""
-        pyramid = self._pyramid._replace(scale=ROUNDING / max(sums.margin, 1e-300))
-        search = self._search._replace(objective=objective)
+        pyramid, search = self._pyramid, self._search._replace(objective=objective)
         search.limits.fill(np.nan)
         best = search.best
         best[BUDGET] = 5000 + (self._n // 8 if self._fallback else 4 * self._n)
