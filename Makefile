@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails
+.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq stat tests/data/nile.csv --noise auto --alpha 0.05 --format table
@@ -45,7 +45,7 @@ FROM_3 = 3:10:1,14,20:2e3:x10,30:3e3:x10,50,500,100,1000,$(LONG)
 WITH_SD = --estimate mean,sd --output tables/gauss-mean-sd-tails.parquet
 
 # Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
-tables: $(VENV)/.installed table-mean table-mean-sd table-tails
+tables: $(VENV)/.installed table-mean table-mean-sd table-tails table-unequal
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
@@ -66,6 +66,17 @@ table-tails: $(VENV)/.installed
 	$(TAILS) $(TO_10) --n 1e7 --reps 4000 --output tables/gauss-tails.parquet
 	$(TAILS) $(TO_10) --n 1e7 --reps 4000 --estimate mean --output tables/gauss-mean-tails.parquet
 	$(TAILS) $(TO_10) --n 1e7 --reps 4000 $(WITH_SD)
+
+# In each octave: its ends, and both sides of where a further interval fits at the longest lengths.
+octaves = $(shell $(PYTHON) -c 'print(*(m * 2**k // 2 - less for k in range($(1), $(2)) \
+	for m, less in [(2, 0), (3, 1), (3, 0), (4, 1)]), sep=",")')
+UNEQUAL = $(BIN)/linearq table --noise unequal --verbose --output tables/gauss-unequal.parquet \
+	--alpha 0.01,0.02,0.03,0.05,0.1,0.15,0.2,0.3,0.4,0.5,0.7,0.9,0.99
+
+table-unequal: $(VENV)/.installed
+	$(UNEQUAL) --n 2:31:1,$(call octaves,5,11) --alpha 0.001,0.002,0.005 --reps 1e6
+	$(UNEQUAL) --n $(call octaves,11,17) --alpha 0.001,0.002,0.005 --reps 1e5
+	$(UNEQUAL) --n $(call octaves,17,21) --reps 2e4
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

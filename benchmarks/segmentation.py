@@ -1,6 +1,5 @@
 """`segment`: against stepR and Python's fastest, and as n grows."""
 
-import tempfile
 import warnings
 from functools import partial
 from importlib.util import find_spec
@@ -8,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.timing import here, in_r, installed_peers, interleave, r, report
+from benchmarks.timing import here, in_r, installed_peers, interleave, r, report, send
 from linearq_cli import LinearqWarning, segment
 
 THRESHOLD = 1.6
@@ -70,10 +69,8 @@ def run() -> None:
     y = 3 * (np.arange(n) * 10 // n % 2) + rng.normal(size=n)
     options = f'q = {THRESHOLD}, family = "gauss", sd = 1, intervalSystem = "all", penalty = "sqrt"'
     stepr = in_r("stepR", f"fit <- stepR::stepFit(y, {options})", 1)
-    with tempfile.NamedTemporaryFile() as file:
-        y.tofile(file.name)
-        if stepr:
-            r().ask(f'length(y <- readBin("{file.name}", "double", {n}))')
+    if stepr:
+        send("y", y)
     times = interleave({"ours": here(partial(fit, y)), "stepR": stepr}, 3)
     if "stepR" in installed_peers():
         assert r().ask("fit$rightIndex").split() == [str(part.end) for part in fit(y)]

@@ -6,9 +6,12 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+
+import numpy as np
 
 Timer = Callable[[], float]  # runs once, and returns the seconds for one unit of work
 
@@ -67,6 +70,13 @@ def in_r(package: str, expression: str, units: float) -> Timer | None:
         return None
     timed = f'system.time(suppressMessages({expression}))[["elapsed"]]'
     return lambda: float(r().ask(timed)) / units
+
+
+def send(name: str, values: np.ndarray) -> None:
+    """Give R a vector."""
+    with tempfile.NamedTemporaryFile() as file:
+        values.astype(float).tofile(file.name)
+        r().ask(f'length({name} <- readBin("{file.name}", "double", {values.size}))')
 
 
 def here(work: Callable[[], object], units: float = 1, warm_up: bool = True) -> Timer:

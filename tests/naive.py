@@ -1,6 +1,7 @@
 """Slow, obvious twins of the algorithms. Nothing here imports the package."""
 
 import math
+from fractions import Fraction
 from functools import cache
 
 import mpmath
@@ -197,3 +198,105 @@ def tail_chance(n, threshold, reps, seed, centred=False):
     y += (z - (y * rows[chosen]).sum(axis=1))[:, None] * rows[chosen]
     terms = chances.sum() / np.maximum((np.abs(y @ rows.T) > limits).sum(axis=1), 1)
     return terms.mean(), terms.std() / math.sqrt(reps)
+
+
+def fewest_then_cheapest(segments, n):
+    """The ends and the cost of the best fit, from {(i, j): (low, high, level, minus cost)}."""
+    best = {0: (0, 0.0, [])}
+    for j in range(1, n + 1):
+        best[j] = min(
+            (best[i][0] + 1, best[i][1] - segments[i, j][3], [*best[i][2], j])
+            for i in range(j)
+            if (i, j) in segments
+        )
+    return best[n][2], best[n][1]
+
+
+def fdr_stretches(y, quantiles, sd):
+    """As `stretches`, for FDRSeg. The last entry is minus the squares."""
+    n, found = len(y), {}
+    for i in range(n):
+        most, least = np.full(n, -np.inf), np.full(n, np.inf)  # the means of each length so far
+        for j in range(i + 1, n + 1):
+            m, part = j - i, np.asarray(y[i:j], float)
+            lengths = np.arange(1, m + 1)
+            means = np.cumsum(part[::-1]) / lengths
+            most[:m], least[:m] = np.maximum(most[:m], means), np.minimum(least[:m], means)
+            widths = sd * (quantiles[m - 1] + np.sqrt(2 * np.log(math.e * m / lengths)))
+            widths = np.inf if m == 1 else widths / np.sqrt(lengths)
+            low, high = (most[:m] - widths).max(), (least[:m] + widths).min()
+            if low <= high:
+                level = min(max(part.mean(), low), high)
+                found[i, j] = low, high, level, -((part - level) ** 2).sum()
+    return found
+
+
+def resolutions(y):
+    """For each value, the distance to the nearer of the next different values on either side."""
+    found = []
+    for i, value in enumerate(y):
+        sides = (
+            [abs(other - value) for other in side if other != value] for side in (y[i::-1], y[i:])
+        )
+        found.append(min((side[0] for side in sides if side), default=0.0))
+    return np.array(found)
+
+
+def own_variances(y, **system):
+    """{(i, j): (mean, variance)} for each interval of H-SMUCE, with the rule for ties."""
+    y, floors = np.asarray(y, float), resolutions(list(y)) ** 2 / 4
+    return {
+        (i, j): (y[i:j].mean(), max(y[i:j].var(ddof=1), floors[i:j].min()))
+        for i in range(len(y))
+        for j in range(i + 2, len(y) + 1)
+        if allowed(i, j - i, **system)
+    }
+
+
+def unequal_statistics(y, mean, **system):
+    """{length: the largest local statistic}"""
+    found = {}
+    for (i, j), (own, variance) in own_variances(y, **system).items():
+        found[j - i] = max(found.get(j - i, 0), (j - i) * (own - mean) ** 2 / (2 * variance))
+    return dict(sorted(found.items()))
+
+
+def unequal_stretches(y, thresholds, **system):
+    """As `stretches`, for H-SMUCE with {length: threshold}. The last entry is minus the cost."""
+    y, n, intervals = np.asarray(y, float), len(y), own_variances(y, **system)
+    dither = resolutions(list(y)).min() ** 2 / 12 if (y[1:] == y[:-1]).any() else 0
+    limits, found = {}, {}
+    for length in range(1, n + 1):
+        for i in range(n - length + 1):
+            j = i + length
+            ranges = [limits[i + 1, j], limits[i, j - 1]] if length > 1 else [(-math.inf, math.inf)]
+            if (i, j) in intervals:
+                mean, variance = intervals[i, j]
+                width = math.sqrt(2 * thresholds[length] * variance / length)
+                ranges.append((mean - width, mean + width))
+            low, high = limits[i, j] = max(r[0] for r in ranges), min(r[1] for r in ranges)
+            if low <= high:
+                level = min(max(y[i:j].mean(), low), high)
+                cost = -(1 + math.log(2 * math.pi))
+                if length > 1:
+                    cost = length * math.log(((y[i:j] - level) ** 2).mean() + dither)
+                found[i, j] = low, high, level, -cost
+    return found
+
+
+def balanced(samples, alpha, weights):
+    """The thresholds from a row of samples for each replication, one step at a time."""
+    reps, ordered = len(samples), np.sort(samples, axis=0)[::-1]
+    weights = [Fraction(str(weight)) for weight in weights]
+    most = Fraction(str(alpha)) * reps
+    counts = [math.floor(most * weight / sum(weights)) for weight in weights]
+
+    def thresholds(counts):
+        return np.array([ordered[count, k] for k, count in enumerate(counts)])
+
+    while True:
+        more = list(counts)
+        more[min(range(len(counts)), key=lambda k: (counts[k] + 1) / weights[k])] += 1
+        if (samples > thresholds(more) + 1e-9).any(axis=1).sum() > math.floor(most):
+            return thresholds(counts)
+        counts = more

@@ -7,22 +7,23 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format
 from linearq_cli.commands.run import run
 
-_TABLE = o.option("--table", "FILE", o.STATISTIC, "The table to read.", "the shipped tables")
+_TABLE = o.option("--table", "FILE", o.COMMON, "The table to read.", "the shipped tables")
 
 
 def lookup(
     n: o.Size,
     alpha: o.Alphas = None,
-    family: o.Family = "gauss",
     noise: o.KnownNoise = "independent",
-    penalty: o.Penalty = "sqrt",
+    family: o.Family = "gauss",
+    style: o.Style = Format.auto,
+    quiet: o.Quiet = False,
+    penalty: o.Penalty = None,
     estimate: o.Estimate = None,
-    intervals: o.Intervals = "all",
+    weights: o.Weights = None,
+    intervals: o.Intervals = None,
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,
     table: Annotated[Path | None, _TABLE] = None,
-    style: o.Style = Format.auto,
-    quiet: o.Quiet = False,
 ) -> None:
     """Read thresholds from a table, without simulating.
 

@@ -8,14 +8,19 @@ import typer
 from linearq_cli.commands.output import Format
 from linearq_cli.model import numbers
 
-STATISTIC, READING, SIMULATION, OUTPUT = "Statistic", "Reading", "Simulation", "Output"
+# The panels of --help. They appear in the order of a command's parameters.
+COMMON, OUTPUT, READING = "Common", "Output", "Reading"
+STATISTIC, SIMULATION = "Statistic", "Simulation"
 
 DEFAULT_ALPHAS = ",".join(map(str, numbers.DEFAULT_ALPHAS))
 FAMILIES = (
     "gauss, gaussvar, poisson, binomial, negbin, exponential or gamma, with any parameters after "
     "colons, as in poisson:mean=0.5."
 )
-PENALTIES = "sqrt, log, none, or your own as module:function."
+PENALTIES = (
+    "sqrt, log, none, weights (a threshold for each length), or your own as module:function."
+)
+USUAL_PENALTY = "sqrt; weights for --noise unequal"
 
 
 def option(
@@ -29,41 +34,49 @@ def option(
     )
 
 
-Size = Annotated[
-    str, option("--n", "N", STATISTIC, "The length of the series: 1000, 1e6 or 1_000.")
-]
-Family = Annotated[str, option("--family", "SPEC", STATISTIC, FAMILIES)]
-KNOWN_NOISES = "independent, ar:phi=0.6, or correlations from lag 1 as in acf:0.5:0.1."
+Size = Annotated[str, option("--n", "N", COMMON, "The length of the series: 1000, 1e6 or 1_000.")]
+Family = Annotated[str, option("--family", "SPEC", COMMON, FAMILIES)]
+KNOWN_NOISES = (
+    "independent, unequal (a variance that changes), ar:phi=0.6, or correlations from lag 1 as in "
+    "acf:0.5:0.1."
+)
 Noise = Annotated[
     str | None,
     option(
         "--noise",
         "SPEC",
-        STATISTIC,
+        COMMON,
         f"auto learns the noise from the data. Or {KNOWN_NOISES}",
         "independent",
     ),
 ]
-KnownNoise = Annotated[str, option("--noise", "SPEC", STATISTIC, f"For gauss: {KNOWN_NOISES}")]
+KnownNoise = Annotated[str, option("--noise", "SPEC", COMMON, f"For gauss: {KNOWN_NOISES}")]
 Estimate = Annotated[
     list[str] | None,
     option("--estimate", "LIST", STATISTIC, "The null when mean, sd or mean,sd are estimated."),
 ]
-Penalty = Annotated[str, option("--penalty", "NAME", STATISTIC, PENALTIES)]
+Penalty = Annotated[str | None, option("--penalty", "NAME", STATISTIC, PENALTIES, USUAL_PENALTY)]
+Weights = Annotated[
+    list[str] | None,
+    option(
+        "--weights", "LIST", STATISTIC, "Each length's share of alpha, shortest first.", "equal"
+    ),
+]
 Intervals = Annotated[
-    str,
+    str | None,
     option(
         "--intervals",
         "NAME",
         STATISTIC,
         "all, dyalen (dyadic lengths) or dyapar (dyadic partition).",
+        "all; dyalen for --penalty weights; dyapar for --noise unequal",
     ),
 ]
 MinLength = Annotated[str | None, option("--min-length", "N", STATISTIC, "The shortest interval.")]
 MaxLength = Annotated[str | None, option("--max-length", "N", STATISTIC, "The longest interval.")]
 Alphas = Annotated[
     list[str] | None,
-    option("--alpha", "LIST", STATISTIC, "Significance levels.", DEFAULT_ALPHAS),
+    option("--alpha", "LIST", COMMON, "Significance levels.", DEFAULT_ALPHAS),
 ]
 Method = Annotated[
     str,
@@ -100,9 +113,9 @@ File = Annotated[
 ]
 Column = Annotated[
     list[str] | None,
-    option("--column", "NAME", READING, "The column, by name or number. Repeat it for several."),
+    option("--column", "NAME", COMMON, "The column, by name or number. Repeat it for several."),
 ]
-By = Annotated[str | None, option("--by", "COLUMN", READING, "Give one result per group.")]
+By = Annotated[str | None, option("--by", "COLUMN", COMMON, "Give one result per group.")]
 Time = Annotated[
     str | None, option("--time", "COLUMN", READING, "The column of labels.", "guessed")
 ]

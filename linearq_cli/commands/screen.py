@@ -12,10 +12,10 @@ Columns = dict[str, list[str]]
 _PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source", "phi"}  # the first to be left out
 # These go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
-_CONTEXT |= {"column", "noise", *_PARAMETERS}
+_CONTEXT |= {"column", "noise", "estimate", "sampling", "estimator", "weights", *_PARAMETERS}
 _CONTEXT_OF = {"stat": {"alpha"}, "segment": {"threshold", "alpha"}}
-_FIRST = ["group", "column", "n", "start", "end"]
-_NAMES = {"group", "column", "end"}  # repeated in each part of a split table
+_FIRST = ["group", "column", "n", "length", "start", "end"]
+_NAMES = {"group", "column", "length", "end"}  # repeated in each part of a split table
 _LONGEST_TEXT, _MOST_OUTLIERS = 36, 4
 
 
@@ -29,7 +29,8 @@ def show(records: Sequence[Record], command: str) -> None:
     keys.sort(key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
     most = max(record.get("n_outliers", 0) for record in records)
     idle = {"outliers"} if not most else {"n_outliers"} if most <= _MOST_OUTLIERS else set()
-    idle.add("p_bound")
+    idle |= {"p_bound", "thresholds"}
+    idle |= {key for key in ("end_low", "end_high") if first.get(key, 0) is None}
     caption = [f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None]
 
     console = Console(width=None if sys.stdout.isatty() else 1000)

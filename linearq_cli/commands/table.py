@@ -9,13 +9,11 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format
 from linearq_cli.commands.run import run
 
-_SIZES = o.option(
-    "--n", "LIST", o.STATISTIC, "Lengths, or ranges like 100:1000:100 and 1e2:1e6:x10."
-)
-_OUTPUT = o.option("--output", "FILE", o.OUTPUT, "The Parquet table to create or extend.")
-_FAMILIES = o.option("--family", "LIST", o.STATISTIC, o.FAMILIES, "gauss")
-_NOISES = o.option("--noise", "LIST", o.STATISTIC, f"For gauss: {o.KNOWN_NOISES}", "independent")
-_PENALTIES = o.option("--penalty", "LIST", o.STATISTIC, o.PENALTIES, "sqrt")
+_SIZES = o.option("--n", "LIST", o.COMMON, "Lengths, or ranges like 100:1000:100 and 1e2:1e6:x10.")
+_OUTPUT = o.option("--output", "FILE", o.COMMON, "The Parquet table to create or extend.")
+_FAMILIES = o.option("--family", "LIST", o.COMMON, o.FAMILIES, "gauss")
+_NOISES = o.option("--noise", "LIST", o.COMMON, f"For gauss: {o.KNOWN_NOISES}", "independent")
+_PENALTIES = o.option("--penalty", "LIST", o.STATISTIC, o.PENALTIES, o.USUAL_PENALTY)
 _PRECISION = o.option(
     "--precision",
     "X",
@@ -42,11 +40,15 @@ def table(
     n: Annotated[list[str], _SIZES],
     output: Annotated[Path, _OUTPUT],
     alpha: o.Alphas = None,
-    family: Annotated[list[str] | None, _FAMILIES] = None,
     noise: Annotated[list[str] | None, _NOISES] = None,
+    family: Annotated[list[str] | None, _FAMILIES] = None,
+    style: Annotated[Format | None, _STYLE] = None,
+    plot: o.Plot = None,
+    quiet: o.Quiet = False,
     penalty: Annotated[list[str] | None, _PENALTIES] = None,
     estimate: o.Estimate = None,
-    intervals: o.Intervals = "all",
+    weights: o.Weights = None,
+    intervals: o.Intervals = None,
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,
     reps: o.Reps = None,
@@ -59,10 +61,7 @@ def table(
     overwrite: Annotated[bool, _OVERWRITE] = False,
     wait: Annotated[bool, _WAIT] = False,
     dry_run: Annotated[bool, _DRY_RUN] = False,
-    style: Annotated[Format | None, _STYLE] = None,
-    plot: o.Plot = None,
     verbose: Annotated[bool, _VERBOSE] = False,
-    quiet: o.Quiet = False,
 ) -> None:
     """Fill a Parquet table of quantiles. A rerun computes only what is missing.
 

@@ -9,10 +9,10 @@ from linearq_cli.cache_shelf import Shelf
 _SHELF = Shelf("samples-1", limit=400_000_000, ours="[0-9a-f]{32}")
 
 
-def load_samples(fingerprint: str) -> NDArray[np.float64]:
-    """The replications kept under this name, from the first on; there may be none."""
+def load_samples(fingerprint: str, width: int = 1) -> NDArray[np.float64]:
+    """The replications kept under this name, a row for each; there may be none."""
     content = _SHELF.read(fingerprint) or b""
-    return np.empty(0) if len(content) % 8 else np.frombuffer(content, "<f8")
+    return np.frombuffer(b"" if len(content) % (8 * width) else content, "<f8").reshape(-1, width)
 
 
 def save_samples(fingerprint: str, samples: NDArray[np.float64]) -> None:

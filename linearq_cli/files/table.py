@@ -16,6 +16,7 @@ from linearq_cli.version import STREAM_VERSION, __version__
 FORMAT_VERSION = 2  # a table that needs no optional column is written in format 1
 
 _TYPES = {float: pa.float64(), int: pa.int64(), str: pa.string(), int | None: pa.int64()}
+_NULLABLE = {"max_length", "length"}
 SCHEMA = pa.schema((name, _TYPES[kind]) for name, kind in Row.__annotations__.items())
 
 
@@ -58,7 +59,7 @@ def read_table(path: Path, remedy: str) -> Table:
             typed = all(
                 data[field.name].type == field.type for field in SCHEMA if field.type != pa.string()
             )
-            complete = all(data[name].null_count == 0 for name in names if name != "max_length")
+            complete = all(data[name].null_count == 0 for name in names if name not in _NULLABLE)
             if not (typed and complete and all(math.isfinite(row.quantile) for row in rows)):
                 raise ValueError("bad values")
             extra = [name for name in data.column_names if name not in names]
@@ -76,7 +77,9 @@ def to_arrow(rows: Iterable[Row], notes: Mapping[str, str] | None = None) -> pa.
     ordered = sorted(rows, key=lambda row: row.key)
     used = {name for row in ordered for name in row.options}
     optional = {name: default for name, default in OPTIONAL.items() if name in used}
-    schema = pa.schema([*SCHEMA, *((name, _TYPES[type(v)]) for name, v in optional.items())])
+    schema = pa.schema(
+        [*SCHEMA, *((name, _TYPES[int if name in _NULLABLE else str]) for name in optional)]
+    )
     metadata = {
         "linearq.format_version": str(FORMAT_VERSION if optional else 1),
         "linearq.stream_version": str(STREAM_VERSION),

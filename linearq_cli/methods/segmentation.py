@@ -20,12 +20,15 @@ if TYPE_CHECKING:
 
 
 class Steps(NamedTuple):
-    """Each segment's end (counting observations from 1), level and limits; then the band."""
+    """Each segment's end (counting observations from 1), level and limits; then the band.
+
+    FDRSeg has no limits, and its band is NaN.
+    """
 
     ends: Index
     levels: Floats
-    lows: Index
-    highs: Index
+    lows: Index | None
+    highs: Index | None
     band_low: Floats
     band_high: Floats
     outliers: Index | None = None  # as indices; None unless they were looked for
@@ -41,6 +44,8 @@ class Steps(NamedTuple):
 class Segment(NamedTuple):
     """Positions are 1-based and inclusive; the end lies within end_low .. end_high.
 
+    FDRSeg has no limits, and with a threshold for each length `threshold` is None.
+
     It unpacks into these six values. The command's other fields, such as `end_label`, are
     attributes too.
     """
@@ -48,9 +53,9 @@ class Segment(NamedTuple):
     end: int
     start: int
     value: float
-    end_low: int
-    end_high: int
-    threshold: float
+    end_low: int | Any
+    end_high: int | Any
+    threshold: float | Any
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"this row has no field {name!r}")
@@ -118,7 +123,9 @@ class Segmentation(Sequence[Segment]):
         band = scale * steps.band_low, scale * steps.band_high
         ends = steps.ends, steps.lows, steps.highs
         alpha = getattr(self[0], "alpha", None)
-        level = f"alpha {alpha:g}" if alpha else f"threshold {self[0].threshold:.3g}"
+        level = f"alpha {alpha:g}" if alpha else "the given thresholds"
+        if not alpha and steps.lows is not None and self[0].threshold is not None:
+            level = f"threshold {self[0].threshold:.3g}"
         return FitPanel(series, level, *ends, scale * steps.levels, band, steps.outliers)
 
 

@@ -1,6 +1,7 @@
 """SMUCE: the most likely of the step functions with the fewest changes that pass the threshold."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 
 import numpy as np
@@ -20,7 +21,6 @@ from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener
 from linearq_cli.model.setting import Setting
 
-_PASSES = 2  # `progress` ends at this many times n
 _NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
 _ATTEMPTS = 3  # at the shortcut of `solve`, before it is dropped everywhere
 
@@ -34,9 +34,16 @@ def prepare(y: Floats, setting: Setting) -> tuple[Floats, float]:
     return sufficient(y, family, unit, tiniest=1e-130), unit
 
 
+@contextmanager
+def showing_progress(n: int, passes: int) -> Iterator[Ints]:
+    """A counter for kernels to raise, which ends at `passes` times n."""
+    progress, line = np.zeros(1, np.int64), f"segmenting {n:,} observations"
+    with listener().following(lambda: (progress[0] / (passes * n), [line])):
+        yield progress
+
+
 def fit_steps(y: Floats, setting: Setting, threshold: float) -> Steps:
-    progress, line = np.zeros(1, np.int64), f"segmenting {y.size:,} observations"
-    with listener().following(lambda: (progress[0] / (_PASSES * y.size), [line])):
+    with showing_progress(y.size, passes=2) as progress:
         return _fit(y, setting, threshold, progress)
 
 
@@ -47,7 +54,7 @@ def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps
     sweep, limits = _limits(sweep, values, progress)
     ends, means = _most_likely(sweep, limits, progress)
     del sweep
-    low, high = (_parameter(side, family, unit) for side in _band(limits))
+    low, high = (_parameter(side, family, unit) for side in band_of(limits))
     levels = _parameter(means, family, unit)
     return Steps(ends[1:], levels, limits.lows[1:], limits.highs[1:], low, high)
 
@@ -101,13 +108,18 @@ def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Int
         if k < stop:
             first, k = k, k + 1 if sweep.by_blocks else stop
             solve(sweep, fit, limits, thorough, first, k, progress)
+    return trace_back(fit, limits)
+
+
+def trace_back(fit: Fit, limits: Limits) -> Ints:
+    """The best fit's ends, starting with 0."""
     ends, start_at = [int(limits.highs[-1])], fit.starts.item
     for shift in limits.shifts[:0:-1].tolist():
         ends.append(start_at(ends[-1] + shift))
     return np.array(ends[::-1])
 
 
-def _band(limits: Limits) -> Iterator[Floats]:
+def band_of(limits: Limits) -> Iterator[Floats]:
     """The least and the greatest mean that some fit can take at each observation.
 
     An observation that every fit puts in one segment gets the range allowed by all such

@@ -42,6 +42,11 @@ class Intervals:
     def longest(self, n: int) -> int:
         return min(n, self.max_length or n)
 
+    def lengths(self, n: int) -> list[int]:
+        """Those of a dyadic system."""
+        levels = range(self.shortest.bit_length() - 1, self.longest(n).bit_length())
+        return [1 << level for level in levels]
+
     def check(self, n: int) -> None:
         if self.shortest > n:
             raise InputError(

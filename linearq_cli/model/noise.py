@@ -1,4 +1,4 @@
-"""What is assumed of Gaussian noise: how its values are correlated, or that this is unknown."""
+"""What is assumed of Gaussian noise: how it is correlated, or that this or its sd is unknown."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_real, spell
 
 MAX_LAGS = 1000
-_SPELLINGS = "independent, auto, ar:phi=0.6, or correlations at lags 1, 2, ... as in acf:0.5:0.1"
+_SPELLINGS = "independent, auto, unequal, ar:phi=0.6, or correlations from lag 1 as in acf:0.5:0.1"
 _ROUNDING = 1e-5  # how far typed correlations may fall short of possible ones
 
 
@@ -24,7 +24,7 @@ class Noise:
         if spec is None or isinstance(spec, Noise):
             return spec or cls()
         name, *fields = (part.strip() for part in str(spec).lower().split(":"))
-        if name in ("independent", "auto") and not fields:
+        if name in ("independent", "auto", "unequal") and not fields:
             return cls(name)
         if name == "ar" and len(fields) == 1 and fields[0].partition("=")[0].strip() == "phi":
             return cls.ar(parse_real(fields[0].partition("=")[2], "phi in --noise ar"))

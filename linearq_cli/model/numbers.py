@@ -41,6 +41,16 @@ def parse_real(value: object, option: str) -> float:
     return number
 
 
+def parse_reals(given: Any, option: str) -> Any:
+    """An array of finite numbers, from one or from a list."""
+    import numpy as np
+
+    ready = isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind == "f"
+    if ready and given.size and np.isfinite(given).all():
+        return given.astype(np.float64)
+    return np.array([parse_real(part, option) for part in split_list(given, option)])
+
+
 def parse_positive(value: object, option: str) -> float:
     number = parse_real(value, option)
     if number <= 0:

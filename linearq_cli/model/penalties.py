@@ -1,16 +1,18 @@
-"""Scale penalties: stepR's three, and a user's own function."""
+"""Scale penalties: stepR's three, a user's own function, and a threshold for each length."""
 
+import math
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.numbers import parse_positive, split_list
 
-SQRT, LOG, NONE, CUSTOM = range(4)
-FORMS = {"sqrt": SQRT, "log": LOG, "none": NONE}
+SQRT, LOG, NONE, CUSTOM, WEIGHTS = range(5)
+FORMS = {"sqrt": SQRT, "log": LOG, "none": NONE, "weights": WEIGHTS}
 
 PenaltyFunction = Callable[[Any, int], Any]
 
@@ -21,6 +23,7 @@ class Penalty:
 
     name: str
     function: PenaltyFunction | None = None
+    weights: tuple[float, ...] = ()  # each length's share of alpha; equal unless given
 
     @classmethod
     def parse(cls, spec: "str | PenaltyFunction | Penalty") -> "Penalty":
@@ -34,13 +37,29 @@ class Penalty:
         module, _, function = name.partition(":")
         if not all(part.isidentifier() for part in [*module.split("."), function]):
             raise InputError(
-                f"--penalty {name!r} is unknown; choose sqrt, log, none or module:function"
+                f"--penalty {name!r} is unknown; choose sqrt, log, none, weights or module:function"
             )
         return cls(name)
 
     @property
     def form(self) -> int:
         return FORMS.get(self.name, CUSTOM)
+
+    def weighted(self, given: object) -> "Penalty":
+        if self.form != WEIGHTS:
+            raise InputError(
+                f"--weights goes with --penalty weights, not {self.name}; leave out one of them"
+            )
+        weights = [parse_positive(w, "each of --weights") for w in split_list(given, "--weights")]
+        weights = [weight / max(weights) for weight in weights]
+        if min(weights) < 1e-100:
+            raise InputError("--weights are too unequal; leave out lengths with --min-length")
+        return replace(self, weights=tuple(weight / math.fsum(weights) for weight in weights))
+
+    def fields(self) -> dict[str, object]:
+        """The output field, which only appears when the weights differ."""
+        shares = [f"{weight:.12g}" for weight in self.weights]
+        return {"weights": ",".join(shares)} if len(set(shares)) > 1 else {}
 
     def load(self) -> PenaltyFunction:
         """Import the user's function, from Python's path or else the current folder."""

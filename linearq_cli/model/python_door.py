@@ -21,7 +21,7 @@ _WORDS = "|".join(
     [
         *DEFINITIONS,
         "auto|hull|direct|all|dyalen|dyapar|sqrt|log|none|drop|error|space|tab",
-        "mean,sd|independent|ar|acf|holm|bh|tails|plain",
+        "mean,sd|independent|ar|acf|holm|bh|tails|plain|unequal|weights|smuce|fdrseg",
     ]
 )
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"

@@ -12,6 +12,7 @@ RowKey = tuple[Any, ...]
 
 # Fields that a row has only where an option was used, and what their absence means.
 OPTIONAL: dict[str, Any] = {"noise": "independent", "estimate": "none", "sampling": "plain"}
+OPTIONAL |= {"weights": "equal", "length": None}
 
 
 class Row(NamedTuple):
@@ -56,18 +57,18 @@ class Row(NamedTuple):
         )
 
     def within(self, precision: float) -> bool:
-        return (
-            self.quantile - self.ci_low <= precision and self.ci_high - self.quantile <= precision
-        )
+        """Relative, under unequal variances, whose thresholds span many powers of ten."""
+        reach = precision * (abs(self.quantile) if self.noise == "unequal" and self.length else 1)
+        return self.quantile - self.ci_low <= reach and self.ci_high - self.quantile <= reach
 
 
 _WIDTH = len(Row._fields)
 
 
-def row_key(n: int, null: Setting, alpha: float) -> RowKey:
+def row_key(n: int, null: Setting, alpha: float, length: int | None = None) -> RowKey:
     limits = null.intervals.min_length, null.intervals.max_length or 0
     names = str(null.family), null.penalty.name, null.intervals.name
-    return n, *names, *limits, alpha, *null.options().items()
+    return n, *names, *limits, alpha, *null.options().items(), *[("length", length)] * bool(length)
 
 
 def with_options(row: Row, options: Mapping[str, Any]) -> Row:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from linearq_cli.model.rows import Row
@@ -24,18 +25,40 @@ def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
     return draw_panels(rows[:1], draw)
 
 
+def draw_lengths(rows: Sequence[Row]) -> Any:
+    """Thresholds against the length."""
+
+    def draw(axes: Any, first: Row) -> None:
+        for number, alpha in enumerate(dict.fromkeys(row.alpha for row in rows)):
+            own = [row for row in rows if row.alpha == alpha]
+            _draw_line(axes, own, "length", f"C{number}", f"alpha {alpha:g}")
+        _frame(axes, first, "length", f"{_setting(first)}, n = {first.n:,}")
+
+    return draw_panels(rows[:1], draw)
+
+
+def _draw_line(axes: Any, rows: Sequence[Row], along: str, colour: str, label: str) -> None:
+    x, quantile, low, high = (
+        [getattr(row, name) for row in rows] for name in (along, "quantile", "ci_low", "ci_high")
+    )
+    axes.plot(x, quantile, ".-", color=colour, label=label)
+    axes.fill_between(x, low, high, color=colour, alpha=0.25, linewidth=0)
+
+
+def _frame(axes: Any, row: Row, along: str, title: str) -> None:
+    scale = "log" if row.noise == "unequal" and row.length else "linear"
+    axes.set(xscale="log", yscale=scale, xlabel=along, ylabel="quantile", title=title)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
+
+
 def draw_table(rows: Sequence[Row], alphas: Sequence[float]) -> Any:
     def draw(axes: Any, title: str) -> None:
-        for number, alpha in enumerate(alphas):
-            n, quantile, low, high = (
-                [getattr(row, name) for row in settings[title] if row.alpha == alpha]
-                for name in ("n", "quantile", "ci_low", "ci_high")
-            )
-            axes.plot(n, quantile, ".-", color=f"C{number}", label=f"alpha {alpha:g}")
-            axes.fill_between(n, low, high, color=f"C{number}", alpha=0.25, linewidth=0)
-        axes.set(xscale="log", xlabel="n", ylabel="quantile", title=title)
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter("")
+        own = settings[title]
+        for (number, alpha), length in product(enumerate(alphas), {row.length for row in own}):
+            line = [row for row in own if (row.alpha, row.length) == (alpha, length)]
+            _draw_line(axes, line, "n", f"C{number}", f"alpha {alpha:g}")
+        _frame(axes, own[0], "n", title + ": a line for each length" * bool(own[0].length))
 
     settings: dict[str, list[Row]] = {}
     for row in rows:
@@ -45,7 +68,8 @@ def draw_table(rows: Sequence[Row], alphas: Sequence[float]) -> Any:
 
 
 def _setting(row: Row) -> str:
-    names = [row.family, row.penalty, row.intervals, *map(str, row.options.values())]
+    options = (str(value) for name, value in row.options.items() if name != "length")
+    names = [row.family, row.penalty, row.intervals, *options]
     if (row.min_length, row.max_length) != (1, None):
         names.append(f"lengths {row.min_length} to {row.max_length or 'n'}")
     return plain(", ".join(names), 200)

@@ -17,8 +17,8 @@ class FitPanel(NamedTuple):
     series: Observed
     level: str  # such as "alpha 0.1"
     ends: NDArray[np.int64]
-    lows: NDArray[np.int64]
-    highs: NDArray[np.int64]
+    lows: NDArray[np.int64] | None  # None: the fit has neither limits nor a band
+    highs: NDArray[np.int64] | None
     levels: NDArray[np.float64]
     band: tuple[NDArray[np.float64], NDArray[np.float64]]
     outliers: NDArray[np.int64] | None
@@ -35,6 +35,8 @@ def _draw(axes: Any, fit: FitPanel) -> None:
     edges = edges_of(x)
     steps = edges[np.append(0, fit.ends)]
     axes.stairs(fit.levels, steps, baseline=None, color=FIT, linewidth=2, label="fit", zorder=3)
+    if fit.lows is None or fit.highs is None:
+        return
     bottom, top = axes.set_ylim(axes.get_ylim())  # the band may be unbounded
     band = (side.clip(bottom, top) for side in fit.band)
     shading = {"color": FIT, "alpha": 0.2, "linewidth": 0, "step": "mid"}

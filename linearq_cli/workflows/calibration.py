@@ -5,9 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from linearq_cli.files.sample_cache import load_samples, save_samples
+from linearq_cli.methods.null.balanced import Balanced
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.quantiles import exceeds, too_few_reps
+from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.simulation import Simulation, run_simulation
 from linearq_cli.model.errors import InputError
@@ -16,11 +20,12 @@ from linearq_cli.model.listener import warn
 from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.numbers import DEFAULT_REPS, parse_reps, parse_seed
 from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.by_length import Shipped, Simulated, Tabled, Thresholds, least_p
 from linearq_cli.workflows.tables.penalty_record import confirm_penalty
-from linearq_cli.workflows.tables.query import Answer, Quantiles, TableMiss
+from linearq_cli.workflows.tables.query import SOURCES, Answer, Quantiles, TableMiss
 
 SHORT = 100
-_SOURCES = {True: "table", False: "table, interpolated"}
+_UNEQUAL = Setting.parse(noise="unequal")
 
 
 class Verdict(NamedTuple):
@@ -61,9 +66,11 @@ def estimates_that_matter(n: int, setting: Setting) -> frozenset[str]:
     """What a fit's threshold must allow for when the sd was estimated.
 
     A fit has no change if the series' own mean passes, so that null bounds the chance of a false
-    one. In a longer series the estimate is good enough for the usual threshold to do so.
+    one. In a longer series the estimate is good enough for the usual threshold to do so. Where
+    each length has a threshold, an estimated mean would leave the longest with too little room.
     """
-    return frozenset(["mean", "sd"] if n < SHORT * max(setting.noise.long_run, 1) else [])
+    names = ["sd"] if setting.by_length else ["mean", "sd"]
+    return frozenset(names if n < SHORT * max(setting.noise.long_run, 1) else [])
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,7 @@ class Calibration:
     seed: int | None
     resources: Resources
     _tables: dict[Setting, Quantiles] = field(default_factory=dict)
+    _by_length: dict[tuple[int, Setting], Thresholds] = field(default_factory=dict)
 
     @classmethod
     def parse(
@@ -97,26 +105,62 @@ class Calibration:
     def _may_ship(self) -> bool:
         return self.table is None and self.reps is None and self.seed is None
 
-    def threshold(self, n: int, null: Setting, alpha: float) -> tuple[float, str]:
-        """A fit's threshold and its source: a table if one can answer, else a simulation."""
-        if self.table is not None:
+    def thresholds(self, n: int, null: Setting, alpha: float) -> tuple[Floats, str]:
+        """A fit's threshold, or one for each length; and their source."""
+        try:
+            return self._thresholds(n, null, alpha)
+        except TableMiss as miss:
+            if not null.estimated:
+                raise
             try:
-                answer = self._quantiles(null).answer(n, alpha)
-            except TableMiss as miss:
-                if not null.estimated:
-                    raise
-                try:
-                    answer = self._quantiles(replace(null, estimated=frozenset())).answer(n, alpha)
-                except TableMiss:
-                    raise miss from None
-                warn(
-                    "the thresholds in --table do not allow for an estimated sd, which matters in "
-                    "so short a series; give --sd, or add rows with --estimate mean,sd"
-                )
-            return self._from_table(answer)
+                found = self._thresholds(n, replace(null, estimated=frozenset()), alpha)
+            except TableMiss:
+                raise miss from None
+        warn(
+            "the thresholds in --table do not allow for an estimated sd, which matters in so short "
+            f"a series; give --sd, or add rows with --estimate {null.options()['estimate']}"
+        )
+        return found
+
+    def _thresholds(self, n: int, null: Setting, alpha: float) -> tuple[Floats, str]:
+        if null.by_length:
+            return self.by_length(n, null, [alpha]).at(alpha)
+        threshold, source = self._threshold(n, null, alpha)
+        return np.array([threshold]), source
+
+    def by_length(self, n: int, setting: Setting, alphas: list[float]) -> Thresholds:
+        null = setting.null()
+        if (n, null) not in self._by_length:
+            null.check(n)
+            found: Thresholds
+            if self.table is not None:
+                found = Tabled(self.quantiles(null), n, alphas)
+            elif self._may_ship and null == _UNEQUAL:
+                found = Shipped(self.quantiles(null), n, null.intervals.lengths(n))
+            else:
+                samples = self._simulation(n, null, alphas).samples
+                found = Simulated(Balanced(samples.T, null.shares(n)), null.intervals.lengths(n))
+            self._by_length[n, null] = found
+        return self._by_length[n, null]
+
+    def judge_lengths(
+        self, statistics: dict[int, float], n: int, null: Setting, alphas: list[float]
+    ) -> list[Judgement]:
+        """Of the statistic at each length."""
+        known, lengths = self.by_length(n, null, alphas), null.intervals.lengths(n)
+        levels, judgements = [known.at(alpha) for alpha in alphas], []
+        for length, value in statistics.items():
+            thresholds = [(float(own[lengths.index(length)]), source) for own, source in levels]
+            judgements.append(_judgement(value, alphas, thresholds, *known.p_value(length, value)))
+        return judgements
+
+    def _threshold(self, n: int, null: Setting, alpha: float) -> tuple[float, str]:
+        """From a table if one can answer, else from a simulation."""
+        if self.table is not None:
+            return self._from_table(self.quantiles(null).answer(n, alpha))
         if self._may_ship:
             with suppress(TableMiss):
-                answer = self._quantiles(null).answer(n, alpha)
+                answer = self.quantiles(null).answer(n, alpha)
                 if answer.caution is None:
                     return self._from_table(answer)
         return self._simulation(n, null, [alpha]).quantile(alpha), "simulated"
@@ -126,10 +170,10 @@ class Calibration:
         if self.table is not None:
             return self._by_levels(statistic, n, null, alphas)
         if self._may_ship and null.family.kind != "count" and null.nq in (None, n):
-            curve = self._quantiles(null).curve(n, min(alphas), statistic)
+            curve = self.quantiles(null).curve(n, min(alphas), statistic)
             if curve is not None and all(map(curve.covers, alphas)):
                 found = [curve.threshold(alpha) for alpha in alphas]
-                thresholds = [(value, _SOURCES[exact]) for value, exact in found]
+                thresholds = [(value, SOURCES[exact]) for value, exact in found]
                 return _judgement(statistic, alphas, thresholds, *curve.p_value(statistic))
         simulation = self._simulation(n, null, alphas)
         thresholds = [(simulation.quantile(alpha), "simulated") for alpha in alphas]
@@ -138,16 +182,18 @@ class Calibration:
 
     def least_p(self, n: int, null: Setting, source: str = "simulated") -> float:
         """That a verdict from this source could have had."""
+        if null.by_length:
+            return least_p(self.by_length(n, null, []), null.intervals.lengths(n))
         if source == "simulated":
             return 1 / ((self.reps or DEFAULT_REPS) + 1)
         if self.table is not None:
             return min(self._tabled(n, null))
-        curve = self._quantiles(null).curve(n, 0.0, 0.0)
+        curve = self.quantiles(null).curve(n, 0.0, 0.0)
         return 1.0 if curve is None else curve.least
 
     def _by_levels(self, statistic: float, n: int, null: Setting, alphas: list[float]) -> Judgement:
         """A user's table may have few levels, so the least that rejects bounds the p-value."""
-        quantiles = self._quantiles(null)
+        quantiles = self.quantiles(null)
         thresholds = [self._from_table(quantiles.answer(n, alpha, alphas)) for alpha in alphas]
         rejecting = [
             own for own, value in self._tabled(n, null).items() if exceeds(statistic, value)
@@ -155,13 +201,13 @@ class Calibration:
         return _judgement(statistic, alphas, thresholds, min(rejecting, default=1.0), True)
 
     def _tabled(self, n: int, null: Setting) -> dict[float, float]:
-        quantiles, found = self._quantiles(null), {}
+        quantiles, found = self.quantiles(null), {}
         for level in quantiles.alphas:
             with suppress(TableMiss):
                 found[level] = quantiles.answer(n, level).row.quantile
         return found
 
-    def _quantiles(self, setting: Setting) -> Quantiles:
+    def quantiles(self, setting: Setting) -> Quantiles:
         null = setting.null()
         if null not in self._tables:
             self._tables[null] = Quantiles(self.table, null)
@@ -171,17 +217,18 @@ class Calibration:
     def _from_table(self, answer: Answer) -> tuple[float, str]:
         if answer.caution:
             warn(answer.caution)
-        return answer.row.quantile, _SOURCES[answer.source == "exact"]
+        return answer.row.quantile, SOURCES[answer.source == "exact"]
 
     def _simulation(self, n: int, setting: Setting, alphas: list[float]) -> Simulation:
         """Simulate only the replications that the cache lacks."""
         null, reps = setting.null(), self.reps or DEFAULT_REPS
-        if warning := too_few_reps(reps, alphas, null, " in `linearq table`, and then --table"):
+        if warning := too_few_reps(reps, alphas, null, n, " in `linearq table`, and then --table"):
             warn(warning)
         experiment = Experiment(n, self.seed or 0, (null,))
         name = experiment.fingerprint(null)
-        samples = load_samples(name)
-        if samples.size < reps:
+        samples = load_samples(name, experiment.width)
+        if len(samples) < reps:
             samples = run_simulation(experiment, reps, self.resources, known=samples).samples
             save_samples(name, samples)
-        return Simulation(n, experiment.seed, null, samples[:reps])
+        samples = samples[:reps] if null.by_length else samples.ravel()[:reps]
+        return Simulation(n, experiment.seed, null, samples)

@@ -16,18 +16,21 @@ from linearq_cli.methods.noise.outliers import tame
 from linearq_cli.methods.noise.rough_cuts import around, rough_ends
 from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.null.adjust import adjusted
+from linearq_cli.methods.null.quantiles import reps_needed
+from linearq_cli.methods.null.student import chance
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.search.penalty_table import penalised
 from linearq_cli.methods.series import Series
-from linearq_cli.methods.statistic import Piece, Statistic, compute_statistic
+from linearq_cli.methods.statistic import Piece, Statistic, compute_statistics, length_of
+from linearq_cli.methods.unequal import best_mean
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener, warn
-from linearq_cli.model.noise import INDEPENDENT
 from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.calibration import (
     Calibration,
-    Verdict,
+    Judgement,
     estimates_that_matter,
     for_step_functions,
 )
@@ -45,11 +48,41 @@ class Finding:
     estimated: frozenset[str]  # those that the null distribution must allow for
     pieces: list[Piece] | None
     learnt: Learnt | None
-    result: Statistic
+    results: list[Statistic]  # one, or one for each length; as have the next two, if any
     hinted: bool
-    verdicts: Sequence[Verdict] = ()
-    p_bound: bool = False
-    p_adjusted: float | None = None
+    judgements: Sequence[Judgement] = ()
+    p_adjusted: Sequence[float] = ()
+
+    @property
+    def n(self) -> int:
+        return self.results[0].n
+
+    @property
+    def p_values(self) -> list[float]:
+        return [own.verdicts[0].p_value for own in self.judgements]
+
+    @property
+    def rejects(self) -> bool:
+        return any(verdict.reject for own in self.judgements for verdict in own.verdicts)
+
+    @property
+    def leading(self) -> int:
+        """Which of the results tells most against the null."""
+
+        def surprise(k: int) -> tuple[float, ...]:
+            own = self.results[k]
+            if self.judgements:
+                verdict = self.judgements[k].verdicts[0]
+                return (
+                    verdict.reject,
+                    -verdict.p_value,
+                    own.statistic / max(verdict.threshold, 1e-9),
+                )
+            if self.setting.unequal and self.setting.by_length:
+                return -chance(own.n, length_of(own), own.statistic), k
+            return (own.statistic,)
+
+        return max(range(len(self.results)), key=surprise)
 
 
 @dataclass(frozen=True)
@@ -70,7 +103,6 @@ class Examiner:
         setting: Setting,
         mean: object,
         sd: object,
-        noise_unset: bool,
         method: str,
         steps: list[Step] | None,
         alphas: list[float],
@@ -78,12 +110,9 @@ class Examiner:
     ) -> "Examiner":
         given, estimated = apply_options(setting.family, mean, sd)
         tested = given.definition.tested
-        replace(setting, family=given).check_sd_is_free()
-        if steps is not None:
-            if given.has(tested) or tested in estimated:
-                raise InputError(f"--signal gives the {tested}; do not set it as well")
-            if noise_unset and given.kind == "location":
-                setting = replace(setting, noise=steps[0].noise.get("noise", INDEPENDENT))
+        replace(setting, family=given).check_sd_is_free("sd" in estimated)
+        if steps is not None and (given.has(tested) or tested in estimated):
+            raise InputError(f"--signal gives the {tested}; do not set it as well")
         if setting.learns:
             estimated = frozenset([] if steps or given.has("mean") else ["mean"])
         if calibration.table is not None and (setting.nq is not None or not alphas):
@@ -98,7 +127,8 @@ class Examiner:
         own = None if self.steps is None else steps_of(self.steps, series)
         pieces = None if own is None else pieces_of(own, series, setting.family)
         recorded = own[0].noise if own and setting.family.kind == "location" else {}
-        takes_sd = "sd" in recorded and not self.given.has("sd") and "sd" not in estimated
+        sd_unset = not (self.given.has("sd") or "sd" in estimated or setting.unequal)
+        takes_sd = "sd" in recorded and sd_unset
         if takes_sd:
             setting = setting.with_sd(recorded["sd"], "the sd in --signal")
         learnt = hint = None
@@ -112,54 +142,84 @@ class Examiner:
             if self.given.has("mean"):
                 y = _recentred(y, series.values, self.given.tested_value)
         setting = fit_setting(y, setting, estimated)
-        result = compute_statistic(y, setting, self.method, pieces)
+        results = compute_statistics(y, setting, self.method, pieces)
+        settled = estimated | {"sd"} if setting.unequal else estimated
         if learnt is not None:
             estimated = frozenset()
         elif takes_sd and self.calibration.table is None and _is_estimate(y, setting):
             estimated = estimates_that_matter(y.size, setting)  # as the fit's threshold did
-        elif pieces is None and (hint := unsuited_defaults(y, self.given, estimated)):
+        elif pieces is None and (hint := unsuited_defaults(y, self.given, settled)):
             listener().hint(hint)
-        return Finding(series, setting, estimated, pieces, learnt, result, hint is not None)
+        return Finding(series, setting, estimated, pieces, learnt, results, hint is not None)
 
     def _null(self, finding: Finding) -> Setting:
-        null = replace(finding.setting, noise=self.setting.noise, estimated=finding.estimated)
+        estimated = frozenset() if self.setting.unequal else finding.estimated  # see `judge`
+        null = replace(finding.setting, noise=self.setting.noise, estimated=estimated)
         return for_step_functions(null) if finding.pieces is not None or null.learns else null
 
     def judge(self, finding: Finding) -> Finding:
+        """Under unequal variances, a loud stretch can pull the series' mean away from what a quiet
+        one allows. So a rejection must stand at the mean that fits best, as if it were known."""
         if not self.alphas:
             return finding
-        value, n = finding.result.statistic, finding.result.n
-        verdicts, bound = self.calibration.judge(value, n, self._null(finding), self.alphas)
-        return replace(finding, verdicts=verdicts, p_bound=bound)
+        finding = self._judged(finding)
+        if not (self.setting.unequal and finding.estimated and finding.rejects):
+            return finding
+        y, setting = finding.series.values, finding.setting
+        if setting.by_length:
+            known = self.calibration.by_length(y.size, self._null(finding), self.alphas)
+            mean = best_mean(y, setting.intervals, lambda *own: -known.p_value(*own)[0])
+        else:
+            mean = best_mean(y, setting.intervals, penalised(setting, y.size))
+        setting = replace(setting, family=setting.family.replace("mean", mean, "--mean auto"))
+        return self._judged(
+            replace(finding, setting=setting, results=compute_statistics(y, setting))
+        )
+
+    def _judged(self, finding: Finding) -> Finding:
+        null = finding.n, self._null(finding), self.alphas
+        if self.setting.by_length:
+            values = {length_of(own): own.statistic for own in finding.results}
+            return replace(finding, judgements=self.calibration.judge_lengths(values, *null))
+        return replace(
+            finding, judgements=[self.calibration.judge(finding.results[0].statistic, *null)]
+        )
 
     def adjust(self, findings: list[Finding], method: str) -> list[Finding]:
         count, alpha = len(findings), min(self.alphas)
-        nulls = {(f.result.n, self._null(f).null(), f.verdicts[0].source) for f in findings}
+        nulls = {(f.n, self._null(f).null(), f.judgements[0].verdicts[0].source) for f in findings}
         if (least := max(self.calibration.least_p(*null) for null in nulls)) * count > alpha:
-            fix = f"use --reps {math.ceil(10 * count / alpha)} or more"
+            reps = max(reps_needed(alpha / count, null, n) for n, null, _ in nulls)
+            fix = f"use --reps {reps} or more"
             if self.calibration.table is not None:
                 fix = f"add the level {alpha / count:.2g} to the table, or leave out --table"
             warn(
                 f"the p-values are too coarse for {count} tests: some stop at {least:.2g}, so "
                 f"a lone change cannot reach alpha = {alpha:g} once adjusted; {fix}"
             )
-        p_values = adjusted(np.array([f.verdicts[0].p_value for f in findings]), method)
-        return [
-            replace(
-                finding,
-                verdicts=[v._replace(reject=p <= v.alpha * (1 + 1e-12)) for v in finding.verdicts],
-                p_adjusted=p,
-            )
-            for finding, p in zip(findings, p_values.tolist(), strict=True)
-        ]
+        p_values = adjusted(np.array([min(f.p_values) for f in findings]), method)
+        return list(map(_with_adjusted, findings, p_values.tolist()))
 
     def doubts(self, finding: Finding, count: int) -> list[Doubt]:
         """Only a rejection is checked, and not one that a hint has explained."""
-        if finding.learnt or finding.hinted or not any(v.reject for v in finding.verdicts):
+        if finding.learnt or finding.hinted or not finding.rejects:
             return []
-        y, setting = around(finding.series.values, finding.result), finding.setting
+        y, setting = (
+            around(finding.series.values, finding.results[finding.leading]),
+            finding.setting,
+        )
         sd_given = "sd" not in self.estimated
         return find_doubts(y, rough_ends(y, setting), setting, sd_given, count)
+
+
+def _with_adjusted(finding: Finding, least: float) -> Finding:
+    """The least p-value of a series becomes `least`, and those of its other lengths keep step."""
+    p_values = [min(least * (p / min(finding.p_values)), 1.0) for p in finding.p_values]
+    judgements = [
+        own._replace(verdicts=[v._replace(reject=p <= v.alpha * (1 + 1e-12)) for v in own.verdicts])
+        for own, p in zip(finding.judgements, p_values, strict=True)
+    ]
+    return replace(finding, judgements=judgements, p_adjusted=p_values)
 
 
 def _learn(y: Floats) -> Learnt:

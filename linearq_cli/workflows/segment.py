@@ -1,5 +1,6 @@
 """`segment`: the change points of each series."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from linearq_cli.files.atomic import check_writable
@@ -9,7 +10,7 @@ from linearq_cli.methods.parallel.runner import Resources
 from linearq_cli.methods.segmentation import Segmentation, Segmentations
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_door import public
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
 from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.doubts import warn_of, warn_of_drift
 from linearq_cli.workflows.many import batch_of
@@ -20,14 +21,16 @@ from linearq_cli.workflows.segmenter import Segmenter
 @public
 def segment(
     y: Any,
-    threshold: float | None = None,
+    threshold: float | Iterable[float] | None = None,
     family: str = "gauss",
-    penalty: str | PenaltyFunction = "sqrt",
+    penalty: str | PenaltyFunction = PENALTY,
     *,
     alpha: float | None = None,
     sd: float | str | None = None,
     noise: str = "independent",
-    intervals: str = "all",
+    estimator: str = "smuce",
+    weights: str | Iterable[float] | None = None,
+    intervals: str = INTERVALS,
     min_length: int | None = None,
     max_length: int | None = None,
     missing: str = "error",
@@ -39,17 +42,21 @@ def segment(
     band: FileName | None = None,
     plot: FileName | None = None,
 ) -> Segmentation | Any:
-    """Find the change points (SMUCE), with confidence limits for each.
+    """Find the change points, with confidence limits for each.
 
     One series gives a `Segmentation`. Several, as from `read` with `by`, give `Segmentations`.
 
     Parameters
     ----------
     y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
-    alpha : bounds the chance of finding too many changes; 0.1 by default.
-    threshold : use this in place of `alpha`.
+    estimator : "smuce", which is H-SMUCE with the noise "unequal"; or "fdrseg", which finds more
+        of many changes, but has no limits or band.
+    alpha : bounds the chance of finding too many changes, or for "fdrseg" about half their
+        expected share; 0.1 by default.
+    threshold : use this in place of `alpha`. The penalty "weights" takes one for each length, and
+        "fdrseg" takes q(1) to q(n).
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.
-    noise, family, penalty, intervals, min_length, max_length, missing : as in `stat`.
+    noise, family, penalty, weights, intervals, min_length, max_length, missing : as in `stat`.
     table : take the threshold from this file, rather than from the shipped tables.
     reps, seed : simulate the threshold with these.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
@@ -64,10 +71,13 @@ def segment(
     >>> fit.fitted.shape
     (100,)
     """
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length, noise=noise)
+    setting = Setting.parse(
+        family, penalty, intervals, min_length, max_length, None, noise, weights
+    )
     resources = Resources.parse(jobs, scheduler)
     calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
-    segmenter = Segmenter.parse(setting, sd, alpha, threshold, calibration)
+    segmenter = Segmenter.parse(setting, sd, alpha, threshold, estimator, calibration)
+    segmenter.estimator.check(band is not None)
     if band_path := as_path(band, "--band"):
         check_writable(band_path, "--band", source_of(y))
     picture = check_picture(as_path(plot, "--plot"), source_of(y))

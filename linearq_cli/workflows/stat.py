@@ -7,13 +7,14 @@ from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.signal import as_steps
 from linearq_cli.methods.null.adjust import parse_adjust
 from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.statistic import Piece
+from linearq_cli.methods.statistic import Piece, length_of
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
 from linearq_cli.model.numbers import parse_alphas
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.records import Rows, widened
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
 from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
 from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.doubts import warn_of, warn_of_drift
@@ -39,7 +40,13 @@ class StatRow(NamedTuple):
 
 
 def _rows(finding: Finding) -> list[StatRow]:
-    series, result, learnt = finding.series, finding.result, finding.learnt
+    """For each level, a row for each of the results."""
+    each = [_rows_of(finding, k) for k in range(len(finding.results))]
+    return [row for level in zip(*each, strict=True) for row in level]
+
+
+def _rows_of(finding: Finding, k: int) -> list[StatRow]:
+    series, result, learnt = finding.series, finding.results[k], finding.learnt
     rows, labels = locate(series, {"start": [result.start], "end": [result.end]})
     row = StatRow(result.statistic, rows["start"][0], rows["end"][0], result.n)
     context = {name: label for name, (label,) in labels.items()} | origin(series)
@@ -48,16 +55,19 @@ def _rows(finding: Finding) -> list[StatRow]:
         context |= learnt_fields(learnt) | outlier_fields(
             series.rows(learnt.tamed.outliers).tolist()
         )
-    if finding.verdicts:
-        context["p_bound"] = finding.p_bound
-    if finding.p_adjusted is not None:
-        context["p_adjusted"] = finding.p_adjusted
-    verdicts = [verdict._asdict() for verdict in finding.verdicts] or [{}]
+    verdicts: list[dict[str, Any]] = [{}]
+    if finding.judgements:
+        verdicts = [verdict._asdict() for verdict in finding.judgements[k].verdicts]
+        context["p_bound"] = finding.judgements[k].bound
+    if finding.p_adjusted:
+        context["p_adjusted"] = finding.p_adjusted[k]
+    if finding.setting.by_length:
+        context["length"] = length_of(result)
     return [widened(row, verdict | context) for verdict in verdicts]
 
 
 class StatResult(Rows[StatRow]):
-    """A row for each series and level."""
+    """A row for each series and level; and with the penalty "weights", for each length."""
 
     def __init__(self, findings: Sequence[Finding]) -> None:
         super().__init__(row for finding in findings for row in _rows(finding))
@@ -69,14 +79,18 @@ class StatResult(Rows[StatRow]):
 
 
 def _panel(finding: Finding) -> StatisticPanel:
-    family, result, learnt = finding.setting.family, finding.result, finding.learnt
+    family, result, learnt = (
+        finding.setting.family,
+        finding.results[finding.leading],
+        finding.learnt,
+    )
     pieces = finding.pieces or [Piece(0, result.n, family.tested_value)]
     unit = family.definition.unit
     scale = family.parameters[unit] if unit else 1.0  # probabilities, as counts
     name = "null sd" if family.definition.tested == "sd" else "null mean"
     return StatisticPanel(
         finding.series,
-        _rows(finding)[0],
+        _rows_of(finding, finding.leading)[0],
         result.start - 1,
         result.end - 1,
         f"signal ({name})" if finding.pieces else name,
@@ -95,8 +109,9 @@ def stat(
     sd: float | str | None = None,
     noise: str | None = None,
     family: str = "gauss",
-    penalty: str | PenaltyFunction = "sqrt",
-    intervals: str = "all",
+    penalty: str | PenaltyFunction = PENALTY,
+    weights: str | Iterable[float] | None = None,
+    intervals: str = INTERVALS,
     min_length: int | None = None,
     max_length: int | None = None,
     signal: FileName | Iterable[Any] | None = None,
@@ -119,10 +134,14 @@ def stat(
     alpha : test at this level, or at each of these.
     mean, sd : set that parameter of the null, or estimate it with "auto".
     noise : for "gauss": "independent" (the default), "auto" to learn it from the data,
-        "ar:phi=0.6", or correlations from lag 1 as in "acf:0.5:0.1".
+        "unequal" for a variance that changes, "ar:phi=0.6", or correlations from lag 1 as in
+        "acf:0.5:0.1".
     family : a name with optional parameters, such as "binomial:size=10:prob=0.3".
-    penalty : "sqrt", "log", "none", or a function of (lengths, n).
-    intervals : "all", "dyalen" or "dyapar".
+    penalty : "sqrt", "log", "none", or a function of (lengths, n). Or "weights", the default for
+        the noise "unequal": each length has a threshold and a row, and any row can reject.
+    weights : each length's share of alpha, from the shortest; equal by default.
+    intervals : "all", "dyalen" or "dyapar". The default is "dyalen" for the penalty "weights", and
+        "dyapar" for the noise "unequal".
     min_length, max_length : limits on an interval's length.
     signal : test against this step function: a fit from `segment`, or a file that holds one.
     nq : use this for n in the penalty.
@@ -140,14 +159,16 @@ def stat(
     >>> round(row.statistic, 4), row.reject, row.start_label, row.end_label
     (6.3229, True, '1871', '1898')
     """
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise)
+    steps = None if signal is None else as_steps(signal)
+    if steps and noise is None and Family.parse(family).kind == "location":
+        noise = steps[0].noise.get("noise")
+    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise, weights)
     alphas = [] if alpha is None else parse_alphas(alpha)
     if (correction := parse_adjust(adjust)) != "none" and not alphas:
         raise InputError("--adjust corrects the verdicts of a test; add --alpha")
-    steps = None if signal is None else as_steps(signal)
     resources = Resources.parse(jobs, scheduler)
     calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
-    examiner = Examiner.parse(setting, mean, sd, noise is None, method, steps, alphas, calibration)
+    examiner = Examiner.parse(setting, mean, sd, method, steps, alphas, calibration)
     picture = check_picture(as_path(plot, "--plot"), source_of(y))
 
     with batch_of(each_series(y, missing)) as batch:

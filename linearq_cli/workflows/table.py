@@ -1,6 +1,7 @@
 """`table`: fill a Parquet table of quantiles, or say what that would take."""
 
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,11 @@ from linearq_cli.methods.parallel.runner import Resources, plan_work
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model import numbers
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.families import Family
-from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.listener import listener, warn
-from linearq_cli.model.noise import Noise
-from linearq_cli.model.penalties import Penalty, PenaltyFunction
+from linearq_cli.model.penalties import WEIGHTS, Penalty, PenaltyFunction
 from linearq_cli.model.python_door import public
 from linearq_cli.model.rows import OPTIONAL, Row
+from linearq_cli.model.setting import INTERVALS, PENALTY, Default, Setting
 from linearq_cli.pictures.quantiles import draw_table
 from linearq_cli.workflows.read import FileName, as_path
 from linearq_cli.workflows.tables.fill import existing_rows, fill_table
@@ -36,11 +35,12 @@ def table(
     *,
     alpha: float | Iterable[float] = numbers.DEFAULT_ALPHAS,
     family: str | Iterable[str] = "gauss",
-    penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = "sqrt",
+    penalty: str | PenaltyFunction | Iterable[str | PenaltyFunction] = PENALTY,
     noise: str | Iterable[str] = "independent",
     estimate: str | Iterable[str] | None = None,
     sampling: str = "plain",
-    intervals: str = "all",
+    weights: str | Iterable[float] | None = None,
+    intervals: str = INTERVALS,
     min_length: int | None = None,
     max_length: int | None = None,
     reps: int = numbers.DEFAULT_REPS,
@@ -62,7 +62,7 @@ def table(
     output : the Parquet file to create or extend.
     alpha, family, penalty, noise : one or several of each; the table gets every combination.
     estimate, sampling : as in `simulate`.
-    intervals, min_length, max_length : as in `stat`.
+    weights, intervals, min_length, max_length : as in `stat`.
     reps, seed : of the simulation.
     precision, max_reps : double the replications until each 95% interval is within plus or
         minus `precision`, but stop at `max_reps` (1e6).
@@ -77,8 +77,26 @@ def table(
     >>> table(n=[100, 1000], output="q.parquet", alpha=0.05)["n"].to_pylist()
     [100, 1000]
     """
-    families = (Family.parse(spec).null() for spec in numbers.split_list(family, "--family"))
-    penalties = map(Penalty.parse, numbers.split_list(penalty, "--penalty"))
+    penalties = (
+        [penalty] if isinstance(penalty, Default) else numbers.split_list(penalty, "--penalty")
+    )
+    estimates = None if estimate is None else numbers.split_list(estimate, "--estimate")
+    shares = None if weights is None else numbers.split_list(weights, "--weights")
+    weighted = [own for own in penalties if Penalty.parse(own).form == WEIGHTS] or penalties
+    specs = numbers.split_list(family, "--family"), numbers.split_list(noise, "--noise"), penalties
+    nulls = [
+        Setting.parse(
+            spec,
+            own,
+            intervals,
+            min_length,
+            max_length,
+            None,
+            model,
+            shares if own in weighted else None,
+        ).simulated(estimates, sampling)
+        for spec, model, own in product(*specs)
+    ]
     count = numbers.parse_reps(reps)
     most = max(DEFAULT_MAX_REPS, count) if max_reps is None else max_reps
     cap = numbers.parse_reps(most, "--max-reps")
@@ -87,16 +105,11 @@ def table(
     grid = Grid(
         numbers.parse_sizes(n),
         numbers.parse_alphas(alpha),
-        list(dict.fromkeys(families)),
-        list(dict.fromkeys(map(Noise.parse, numbers.split_list(noise, "--noise")))),
-        list(dict.fromkeys(penalties)),
-        Intervals.parse(intervals, min_length, max_length),
+        list(dict.fromkeys(nulls)),
         numbers.parse_seed(seed),
         count,
         None if precision is None else numbers.parse_positive(precision, "--precision"),
         cap,
-        None if estimate is None else tuple(numbers.split_list(estimate, "--estimate")),
-        sampling,
     )
     resources = Resources.parse(jobs, scheduler)
     if (path := as_path(output, "--output")) is None:
@@ -115,7 +128,7 @@ def table(
 
 def _warn_of_rough_rows(rows: list[Row], grid: Grid) -> None:
     if grid.precision is None:
-        null = grid.null(grid.families[0], grid.noises[0], grid.penalties[0])
+        null = max(grid.nulls, key=lambda null: len(null.row_lengths(grid.sizes[-1])))
         if rows and (warning := rough_rows(rows, null)):
             warn(warning)
     elif rough := sum(not row.within(grid.precision) for row in rows):

@@ -24,7 +24,7 @@ from linearq_cli.kernels.compile.simd import (
     splat,
     store,
 )
-from linearq_cli.kernels.draws.samplers import BATCH, TILE
+from linearq_cli.kernels.draws.samplers import TILE, drawn_at
 from linearq_cli.kernels.draws.stream import draw_tile
 
 _QUARTILE = 0.6744897501960817  # of a standard normal
@@ -142,7 +142,7 @@ def _estimate(
             open_windows(quartiles, reach)
             totals = splat(0.0, 32)
             for position in range(0, n, TILE):
-                count = min(TILE, (n - position + BATCH) & -BATCH)
+                count = drawn_at(n, position)
                 draw_tile(sampler, first + rep, position // TILE, values, TILE, count)
                 for i in range(n - position, count):
                     put(values, TILE + i, 0.0)

@@ -70,6 +70,12 @@ class Counts(NamedTuple):
 Independent = Normal | Exponential | Gamma | Counts
 
 
+@inline
+def drawn_at(n: int, position: int) -> int:
+    """How many values the tile at this position draws. Rejection makes all of them depend on it."""
+    return min(TILE, (n - position + BATCH) & -BATCH)
+
+
 @inner
 def _to_normals(out: Floats, first: int, count: int, squared: bool) -> None:
     """Box-Muller: in each 64 words, the first half give radii and the second half directions."""

@@ -24,7 +24,7 @@ from linearq_cli.kernels.compile.simd import (
     store,
 )
 from linearq_cli.kernels.draws.correlated import Correlated, draw_correlated
-from linearq_cli.kernels.draws.samplers import BATCH, TILE, Independent, draw_independent
+from linearq_cli.kernels.draws.samplers import BATCH, TILE, Independent, draw_independent, drawn_at
 from linearq_cli.kernels.likelihood import variance
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.families import GAMMA, NORMAL, Law
@@ -75,7 +75,7 @@ def begin(stream: Stream, replication: int, excess: float, sd: float) -> None:
 def _draw(stream: Stream, tile: int) -> None:
     position, draws = tile * TILE, stream.draws
     mean, scale = stream.law.mean + at(stream.fit, 0), at(stream.fit, 1)
-    count = min(TILE, (stream.n - position + BATCH) & -BATCH)
+    count = drawn_at(stream.n, position)
     first = position & (len(draws) - 1)
     draw_tile(stream.sampler, at(stream.replication, 0), tile, draws, first, count)
     for i in range(stream.n - position, count):  # past the end, the prefix sums stay level

@@ -15,6 +15,7 @@ from linearq_cli.methods.noise.outliers import BLOCK
 from linearq_cli.methods.noise.residuals import each_value, segment_means, window_means
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
+from linearq_cli.methods.unequal import HELD, is_noise_free
 from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, POISSON, Family, Law
 from linearq_cli.model.setting import Setting
 
@@ -23,7 +24,7 @@ _LEAST_N = 20
 _STRETCHES, _STRETCH = 64, 1024
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
-_AUTO = "--noise auto"
+AUTO = "--noise auto"
 
 
 class Doubt(NamedTuple):
@@ -44,24 +45,32 @@ def find_doubts(
     A step that the fit missed would pass for any of these faults. So a doubt must survive a
     second look, with each stretch cut again wherever that clearly helps.
     """
+    if setting.unequal and np.ptp(y) and is_noise_free(y):
+        return [
+            Doubt(f"no noise (each value lasts {HELD} rows or more)", "one row for each reading")
+        ]
     y, ends = _excerpt(y, ends)
     if y.size < _LEAST_N or not np.ptp(y):
         return []
     family, level = setting.family, _LEVEL / series
-    if family.kind == "location":
+    if setting.unequal:
+        t = (y - y[0]) / np.ptp(y)
+    elif family.kind == "location":
         ends, t = _without_spikes(y, ends), (y - y[0]) / family.parameters["sd"]
     else:
         t = y if family.kind == "count" else (y / np.abs(y).max()) ** family.definition.power
-    way_out = _AUTO if family.kind == "location" else _as_gauss(family)
+    way_out = AUTO if family.kind == "location" else _as_gauss(family)
 
     def look(ends: Index, residuals: Floats) -> list[Doubt]:
-        if family.kind == "location":
+        if setting.unequal:
+            spread = _skew(residuals, level)
+        elif family.kind == "location":
             spread = _spread(residuals, setting, sd_given, level)
         else:
             spread = _overdispersion(t, ends, family, level)
         return _correlation(residuals, ends.size, setting, level, way_out) + spread
 
-    residuals = _residuals(t, ends, family)
+    residuals = _residuals(t, ends, setting)
     if not 0 < np.abs(residuals).max() < 1e70:
         return []
     detrended = _without_trend(residuals, ends, segment_means(t, ends), setting, level)
@@ -75,7 +84,7 @@ def find_doubts(
         if detrended @ detrended < (stepped @ stepped) * (1 + price):
             return [Doubt("a trend that steps do not describe", way_out), *doubts]
         doubts = look(ends, residuals)
-    confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, family))}
+    confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, setting))}
     return [doubt for doubt in doubts if doubt.kind in confirmed]
 
 
@@ -95,17 +104,20 @@ def _excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
 
 
 def _as_gauss(family: Family) -> str:
-    return f"--family gauss {_AUTO}" + " on the absolute values" * (family.definition.power == 2)
+    return f"--family gauss {AUTO}" + " on the absolute values" * (family.definition.power == 2)
 
 
-def _residuals(t: Floats, ends: Index, family: Family) -> Floats:
+def _residuals(t: Floats, ends: Index, setting: Setting) -> Floats:
     """About each stretch's mean, in units of the sd that the model has there."""
     levels = segment_means(t, ends)
     residuals = t - each_value(levels, ends)
-    if family.kind != "location":
-        sds = np.sqrt(_variance(family.law, levels))
-        residuals /= each_value(np.where(sds > 0, sds, 1.0), ends)
-    return residuals
+    if setting.unequal:
+        sds = np.sqrt(segment_means(residuals * residuals, ends))
+    elif setting.family.kind != "location":
+        sds = np.sqrt(_variance(setting.family.law, levels))
+    else:
+        return residuals
+    return residuals / each_value(np.where(sds > 0, sds, 1.0), ends)
 
 
 def _cut_again(residuals: Floats, ends: Index) -> Index:
@@ -200,7 +212,7 @@ def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -
     around = capped[max(place - BLOCK, 0) : place + BLOCK]
     local = (float(around.sum()) - capped[place]) / (around.size - 1)
     if sizes[place] > far * max(1.0, to_sd * max(usual, 0.75 * local)):
-        doubts.append(Doubt("heavy tails or outliers", _AUTO))
+        doubts.append(Doubt("heavy tails or outliers", AUTO))
 
     for width, means in window_means(capped, n >> max((n // BLOCK).bit_length() - 1, 1), n // 2):
         z = _z(level * width / (2 * n * math.log(n)))
@@ -208,11 +220,22 @@ def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -
         margin = z * scatter * math.sqrt(1 / width - 1 / n)
         loudest = float(means.max())
         if loudest > max(max(usual, 1 / to_sd) + margin, 1.1 * usual, _LOUDER / to_sd):
-            return [*doubts, Doubt("uneven variance", _AUTO)]
+            return [*doubts, Doubt("uneven variance", AUTO)]
     if sd_given and to_sd * (usual - _z(level) * scatter / math.sqrt(n)) > _LOUDER:
         sd = to_sd * usual * setting.family.parameters["sd"]
         doubts.append(Doubt(f"more noise than was assumed (sd {sd:.3g})", "--sd auto"))
     return doubts
+
+
+def _skew(residuals: Floats, level: float) -> list[Doubt]:
+    """It makes the intervals with low means the quiet ones, which then seem sure of themselves.
+
+    Where values often tie, the floor under each variance prevents that.
+    """
+    beyond = residuals - residuals.clip(-1, 1)
+    margin = _z(level / 2) * float(beyond.std()) / math.sqrt(beyond.size)
+    tied = np.mean(residuals[1:] == residuals[:-1]) > 0.1
+    return [Doubt("skew", AUTO)] if abs(beyond.mean()) > max(margin, 0.03) and not tied else []
 
 
 def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> list[Doubt]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from linearq_cli.methods.estimates import fit_setting
 from linearq_cli.methods.noise.sd import estimate_sd
+from linearq_cli.methods.null import student
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 from linearq_cli.methods.statistic import Statistic, compute_statistic
@@ -28,6 +29,8 @@ def around(y: Floats, found: Statistic) -> Floats:
 
 def rough_ends(y: Floats, setting: Setting) -> Index:
     """Cut out the interval that differs most from the mean, then do so in each of the pieces."""
+    if setting.unequal:
+        return _unequal_ends(y)
     family = setting.family.with_stand_in()
     if family.kind == "location":
         with suppress(InputError):
@@ -44,3 +47,13 @@ def rough_ends(y: Floats, setting: Setting) -> Index:
                 ends.update(cuts[1:])
                 pieces.extend(pair for pair in pairwise(cuts) if pair[1] > pair[0] + 1)
     return np.array(sorted(ends))
+
+
+def _unequal_ends(y: Floats) -> Index:
+    """Cuts by size would all fall in the loudest stretch. H-SMUCE is as quick."""
+    from linearq_cli.methods.hsmuce import fit_hsmuce
+
+    setting = Setting.parse(noise="unequal")
+    lengths = setting.intervals.lengths(y.size)
+    thresholds = [student.threshold(y.size, length, 0.5 / len(lengths)) for length in lengths]
+    return fit_hsmuce(y, setting, np.array(thresholds)).ends

@@ -1,6 +1,7 @@
 """A null distribution that is known at a few dozen levels, and interpolated between them.
 
-Against the normal score of its level, a quantile is nearly a straight line.
+Against the normal score of its level, a quantile is nearly a straight line; or its logarithm is,
+where the tail is heavy.
 """
 
 import math
@@ -21,13 +22,18 @@ def _along(x: float, xs: list[float], ys: list[float]) -> float:
 
 
 class Curve:
-    def __init__(self, quantiles: Mapping[float, float], exact: Set[float]) -> None:
+    def __init__(
+        self, quantiles: Mapping[float, float], exact: Set[float], by_log: bool = False
+    ) -> None:
         """`exact` are the levels whose rows needed no interpolation in n."""
-        self._known, self._exact = quantiles, exact
+        self._known, self._exact, self._by_log = quantiles, exact, by_log
         levels = sorted(quantiles, reverse=True)
         self.least, self._greatest = levels[-1], levels[0]
         self._scores = [_score(level) for level in levels]
-        self._values = list(accumulate((quantiles[level] for level in levels), max))
+        self._values = list(accumulate((self._scaled(quantiles[level]) for level in levels), max))
+
+    def _scaled(self, value: float) -> float:
+        return math.log(max(value, 1e-300)) if self._by_log else value
 
     def covers(self, alpha: float) -> bool:
         return self.least <= alpha <= self._greatest
@@ -36,10 +42,12 @@ class Curve:
         """And whether it is a table's own."""
         if alpha in self._known:
             return self._known[alpha], alpha in self._exact
-        return _along(_score(alpha), self._scores, self._values), False
+        value = _along(_score(alpha), self._scores, self._values)
+        return math.exp(value) if self._by_log else value, False
 
     def p_value(self, statistic: float) -> tuple[float, bool]:
         """And whether it is only an upper bound."""
+        statistic = self._scaled(statistic)
         if statistic > self._values[-1]:
             return self.least, True
         if max(statistic, self._values[1]) < self._values[0] + 1e-9:

@@ -11,14 +11,15 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAMMA, NORMAL, Family
-from linearq_cli.model.intervals import ALL, DYAPAR, Intervals
-from linearq_cli.model.noise import Noise
+from linearq_cli.model.intervals import ALL, DYALEN, DYAPAR, Intervals
+from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.penalties import CUSTOM, Penalty
 from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
 SCANNED, RANKED = 160, 130_000  # the greatest n for those searches
+HELD_WHOLE = 2**22  # up to this n, sliding dyadic windows hold their series, and draw it only once
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,14 @@ class Experiment:
     @property
     def streamed(self) -> bool:
         """Whether a replication can do without holding its series."""
-        return self.method == "auto" and (self.family.kind == "location" or not self.estimated)
+        own_estimates = self.family.kind == "location" or self.settings[0].dyadic
+        return self.method == "auto" and (own_estimates or not self.estimated)
 
     @property
     def search(self) -> str:
         """The quickest search of a streamed replication. All give the same value."""
+        if self.settings[0].dyadic:
+            return self.settings[0].intervals.name + " unequal" * self.settings[0].unequal
         if self.family.kind != "location" or self.n > RANKED:
             return "pruned"
         if self.n <= SCANNED and not self.tails:
@@ -66,7 +70,12 @@ class Experiment:
 
     @property
     def width(self) -> int:
-        return len(self.settings) * (1 + self.tails)
+        return sum(self.widths)
+
+    @property
+    def widths(self) -> list[int]:
+        """The rows of samples that each setting has."""
+        return [len(setting.row_lengths(self.n)) + self.tails for setting in self.settings]
 
     @property
     def code(self) -> Hashable:
@@ -86,6 +95,11 @@ class Experiment:
         confirm_digests(self.settings, self.n, evidence)
 
     def compile(self) -> None:
+        if (setting := self.settings[0]).dyadic:
+            small = replace(setting, penalty=Penalty("weights"), nq=None)
+            small = replace(small, intervals=Intervals(setting.intervals.name, 2))
+            replace(self, n=8 + len(self.noise.correlations), settings=(small,)).run(0, 1)
+            return
         n = {"scan": self.n, "ranked": self.n}.get(self.search, RANKED + 1)
         plain = replace(self.settings[0], penalty=Penalty("none"), intervals=Intervals(), nq=None)
         replace(
@@ -130,6 +144,11 @@ class Experiment:
         slowdown += 0.4 * self.noise.correlated + 0.03 * len(self.noise.correlations)
         slowdown += 0.7 * bool(self.estimated)
         slowdown *= 4 * count if self.tails else 1
+        if self.settings[0].dyadic:
+            sliding = self.settings[0].intervals.system == DYALEN
+            per_level = 0.7 * self.settings[0].unequal if self.streamed else 6.0
+            per_observation = 2.0 + sliding * (1.0 + per_level * n.bit_length())
+            return slowdown * 1e-9 * (n * per_observation + (1000 if self.streamed else 200_000))
         if self.streamed:
             return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 80 * n**0.5 + 300)
         per_observation = 45.0 if self.method == "hull" else 15.0
@@ -141,6 +160,8 @@ class Experiment:
     def memory(self) -> int:
         """The bytes that a worker needs."""
         per_observation = 1.1 + 8 * self.tails + len(self.noise.correlations) / 256
+        if self.settings[0].dyadic and self.settings[0].intervals.system == DYALEN:
+            per_observation += 16 if self.settings[0].unequal or self.n <= HELD_WHOLE else 0
         if not self.streamed:
             per_observation += 64 + 16 * (self.family.law.curve == GAMMA)
         custom = [s.intervals.longest(self.n) for s in self.settings if s.penalty.form == CUSTOM]
@@ -148,4 +169,4 @@ class Experiment:
         return PROCESS_BYTES + int(self.n * per_observation) + 64 * tabled
 
     def __str__(self) -> str:
-        return f"{self.family}, {f'{self.noise}, ' * self.noise.correlated}n = {self.n:,}"
+        return f"{self.family}, {f'{self.noise}, ' * (self.noise != INDEPENDENT)}n = {self.n:,}"

@@ -6,16 +6,19 @@ from functools import lru_cache
 
 import numpy as np
 
+from linearq_cli.methods.null.balanced import Balanced
 from linearq_cli.methods.null.count_table import count_table
 from linearq_cli.methods.null.weighted import Tail, check_levels
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.families import BINOMIAL, Law
 from linearq_cli.model.numbers import MAX_REPS
-from linearq_cli.model.records import widened
-from linearq_cli.model.rows import Row
+from linearq_cli.model.rows import Row, with_options
 from linearq_cli.model.setting import Setting
 
 TAIL_SAMPLES = 10  # fewer replications than this beyond a quantile earn a warning
+LENGTH_SAMPLES = 5  # or than this, in one length's share
+
+Sample = Floats | Tail | Balanced  # sorted, weighted, or joint for several lengths
 
 
 @lru_cache(maxsize=1024)
@@ -31,39 +34,60 @@ def ranks(reps: int, alpha: float) -> tuple[int, int, int]:
     return rank, min(reps - int(most), rank), max(reps - int(fewest) + 1, rank)
 
 
-def summarise(sample: Floats | Tail, n: int, null: Setting, alpha: float, seed: int) -> Row:
-    """The row for one level, from sorted samples or from weighted ones."""
+def _order_statistics(ordered: Floats, alpha: float) -> tuple[float, ...]:
+    return tuple(
+        -math.inf if rank < 1 else math.inf if rank > ordered.size else float(ordered[rank - 1])
+        for rank in ranks(ordered.size, alpha)
+    )
+
+
+def summarise(sample: Sample, n: int, null: Setting, alpha: float, seed: int) -> list[Row]:
+    """The rows for one level: one, or one for each length."""
     reps, intervals = sample.size, null.intervals
+    found: list[tuple[float, ...]] = []
     if isinstance(sample, Tail):
         check_levels(null, n, [alpha])
-        quantile, low, high = sample.quantile(alpha)
+        found.append(sample.quantile(alpha))
+    elif isinstance(sample, Balanced):
+        for ordered, count in zip(sample.ordered, sample.counts(alpha), strict=True):
+            found.append(_order_statistics(ordered, (count + 0.5) / reps))
     else:
-        quantile, low, high = (
-            -math.inf if rank < 1 else math.inf if rank > reps else float(sample[rank - 1])
-            for rank in ranks(reps, alpha)
-        )
+        found.append(_order_statistics(sample, alpha))
     names = str(null.family), null.penalty.name, intervals.name
     limits = intervals.min_length, intervals.max_length
-    return widened(Row(quantile, n, alpha, *names, low, high, reps, seed, *limits), null.options())
+    return [
+        with_options(
+            Row(quantile, n, alpha, *names, low, high, reps, seed, *limits),
+            null.options() | {"length": length},
+        )
+        for (quantile, low, high), length in zip(found, null.row_lengths(n), strict=True)
+    ]
 
 
-def arranged(samples: Floats, tails: bool) -> list[Floats | Tail]:
-    """An experiment's rows of samples, ready to summarise: one entry for each setting."""
-    if tails:
-        return list(map(Tail, samples[::2], samples[1::2]))
-    return list(np.sort(samples))
+def arranged(samples: Floats, null: Setting, n: int) -> Sample:
+    """One setting's rows of samples, ready to summarise."""
+    if null.by_length:
+        return Balanced(samples, null.shares(n))
+    return Tail(*samples) if null.tails else np.sort(samples[0])
 
 
-def too_few_reps(reps: int, alphas: list[float], null: Setting, flag: str = "") -> str | None:
+def reps_needed(alpha: float, null: Setting, n: int) -> int:
+    """For a reliable quantile by plain sampling."""
+    beyond = max(TAIL_SAMPLES, LENGTH_SAMPLES / min(null.shares(n)))
+    return math.ceil(max(min(beyond / alpha, 1e300), TAIL_SAMPLES / (1 - alpha)) - 1e-6)
+
+
+def too_few_reps(
+    reps: int, alphas: list[float], null: Setting, n: int, flag: str = ""
+) -> str | None:
     """A warning if the most extreme level rests on too few plain replications.
 
     `flag` says how to reach --sampling, where the command at hand does not have it.
     """
-    alpha = min(alphas, key=lambda level: min(level, 1 - level))
-    needed = TAIL_SAMPLES / min(alpha, 1 - alpha)
-    if reps >= needed - 1e-6:
+    needed, alpha = max((reps_needed(level, null, n), level) for level in alphas)
+    if reps >= needed:
         return None
-    ways = [f"--reps {np.ceil(needed - 1e-6):.0f} or more"] * (needed <= MAX_REPS)
+    ways = [f"--reps {needed} or more"] * (needed <= MAX_REPS)
     if alpha < 0.01 and null.may_tilt:
         ways.append(f"--sampling tails{flag}")
     return (
@@ -75,7 +99,8 @@ def too_few_reps(reps: int, alphas: list[float], null: Setting, flag: str = "") 
 def rough_rows(rows: list[Row], null: Setting) -> str | None:
     """The warning that these new rows deserve, if any."""
     if not null.tails:
-        return too_few_reps(min(row.reps for row in rows), [row.alpha for row in rows], null)
+        reps, alphas = min(row.reps for row in rows), list({row.alpha for row in rows})
+        return too_few_reps(reps, alphas, null, max(row.n for row in rows))
     if alphas := [row.alpha for row in rows if math.isinf(row.ci_high)]:
         return (
             f"too few replications carry the quantile for alpha = {max(alphas):g}, so it is "

@@ -21,6 +21,7 @@ def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, f
     """`count` replications from `first` on, and the seconds that they took.
 
     Each setting has a row of statistics; with importance sampling, a row of weights follows it.
+    With a threshold for each length, it has a row for each.
     """
     if experiment.stream_version != STREAM_VERSION:
         raise LinearqError(
@@ -29,7 +30,7 @@ def run_chunk(experiment: Experiment, first: int, count: int) -> tuple[Floats, f
     began = time.perf_counter()
     samples = np.empty((experiment.width, count))
     way = _tilt if experiment.tails else _stream if experiment.streamed else _store
-    way(experiment, first, samples)
+    (_dyadic if experiment.settings[0].dyadic else way)(experiment, first, samples)
     return samples, time.perf_counter() - began
 
 
@@ -89,6 +90,26 @@ def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
         run(_padded([search]), pyramid, stream, first, tilts, rows[:1])
 
 
+def _dyadic(experiment: Experiment, first: int, samples: Floats) -> None:
+    from linearq_cli.methods.null.maxima import direct_maxima, streamed_maxima
+    from linearq_cli.methods.search.penalty_table import penalised
+
+    n, sampler, count = experiment.n, _sampler(experiment), samples.shape[1]
+    if experiment.streamed:
+        maxima = streamed_maxima(
+            experiment, sampler, first, _fits(experiment, sampler, first, count)
+        )
+    else:
+        maxima = direct_maxima(experiment, sampler, first, count)
+    parts = np.split(samples, np.cumsum(experiment.widths[:-1], dtype=int))
+    for setting, rows in zip(experiment.settings, parts, strict=True):
+        if setting.by_length:
+            rows[:] = maxima
+        else:
+            values = map(penalised(setting, n), setting.intervals.lengths(n), maxima)
+            rows[0] = np.max(list(values), axis=0)
+
+
 def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Floats:
     """The mean and the sd that each replication is standardised by, as two rows."""
     fits, estimated = np.repeat([[0.0], [1.0]], count, axis=1), experiment.estimated
@@ -99,10 +120,11 @@ def _fits(experiment: Experiment, sampler: Any, first: int, count: int) -> Float
 
     n, noise = experiment.n, experiment.noise
     lag, unit = difference_of(noise)
-    estimate(sampler, build_quartiles(n, lag if "sd" in estimated else 0, unit), first, *fits)
+    tested = experiment.family.definition.tested
+    estimate(sampler, build_quartiles(n, lag if estimated - {tested} else 0, unit), first, *fits)
     for rep in np.flatnonzero(np.isnan(fits[1])).tolist():  # under very strong correlation
         fits[1, rep] = robust_sd(draw_series(sampler, n, first + rep, 1)[0], noise)
-    fits[0] *= "mean" in estimated
+    fits[0] *= tested in estimated
     return fits
 
 

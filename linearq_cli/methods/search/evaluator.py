@@ -1,6 +1,7 @@
 """The maximum over all intervals of a stored series, by the chosen method."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -46,6 +47,18 @@ class Evaluator:
             direct_search(objective, sums, best, objective.shortest, objective.longest)
         length = int(best[LENGTH]) if best[LENGTH] < math.inf else 0
         return float(best[VALUE]), int(best[START]), length
+
+    def each_length(
+        self, values: Floats, law: Law, lengths: list[int]
+    ) -> Iterator[tuple[float, int, int]]:
+        """Likewise, for each of these lengths that has an interval."""
+        objective, best = self._objective._replace(law=law), self._best
+        sums = fill_sums(self._room, values, law.mean)
+        for length in lengths:
+            best[VALUE], best[LENGTH] = -math.inf, math.inf
+            direct_search(objective, sums, best, length, length)
+            if best[LENGTH] == length:
+                yield float(best[VALUE]), int(best[START]), length
 
     def _prune(self, objective: Objective, sums: Sums) -> str | None:
         """Run the pruned search. If the data defeat it, return the method that must finish."""

@@ -1,6 +1,9 @@
 """A setting as the kernels take it: its penalty and its variances, tabled by length."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -8,10 +11,11 @@ from linearq_cli.kernels.compile.simd import Floats, Ints
 from linearq_cli.kernels.objective import Objective
 from linearq_cli.methods.noise.correlation import sum_variances
 from linearq_cli.methods.search.user_penalty import penalty_values
+from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import NORMAL
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.noise import Noise
-from linearq_cli.model.penalties import CUSTOM, LOG, SQRT
+from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT, Penalty
 from linearq_cli.model.setting import Setting
 
 _TABLED = 4096  # built-in penalties are looked up below this length, and computed above it
@@ -60,6 +64,40 @@ def penalties_at(objective: Objective, lengths: Ints) -> Floats:
     if objective.form == CUSTOM:
         return objective.table[lengths]
     return _built_in(objective.form, objective.nq, lengths)
+
+
+def penalised(setting: Setting, n: int) -> Callable[[int, Any], Any]:
+    """From a dyadic length and LLRs to the values that the statistic is the maximum of."""
+    lengths = setting.intervals.lengths(n)
+    costs = penalties_at(build_objective(setting, n), np.array(lengths))
+    cost, plain = (
+        dict(zip(lengths, costs.tolist(), strict=True)),
+        setting.penalty.form in (LOG, NONE),
+    )
+    return lambda length, llr: (llr if plain else np.sqrt(2 * llr)) - cost[length]
+
+
+def llr_limits(setting: Setting, n: int, thresholds: Floats) -> Floats:
+    """What the thresholds allow the LLR at each dyadic length."""
+    if setting.by_length:
+        return thresholds
+    local = thresholds + penalties_at(
+        build_objective(setting, n), np.array(setting.intervals.lengths(n))
+    )
+    if local.min() < 0:
+        least = thresholds[0] - local.min()
+        raise InputError(f"no interval meets so low a threshold; use one above {least:g}")
+    return local if setting.penalty.form in (LOG, NONE) else local * local / 2
+
+
+def as_penalty(setting: Setting, thresholds: Floats) -> Setting:
+    """A threshold for each length is a penalty, under which the threshold is 0."""
+    roots, first = np.sqrt(2 * thresholds), setting.intervals.shortest
+
+    def penalty(lengths: Floats, n: int) -> Floats:
+        return roots[np.frexp(lengths / first)[1] - 1]
+
+    return replace(setting, penalty=Penalty("thresholds", penalty))
 
 
 @lru_cache(maxsize=16)

@@ -9,7 +9,6 @@ from linearq_cli.files.checkpoint import Checkpoint, has_checkpoint
 from linearq_cli.files.lock import table_lock
 from linearq_cli.files.streams import is_stream
 from linearq_cli.files.table import Table, read_table, write_table
-from linearq_cli.methods.null.quantiles import arranged
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.parallel.runner import Resources, plan_work, run_tasks
 from linearq_cli.methods.parallel.task import Task
@@ -140,7 +139,7 @@ def _compute(
 
     def on_complete(task: Task, samples: Floats) -> None:
         cell, claim = jobs[task]
-        if cell.settle(arranged(samples, cell.experiment.tails), grid):
+        if cell.settle(samples, grid):
             claims.stake(claim)
             for row_name, row in zip(claim.rows, cell.rows(), strict=True):
                 checkpoint.save_row(row_name, row)

@@ -1,19 +1,15 @@
 """The rows that a `table` command asks for, and which of them need simulating."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import product
-from math import prod
+from itertools import accumulate, groupby, product
 from typing import NamedTuple
 
 from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.quantiles import summarise
-from linearq_cli.methods.null.weighted import Tail, check_levels
+from linearq_cli.methods.null.quantiles import Sample, arranged, summarise
+from linearq_cli.methods.null.weighted import check_levels
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.families import Family
-from linearq_cli.model.intervals import Intervals
-from linearq_cli.model.noise import Noise
 from linearq_cli.model.penalties import Penalty
 from linearq_cli.model.rows import Row, RowKey, row_key
 from linearq_cli.model.setting import Setting
@@ -36,19 +32,24 @@ class Cell:
     wants: list[Want]
     _found: dict[Want, Row] = field(default_factory=dict)
 
-    def settle(self, ordered: Sequence[Floats | Tail], grid: "Grid") -> bool:
-        """Keep the rows that these sorted samples make good enough. Are all rows there now?
+    def settle(self, samples: Floats, grid: "Grid") -> bool:
+        """Keep the rows that these samples make good enough. Are all rows there now?
 
-        Each row stops at its own number of replications, so it does not depend on the others.
+        Each level stops at its own number of replications, so it does not depend on the others.
         """
         n, settings = self.experiment.n, self.experiment.settings
-        for want in self.wants:
-            if want not in self._found:
-                row = summarise(
-                    ordered[want.setting], n, settings[want.setting], want.alpha, grid.seed
-                )
-                if row.reps >= want.least_reps and grid.accepts(row):
-                    self._found[want] = row
+        edges = [0, *accumulate(self.experiment.widths)]
+        ordered: dict[int, Sample] = {}
+        waiting = (want for want in self.wants if want not in self._found)
+        for (k, alpha), group in groupby(list(waiting), lambda want: (want.setting, want.alpha)):
+            if k not in ordered:
+                ordered[k] = arranged(samples[edges[k] : edges[k + 1]], settings[k], n)
+            rows = summarise(ordered[k], n, settings[k], alpha, grid.seed)
+            found = dict(zip(group, rows, strict=True))
+            if all(
+                row.reps >= want.least_reps and grid.accepts(row) for want, row in found.items()
+            ):
+                self._found |= found
         return len(self._found) == len(self.wants)
 
     def rows(self) -> list[Row]:
@@ -59,31 +60,26 @@ class Cell:
 class Grid:
     sizes: list[int]
     alphas: list[float]
-    families: list[Family]  # canonical and distinct
-    noises: list[Noise]
-    penalties: list[Penalty]
-    intervals: Intervals
+    nulls: list[Setting]  # distinct
     seed: int
     reps: int
     precision: float | None
     max_reps: int
-    estimate: tuple[str, ...] | None = None
-    sampling: str = "plain"
 
     def __post_init__(self) -> None:
-        for parts in product(self.families, self.noises, self.penalties):
-            check_levels(self.null(*parts), self.sizes[0], self.alphas)
-        axes = self.sizes, self.alphas, self.families, self.noises, self.penalties
-        count = prod(len(axis) for axis in axes)
+        for null in self.nulls:
+            check_levels(null, self.sizes[0], self.alphas)
+        lengths = sum(len(null.row_lengths(self.sizes[-1])) for null in self.nulls)
+        count = len(self.sizes) * len(self.alphas) * lengths
         if count > MAX_ROWS:
             raise InputError(
                 f"this grid has {count:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer --n "
                 "(lookup interpolates between them)"
             )
 
-    def null(self, family: Family, noise: Noise, penalty: Penalty) -> Setting:
-        setting = Setting(family, penalty, self.intervals, noise=noise)
-        return setting.simulated(self.estimate, self.sampling)
+    @property
+    def penalties(self) -> list[Penalty]:
+        return list(dict.fromkeys(null.penalty for null in self.nulls))
 
     def accepts(self, row: Row) -> bool:
         precise = self.precision is None or row.within(self.precision) or row.reps >= self.max_reps
@@ -91,22 +87,31 @@ class Grid:
 
     def missing(self, rows: Mapping[RowKey, Row]) -> list[Cell]:
         """The cells with a row that is absent or not good enough, smallest n first."""
+        sharing: dict[object, list[Setting]] = {}
+        for null in self.nulls:
+            sharing.setdefault((null.family, null.noise, null.dyadic), []).append(null)
         cells = []
-        for n, family, noise in product(self.sizes, self.families, self.noises):
+        for n, nulls in product(self.sizes, sharing.values()):
             settings: list[Setting] = []
-            wants = []
-            for penalty in self.penalties:
-                setting = self.null(family, noise, penalty)
-                keys = {row_key(n, setting, alpha): alpha for alpha in self.alphas}
-                needed = [key for key in keys if key not in rows or not self._keeps(rows[key])]
-                for key in needed:
-                    least = rows[key].reps if key in rows else 0
-                    wants.append(Want(key, keys[key], len(settings), least))
-                if needed:
-                    settings.append(setting)
+            wants: list[Want] = []
+            for null in nulls:
+                null.check(n)
+                own = [w for a in self.alphas for w in self._wants(rows, n, null, a, len(settings))]
+                settings += [null] * bool(own)
+                wants += own
             if wants:
                 cells.append(Cell(Experiment(n, self.seed, tuple(settings)), wants))
         return cells
+
+    def _wants(
+        self, rows: Mapping[RowKey, Row], n: int, null: Setting, alpha: float, setting: int
+    ) -> list[Want]:
+        """The thresholds of one level's lengths hold only together, so they are wanted together."""
+        keys = [row_key(n, null, alpha, length) for length in null.row_lengths(n)]
+        if all(key in rows and self._keeps(rows[key]) for key in keys):
+            return []
+        least = max((rows[key].reps for key in keys if key in rows), default=0)
+        return [Want(key, alpha, setting, least) for key in keys]
 
     def _keeps(self, row: Row) -> bool:
         if row.seed != self.seed:

@@ -73,7 +73,7 @@ class PenaltyRecord:
                 self._doubted.append(f"{penalty.name} from n = {row.n} up")
                 break
             ordered = np.sort(experiment.run(0, row.reps)[0][0])
-            again = summarise(ordered, row.n, setting, row.alpha, row.seed)
+            (again,) = summarise(ordered, row.n, setting, row.alpha, row.seed)
             if not math.isclose(again.quantile, row.quantile, rel_tol=1e-9, abs_tol=1e-9):
                 return row.n
         return None
@@ -88,12 +88,13 @@ class PenaltyRecord:
     def refuse_namesakes(self, grid: Grid) -> None:
         """Two functions with one name, as lambdas have, would write over each other's rows."""
         first: dict[str, Penalty] = {}
-        for penalty in _custom(grid.penalties):
-            if (other := first.setdefault(penalty.name, penalty)) is penalty:
+        for null in (null for null in grid.nulls if null.penalty.form == CUSTOM):
+            penalty = null.penalty
+            if (other := first.setdefault(penalty.name, penalty)) == penalty:
                 continue
             for n in grid.sizes:
-                grid.intervals.check(n)
-                span = Span(n, grid.intervals.shortest, grid.intervals.longest(n))
+                null.check(n)
+                span = Span.of(null, n)
                 if not _gives(penalty, span, digest(other, span)):
                     raise InputError(
                         f"--penalty has two functions named {penalty.name}, and a table tells "

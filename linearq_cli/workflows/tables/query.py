@@ -4,13 +4,13 @@ import math
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.methods.null.curve import Curve
-from linearq_cli.methods.null.quantiles import TAIL_SAMPLES
+from linearq_cli.methods.null.quantiles import reps_needed
 from linearq_cli.methods.null.weighted import TAILS_REPS, least_alpha
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import Intervals
@@ -23,6 +23,10 @@ from linearq_cli.model.setting import Setting
 # Within these limits, interpolating adds no more error than docs/performance.md shows.
 SAFE_N, SAFE_N_WITH_SD, LONG_N = 5, 100, 100_000
 SAFE_RATIO, SAFE_LONG_RATIO = 2.0, 10.0
+SAFE_N_BY_LENGTH, SAFE_RATIO_BY_LENGTH = 32, 1.5
+
+SOURCES = {True: "table", False: "table, interpolated"}  # of a verdict, by whether it is exact
+Levels = dict[float, list[Row]]
 
 
 class TableMiss(InputError):
@@ -60,54 +64,77 @@ class Quantiles:
 
     def __init__(self, path: Path | None, null: Setting) -> None:
         self._path, self._null = path, null.null()
-        shelf = _shelf(row_key(0, self._null, 0.0))
+        self._files: list[Callable[[], dict[RowKey, Levels]]]  # each is read when first asked
         if path is None:
-            self._shelves = [_shipped(name, shelf) for name in _shipped_names(self._null)]
+            self._files = [partial(_shipped_file, name) for name in _shipped_names(self._null)]
         else:
-            rows = read_table(path, "give --table a file that `linearq table` wrote").rows
-            levels = _shelve(rows).get(shelf, {})
-            self._shelves = [lambda: levels]
+            shelves = _shelve(
+                read_table(path, "give --table a file that `linearq table` wrote").rows
+            )
+            self._files = [lambda: shelves]
         self._sound = cache(self._sound_answers)
+        self._shortest = self._null.intervals.shortest if self._null.by_length else None
+
+    def _levels(self, file: int, length: int | None) -> Levels:
+        return self._files[file]().get(_shelf(row_key(0, self._null, 0.0, length)), {})
+
+    def _rows(self, file: int, alpha: float, length: int | None) -> list[Row]:
+        levels = self._levels(file, length).items()
+        return [
+            row for own, rows in levels if math.isclose(own, alpha, rel_tol=1e-12) for row in rows
+        ]
 
     @property
     def alphas(self) -> list[float]:
-        return sorted({level for shelf in self._shelves for level in shelf()})
+        files = range(len(self._files))
+        return sorted({level for file in files for level in self._levels(file, self._shortest)})
 
-    def answer(self, n: int, alpha: float, asked: Sequence[float] = ()) -> Answer:
+    def sizes(self, alpha: float) -> list[int]:
+        """The n of the first file's rows at this level that have no limit on length."""
+        return sorted({row.n for row in self._rows(0, alpha, None) if row.max_length is None})
+
+    def answers(self, n: int, alpha: float, asked: Sequence[float] = ()) -> list[Answer]:
+        """One, or one for each length."""
+        self._null.check(n)
+        return [self.answer(n, alpha, asked, length) for length in self._null.row_lengths(n)]
+
+    def answer(
+        self, n: int, alpha: float, asked: Sequence[float] = (), length: int | None = None
+    ) -> Answer:
         """`asked` lists the levels that the command in a miss should fill."""
         self._null.check(n)
         misses = []
-        for shelf in self._shelves:
-            levels = [own for own in shelf() if math.isclose(own, alpha, rel_tol=1e-12)]
-            found = self._among([row for level in levels for row in shelf()[level]], n, alpha)
+        for file in range(len(self._files)):
+            found = self._among(rows := self._rows(file, alpha, length), n, alpha)
             if isinstance(found, Answer):
                 return found
-            misses.append((bool(levels), found))
+            misses.append((bool(rows), found))
         holder = "the shipped tables have" if self._path is None else f"{self._path} has"
         reason = max(misses, key=lambda miss: miss[0])[1]
         raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
 
-    def curve(self, n: int, down_to: float, up_to: float) -> Curve | None:
+    def curve(
+        self, n: int, down_to: float, up_to: float, length: int | None = None
+    ) -> Curve | None:
         """The quantiles that can be had safely. Far tails are read only if needed to reach the
         level `down_to` or the value `up_to`."""
         self._null.check(n)
         answers: dict[float, Answer] = {}
-        for number in range(len(self._shelves)):
+        for file in range(len(self._files)):
             least = min(answers, default=1.0)
             if least <= down_to and answers[least].row.quantile > up_to:
                 break
-            answers |= {
-                level: own for level, own in self._sound(number, n).items() if level < least
-            }
+            sound = self._sound(file, n, length)
+            answers |= {level: own for level, own in sound.items() if level < least}
         if len(answers) < 10:
             return None
         exact = {level for level, answer in answers.items() if answer.source == "exact"}
-        return Curve({level: answer.row.quantile for level, answer in answers.items()}, exact)
+        quantiles = {level: answer.row.quantile for level, answer in answers.items()}
+        return Curve(quantiles, exact, by_log=self._null.unequal)
 
-    def _sound_answers(self, shelf: int, n: int) -> dict[float, Answer]:
-        found = {
-            level: self._among(rows, n, level) for level, rows in self._shelves[shelf]().items()
-        }
+    def _sound_answers(self, file: int, n: int, length: int | None) -> dict[float, Answer]:
+        levels = self._levels(file, length).items()
+        found = {level: self._among(rows, n, level) for level, rows in levels}
         return {k: own for k, own in found.items() if isinstance(own, Answer) and _is_sound(own)}
 
     def _among(self, rows: list[Row], n: int, alpha: float) -> "Answer | str":
@@ -128,12 +155,19 @@ class Quantiles:
         if below is None or above is None:
             sizes = [row.n for row in rows]
             return f"n from {min(sizes)} to {max(sizes)} only, and lookup never extrapolates"
+        if self._null.row_lengths(below.n) != self._null.row_lengths(above.n):
+            return (
+                f"n = {below.n} and {above.n}, which share alpha among different lengths, so they "
+                "are not interpolated"
+            )
         return Answer(_blend(below, above, n), "interpolated", self._caution(below.n, above.n))
 
     def _caution(self, below: int, above: int) -> str | None:
         usual = self._null.intervals == Intervals() and not self._null.noise.correlated
         least = SAFE_N_WITH_SD if "sd" in self._null.estimated else SAFE_N
         ratio = SAFE_LONG_RATIO if below >= LONG_N else SAFE_RATIO
+        if self._null.by_length:
+            usual, least, ratio = True, max(least, SAFE_N_BY_LENGTH), SAFE_RATIO_BY_LENGTH
         if usual and below >= least and above <= ratio * below:
             return None
         return (
@@ -146,14 +180,14 @@ class Quantiles:
         options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
         options |= {"family": str(null.family), "penalty": null.penalty.name}
         options |= null.options()
-        reps = math.ceil(TAIL_SAMPLES / min(alphas) - 1e-6)
+        reps = reps_needed(min(alphas), null, n)
         if min(alphas) < 0.001 and null.may_tilt and min(alphas) >= least_alpha(null, n):
             options["sampling"], reps = "tails", TAILS_REPS
         options |= {"intervals": intervals.name} if intervals.name != "all" else {}
         options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
         options |= {"max_length": intervals.max_length} if intervals.max_length else {}
         if self._path is not None and self.alphas:
-            first = self._shelves[0]()[self.alphas[-1]][0]
+            first = self._levels(0, self._shortest)[self.alphas[-1]][0]
             options |= {"reps": first.reps, "seed": first.seed}
         if "sampling" in options or options.get("reps", DEFAULT_REPS) < reps <= MAX_REPS:
             options["reps"] = reps
@@ -175,8 +209,8 @@ def _shelf(key: RowKey) -> RowKey:
     return family, penalty, intervals, shortest, *(own for own in options if own[0] != "sampling")
 
 
-def _shelve(rows: Iterable[Row]) -> dict[RowKey, dict[float, list[Row]]]:
-    shelves: dict[RowKey, dict[float, list[Row]]] = {}
+def _shelve(rows: Iterable[Row]) -> dict[RowKey, Levels]:
+    shelves: dict[RowKey, Levels] = {}
     for row in rows:
         shelves.setdefault(_shelf(row.key), {}).setdefault(row.alpha, []).append(row)
     return shelves
@@ -186,19 +220,16 @@ def _shipped_names(null: Setting) -> list[str]:
     """The files that can hold this null, the one with the far tails last."""
     if null.family.kind != "location":
         return ["families"]
+    if null.dyadic:
+        return ["gauss-unequal"]
     stem = "-".join(["gauss", *sorted(null.estimated)])
     return [stem, f"{stem}-tails"]
 
 
 @cache
-def _shipped_file(name: str) -> dict[RowKey, dict[float, list[Row]]]:
+def _shipped_file(name: str) -> dict[RowKey, Levels]:
     paths = (path for path in shipped_tables() if path.stem == name)
     return _shelve(row for path in paths for row in read_table(path, "reinstall linearq").rows)
-
-
-def _shipped(name: str, shelf: RowKey) -> Callable[[], dict[float, list[Row]]]:
-    """A file is read when it is first asked."""
-    return lambda: _shipped_file(name).get(shelf, {})
 
 
 def _is_sound(answer: Answer) -> bool:
@@ -209,9 +240,14 @@ def _is_sound(answer: Answer) -> bool:
 
 def _blend(below: Row, above: Row, n: int) -> Row:
     weight = math.log(n / below.n) / math.log(above.n / below.n)
-    quantile, low, high = (
-        (1 - weight) * getattr(below, name) + weight * getattr(above, name)
-        for name in ("quantile", "ci_low", "ci_high")
-    )
+    by_log = below.noise == "unequal" and below.length  # such thresholds grow like powers of n
+
+    def between(name: str) -> float:
+        one, other = getattr(below, name), getattr(above, name)
+        if by_log and min(one, other) > 0:
+            return float(one ** (1 - weight) * other**weight)
+        return float((1 - weight) * one + weight * other)
+
+    quantile, low, high = map(between, ("quantile", "ci_low", "ci_high"))
     weaker = min(below, above, key=lambda row: row.reps)
     return weaker._replace(n=n, quantile=quantile, ci_low=low, ci_high=high)

@@ -1,0 +1,1 @@
+"""Replications that keep a maximum for each length of a dyadic system."""

@@ -1,0 +1,170 @@
+"""The loops over replications. Each fills a row of `highs` and `lows`, which goes by level.
+
+Those are the extreme totals, and at one length the LLR peaks at one of them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from linearq_cli.kernels.compile.entry import entry, entry_for
+from linearq_cli.kernels.compile.inner import inline
+from linearq_cli.kernels.compile.simd import (
+    Floats,
+    aligned,
+    at,
+    fma,
+    lane_bits,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    put,
+    splat,
+    store,
+    where,
+)
+from linearq_cli.kernels.draws.samplers import TILE, drawn_at
+from linearq_cli.kernels.draws.stream import Stream, begin, build_stream, draw_tile, locate
+from linearq_cli.kernels.dyadic.windows import ROOM, Windows, climb
+from linearq_cli.kernels.likelihood import llr, moved
+from linearq_cli.kernels.objective import Objective, effective_length
+from linearq_cli.kernels.search.pyramid import COARSE, Pyramid, build_pyramid, summarise_tile
+from linearq_cli.kernels.sums import lane_numbers
+from linearq_cli.model.families import GAMMA, NORMAL, Law
+
+_TILE_LEVEL = TILE.bit_length() - 1
+_SHORT = 7  # sliding windows up to this level are summed in their tile
+_HALO = 1 << _SHORT
+
+
+def extreme_totals(
+    sampler: Any,
+    law: Law,
+    n: int,
+    sliding: bool,
+    whole: bool,
+    first: int,
+    highs: Floats,
+    lows: Floats,
+) -> None:
+    """`whole` is for the stream of sliding windows."""
+    variant = type(sampler).__name__
+    if sliding:
+        stream, pyramid = build_stream(sampler, law, n, whole), build_pyramid(n, law)
+        windows = Windows(True, aligned(_HALO + TILE + ROOM), np.empty(0))
+        room = stream, pyramid, windows, aligned(_HALO)
+        entry_for(_screened, variant)(*room, first, highs, lows)
+    else:
+        parts = (Windows(False, aligned(size + ROOM), np.empty(0)) for size in (TILE, n // TILE))
+        entry_for(_doubled, variant)(sampler, n, *parts, first, np.zeros(len(highs)), highs, lows)
+
+
+def extreme_ratios(
+    sampler: Any, n: int, sliding: bool, first: int, means: Floats, highs: Floats
+) -> None:
+    """The highest sum**2 / squares, once each replication's entry in `means` is taken off."""
+    sizes = (n + ROOM, 0) if sliding else (TILE, n // TILE)
+    parts = (Windows(sliding, aligned(size + ROOM), aligned(size + ROOM)) for size in sizes)
+    run = entry_for(_doubled, type(sampler).__name__)
+    run(sampler, n, *parts, first, means, highs, np.zeros_like(highs))
+
+
+def _doubled(
+    sampler: Any,
+    n: int,
+    fine: Windows,
+    coarse: Windows,
+    first: int,
+    means: Floats,
+    highs: Floats,
+    lows: Floats,
+) -> None:
+    """Sliding windows take the whole series at once. A partition takes each tile, then all."""
+    top = highs.shape[1] - 1
+    for rep in range(len(means)):
+        for position in range(0, n, TILE):
+            size, tile = min(TILE, n - position), position // TILE
+            place = position if fine.sliding else 0
+            draw_tile(sampler, first + rep, tile, fine.sums, place, drawn_at(n, position))
+            for i in range(place, place + size if at(means, rep) else 0, 32):
+                store(fine.sums, i, load(fine.sums, i, 32) - at(means, rep))
+            if not fine.sliding:
+                climb(fine, size, 0, min(top, _TILE_LEVEL), highs[rep], lows[rep])
+                put(coarse.sums, tile, at(fine.sums, 0))
+                if len(fine.squares):
+                    put(coarse.squares, tile, at(fine.squares, 0))
+        if fine.sliding:
+            climb(fine, n, 0, top, highs[rep], lows[rep])
+        else:
+            climb(coarse, n // TILE, _TILE_LEVEL, top, highs[rep], lows[rep])
+
+
+@inline
+def _widest_gap(stream: Stream, pyramid: Pyramid, length: int, sign: float) -> float:
+    """The greatest sign * excess at a long length. The most promising block goes first."""
+    row, blocks = at(pyramid.rows, COARSE), (stream.n - length >> COARSE) + 1
+    starts, ends = (pyramid.low, pyramid.high) if sign > 0.0 else (pyramid.high, pyramid.low)
+    shift, bounds = row + (length >> COARSE), splat(-math.inf, 32)
+    for i in range(0, blocks, 32):  # past the end, the pyramid's neutral entries give -inf
+        bounds = maximum((load(ends, shift + i, 32) - load(starts, row + i, 32)) * sign, bounds)
+    needed, widest = largest(bounds), -math.inf
+    for second in range(2):
+        for i in range(0, blocks, 32):
+            bounds = (load(ends, shift + i, 32) - load(starts, row + i, 32)) * sign
+            hits = lane_bits(bounds > widest) if second else lane_bits(bounds >= needed)
+            while hits:
+                start, needed = i + lowest_bit(hits) << COARSE, math.inf
+                before = load(stream.centred, locate(stream, start), 32)
+                gaps = (load(stream.centred, locate(stream, start + length), 32) - before) * sign
+                valid = lane_numbers() <= float(stream.n - length - start)
+                widest = max(widest, largest(where(valid, gaps, -math.inf)))
+                hits &= (hits - 1) & lane_bits(bounds > widest)
+    return widest
+
+
+def _screened(
+    stream: Stream,
+    pyramid: Pyramid,
+    windows: Windows,
+    halo: Floats,
+    first: int,
+    highs: Floats,
+    lows: Floats,
+) -> None:
+    """Sliding windows in linear time: the blocks' extremes bound the long ones."""
+    n, law, top = stream.n, stream.law, highs.shape[1] - 1
+    for rep in range(len(highs)):
+        begin(stream, first + rep, 0.0, 1.0)
+        for position in range(0, n + 1, TILE):
+            summarise_tile(pyramid, stream.centred, locate(stream, position), position // TILE)
+            drawn, size = position & (len(stream.draws) - 1), min(TILE, n - position)
+            before = _HALO if position else 0
+            for i in range(0, before + size, 32):
+                own = i >= before
+                values = load(stream.draws, drawn + i - before, 32) if own else load(halo, i, 32)
+                store(windows.sums, i, values)
+            for i in range(0, _HALO, 32):
+                store(halo, i, load(stream.draws, drawn + TILE - _HALO + i, 32))
+            climb(windows, before + size, 0, min(top, _SHORT), highs[rep], lows[rep])
+        for level in range(_SHORT + 1, top + 1):
+            for side in range(2):
+                sign = 1.0 - 2.0 * side
+                total = (1 << level) * law.mean + sign * _widest_gap(
+                    stream, pyramid, 1 << level, sign
+                )
+                if law.curve != NORMAL and law.curve != GAMMA:
+                    total = np.rint(total)
+                put(lows[rep] if side else highs[rep], level, total)
+
+
+@entry
+def to_llr(objective: Objective, totals: Floats, means: Floats, sds: Floats) -> None:
+    """Turn totals into LLRs, against each replication's own mean and sd."""
+    for rep in range(len(totals)):
+        law, row = moved(objective.law, at(means, rep)), totals[rep]
+        for level in range(len(row)):
+            length, total = 1 << level, at(row, level)
+            excess = fma(-float(length), law.mean, total) / at(sds, rep)
+            put(row, level, llr(law, effective_length(objective, length, length), total, excess))

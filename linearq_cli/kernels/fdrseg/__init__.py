@@ -1,0 +1,1 @@
+"""FDRSeg: exact ranges from convex hulls, the fewest segments, and the least squares."""

@@ -1,0 +1,153 @@
+"""The least squares among the fits with the fewest segments: one layer of ends after another.
+
+A layer's starts are those ends of the layer before that a feasible segment has reached. As in
+`segment.starts`, a cost is `carried(start) - gain`, and branch and bound finds the best start.
+Every segment from a block of starts holds the stretch from its last, which bounds its range.
+"""
+
+import math
+from typing import NamedTuple
+
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import Ints, at, highest_bit, put
+from linearq_cli.kernels.fdrseg.hulls import BASE
+from linearq_cli.kernels.fdrseg.layers import first_hope
+from linearq_cli.kernels.fdrseg.stretches import Stretches, allowed, forget, stretch
+from linearq_cli.kernels.segment.feasible import ROOT, Window
+from linearq_cli.kernels.segment.starts import (
+    TIE,
+    Fit,
+    fill_nodes,
+    leaf_at,
+    put_three,
+    starts_of,
+    three_at,
+)
+from linearq_cli.kernels.sums import Sums, interval_mean, interval_sums
+
+_NONE = -1
+
+
+class Layer(NamedTuple):
+    starts: Ints  # ascending; a Window counts in these
+    window: Window
+    centre: float  # the reference mean
+
+
+@inline
+def _gain(length: int, excess: float, low: float, high: float) -> float:
+    level = min(max(excess / length, low), high)
+    return level * (excess - 0.5 * length * level)
+
+
+@inline
+def _carry_over(sums: Sums, sd: float, fit: Fit, layer: Layer, before: float) -> None:
+    first, lift = at(layer.starts, 0), (layer.centre - before) / sd
+    for index in range(layer.window.last + 1):
+        start = at(layer.starts, index)
+        height = interval_sums(sums, layer.centre, first, start)[1] / sd
+        cost = at(fit.costs, start) - at(fit.costs, first)
+        if index:
+            cost += lift * (height + 0.5 * (start - first) * lift)
+        put_three(fit.blocks, layer.window.leaves + index, cost, height, height)
+    fill_nodes(fit, layer.window)
+
+
+@inner
+def _best_start(
+    stretches: Stretches, sums: Sums, fit: Fit, layer: Layer, latest: int, end: int, guess: int
+) -> int:
+    """Among the starts up to `latest`. It fills `fit` at `end`, unless there is none."""
+    starts, window, centre = layer
+    stack, sd = fit.stack, stretches.sd
+    height = interval_sums(sums, centre, at(starts, 0), end)[1] / sd
+    best, least, lower, upper = _NONE, math.inf, 0.0, 0.0
+    stack[0], stack[1], top = ROOT, window.leaves + guess, 2
+    while top > 0:
+        top -= 1
+        node = int(at(stack, top))
+        first, last = starts_of(window, node)
+        last = min(last, latest)
+        if first > last or (first == last == best):
+            continue
+        carried, lowest, highest = three_at(fit.blocks, node)
+        if first == last:
+            carried, lowest = leaf_at(fit, window.leaves + first)
+            highest = lowest
+        length = end - at(starts, last)
+        if carried - max(highest - height, height - lowest) ** 2 / (2 * length) >= least - TIE:
+            continue
+        record = stretch(stretches, at(starts, last), end)
+        below, above = allowed(stretches, record, length, end - at(starts, first), False)
+        base = at(stretches.store, record + BASE)
+        low, high = (base - centre + below) / sd, (base - centre + above) / sd
+        cost = carried - max(
+            _gain(length, height - lowest, low, high), _gain(length, height - highest, low, high)
+        )
+        if below > above or cost >= least - TIE:
+            continue
+        if first == last:
+            best, least, lower, upper = first, cost, base + below, base + above
+        else:
+            cheaper = three_at(fit.blocks, 2 * node + 1)[0] <= three_at(fit.blocks, 2 * node)[0]
+            put(stack, top, float(2 * node + 1 - cheaper))
+            put(stack, top + 1, float(2 * node + cheaper))
+            top += 2
+    if best != _NONE:
+        put(fit.costs, end, least)
+        put(fit.starts, end, at(starts, best))
+        put(fit.means, end, min(max(interval_mean(sums, at(starts, best), end), lower), upper))
+    return best
+
+
+@inline
+def _reach_ends(stretches: Stretches, sums: Sums, fit: Fit, layer: Layer, ends: Ints) -> int:
+    """`ends` descend. Move those that are reached to their far end, and return their number."""
+    starts, last = layer.starts, layer.window.last
+    index, latest, guess, span, reached = len(ends) - 1, -1, last, 0, 0
+    while index >= 0 and not at(stretches.cramped, 0):
+        end = at(ends, index)
+        while latest < last and at(starts, latest + 1) < end:
+            latest += 1
+        if span and latest == last:  # after a failure, try to dismiss many ends at once
+            far = at(ends, max(index + 1 - span, 0))
+            if first_hope(stretches, starts, last, -1, end, far) < 0:
+                index, span = index - span, 2 * span
+            else:
+                span >>= 1
+            continue
+        best = _best_start(stretches, sums, fit, layer, latest, end, guess)
+        if best == _NONE:
+            span = 8
+        else:
+            reached, guess, span = reached + 1, best, 0
+            put(ends, len(ends) - reached, end)
+        index -= 1
+    return reached
+
+
+@entry
+def solve(
+    stretches: Stretches,
+    sums: Sums,
+    fit: Fit,
+    queue: Ints,
+    edges: Ints,
+    starts: Ints,
+    progress: Ints,
+) -> None:
+    """Fill `fit` at each end that lies on a fit with the fewest segments."""
+    forget(stretches)
+    starts[0], count, centre = 0, 1, 0.0
+    for depth in range(len(edges) - 3, -1, -1):
+        ends, first = queue[edges[depth] : edges[depth + 1]], at(starts, 0)
+        before, centre = centre, interval_mean(sums, first, max(at(ends, len(ends) - 1), first + 1))
+        layer = Layer(starts, Window(0, count - 1, 1 << highest_bit(count - 1) + 1), centre)
+        _carry_over(sums, stretches.sd, fit, layer, before)
+        count = _reach_ends(stretches, sums, fit, layer, ends)
+        if count == 0:
+            return
+        for index in range(count):
+            put(starts, index, at(ends, len(ends) - 1 - index))
+        progress[0] = len(queue) + at(starts, 0)

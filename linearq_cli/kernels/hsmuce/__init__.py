@@ -1,0 +1,1 @@
+"""H-SMUCE: the greedy passes and the dynamic programme for unequal variances."""

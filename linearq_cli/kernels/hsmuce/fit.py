@@ -1,0 +1,224 @@
+"""The most likely ends within their limits, where each segment has a variance of its own.
+
+A segment of length L costs L log(squares / L). Every candidate for segment k holds the *pivot*,
+the last of its possible starts, so its moments are those of a left part and a right part merged.
+
+Against a reference mean and variance near the segment's, the cost is `carried(start) - gain`. The
+gain is convex in the sums of the excess and of its square, and falls with the length and with a
+narrower range. So the corners of a box around a block of starts bound it.
+"""
+
+import math
+from typing import NamedTuple
+
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, put
+from linearq_cli.kernels.hsmuce.greedy import Data
+from linearq_cli.kernels.hsmuce.moments import Moments, merged, moments_at, put_moments, width
+from linearq_cli.kernels.segment.feasible import (
+    LOWER,
+    ROOT,
+    UPPER,
+    Window,
+    allowed_from,
+    open_window,
+    raise_limit,
+    range_at,
+    side_of,
+)
+from linearq_cli.kernels.segment.fit import Limits
+from linearq_cli.kernels.segment.starts import TIE, Fit, put_three, starts_of, three_at
+
+BOX = 5  # the least carried cost; the least and greatest sum of the excess; and of its square
+_FEW = 4  # starts that are quicker to try than to bound
+
+
+class Work(NamedTuple):
+    fit: Fit  # its `blocks` hold a BOX for each node
+    tree: Floats  # of ranges, as in a Sweep
+    lefts: Floats  # the moments from each start to the pivot
+    dither: float  # the variance of rounding, which keeps a segment of equal values finite
+    alone: float  # the cost of a segment of one value
+
+
+class Reference(NamedTuple):
+    mean: float
+    variance: float
+
+
+@inline
+def _grown(data: Data, moments: Moments, length: int, index: int) -> Moments:
+    one = at(data.values, index), 0.0, at(data.floors, index)
+    return merged(moments, length, one, 1) if length else one
+
+
+@inline
+def _spanning(work: Work, window: Window, start: int, right: Moments, end: int) -> Moments:
+    left = moments_at(work.lefts, start - window.first)
+    return merged(right, end - window.last, left, window.last - start)
+
+
+@inline
+def _totals(work: Work, reference: Reference, moments: Moments, length: int) -> tuple[float, float]:
+    """The sum of the excess over the reference, and that of its square less the variance."""
+    excess = moments[0] - reference.mean
+    squares = moments[1] + length * (excess * excess + work.dither - reference.variance)
+    return length * excess, squares
+
+
+@inline
+def _fill_boxes(data: Data, work: Work, window: Window, reference: Reference, shift: int) -> None:
+    boxes, left = work.fit.blocks, (reference.mean, 0.0, math.inf)
+    usual = math.log(reference.variance)
+    for leaf in range(window.leaves - 1, -1, -1):
+        start = min(window.first + leaf, window.last)
+        if start < window.last:
+            left = _grown(data, left, window.last - start - 1, start)
+        put_moments(work.lefts, start - window.first, left)
+        excess, squares = _totals(work, reference, left, window.last - start)
+        carried = at(work.fit.costs, start + shift) + (window.last - start) * usual
+        place = BOX * (window.leaves + leaf)
+        put(boxes, place, carried + squares / reference.variance)
+        for side in range(2):  # upper sides are negated, so that a node takes the least of each
+            put(boxes, place + 1 + side, (1 - 2 * side) * excess)
+            put(boxes, place + 3 + side, (1 - 2 * side) * squares)
+    for node in range(window.leaves - 1, 0, -1):
+        for i in range(BOX):
+            least = min(at(boxes, 2 * BOX * node + i), at(boxes, 2 * BOX * node + BOX + i))
+            put(boxes, BOX * node + i, least)
+
+
+@inline
+def _most_gain(
+    boxes: Floats,
+    node: int,
+    reference: Reference,
+    right: tuple[float, float],
+    length: int,
+    allowed: tuple[float, float],
+) -> float:
+    """For the starts under a node, whose segments have this length or more."""
+    most, scale = 0.0, 1.0 / (length * reference.variance)
+    low, high = allowed[0] - reference.mean, allowed[1] - reference.mean
+    for side in range(2):
+        excess = right[0] + (1 - 2 * side) * at(boxes, BOX * node + 1 + side)
+        level = min(max(excess / length, low), high)
+        explained = level * (2.0 * excess - length * level) * scale
+        for other in range(2):
+            surplus = (right[1] + (1 - 2 * other) * at(boxes, BOX * node + 3 + other)) * scale
+            rest = surplus - explained  # the variance about the level is 1 + rest times the usual
+            if not rest > -0.99:
+                return math.inf
+            gain = explained + _above_log(rest)
+            most = gain if side + other == 0 else max(most, gain)
+    return length * most
+
+
+@inline
+def _above_log(x: float) -> float:
+    """An upper bound on x - log(1 + x), close to it near 0."""
+    if abs(x) > 0.25:
+        return x - math.log(1.0 + x)
+    return x * x * (0.5 - x * (1 / 3 - x * (0.25 - min(x, 0.0) * 0.27)))
+
+
+@inline
+def _cost(work: Work, moments: Moments, length: int, allowed: tuple[float, float]) -> float:
+    if length == 1:
+        return work.alone
+    gap = moments[0] - min(max(moments[0], allowed[0]), allowed[1])
+    return length * math.log(moments[1] / length + gap * gap + work.dither)
+
+
+@inner
+def _best_start(
+    work: Work,
+    window: Window,
+    reference: Reference,
+    right: Moments,
+    end: int,
+    guess: int,
+    shift: int,
+) -> tuple[int, float]:
+    """And its cost. The guess is tried first, so it wins a tie."""
+    tree, stack, boxes = work.tree, work.fit.stack, work.fit.blocks
+    totals, length = _totals(work, reference, right, end - window.last), end - window.last
+    usual = length * math.log(reference.variance) + totals[1] / reference.variance
+    best, least, top = window.last, math.inf, 2
+    put_three(stack, 0, float(ROOT), *allowed_from(tree, window, end))
+    put_three(
+        stack, 1, float(window.leaves + guess - window.first), *allowed_from(tree, window, guess)
+    )
+    while top > 0:
+        top -= 1
+        number, low, high = three_at(stack, top)  # the range that the starts to its right allow
+        node = int(number)
+        first, last = starts_of(window, node)
+        if first > last or low > high:
+            continue
+        if node < window.leaves and end - last > 1:
+            gain = _most_gain(boxes, node, reference, totals, end - last, (low, high))
+            if at(boxes, BOX * node) + usual - gain >= least - TIE:
+                continue
+        if node < window.leaves // _FEW:
+            right_low, right_high = range_at(tree, 2 * node + 1)
+            put_three(stack, top, float(2 * node), max(low, right_low), min(high, right_high))
+            put_three(stack, top + 1, float(2 * node + 1), low, high)
+            top += 2
+            continue
+        for start in range(last, first - 1, -1):
+            own_low, own_high = range_at(tree, window.leaves + start - window.first)
+            low, high = max(low, own_low), min(high, own_high)
+            if low > high:
+                break
+            moments = _spanning(work, window, start, right, end)
+            cost = at(work.fit.costs, start + shift) + _cost(
+                work, moments, end - start, (low, high)
+            )
+            if cost < least - TIE:
+                best, least = start, cost
+    return best, least
+
+
+@inline
+def _narrow(data: Data, work: Work, window: Window, right: Moments, end: int) -> None:
+    """Take in the intervals from within the start's limits to `end`. No greedy pass saw them."""
+    for level in range(highest_bit(end - window.last) + 1, len(data.factors)):
+        start = end - (1 << level)
+        if start < window.first or not (data.sliding or end & ((1 << level) - 1) == 0):
+            return
+        moments = _spanning(work, window, start, right, end)
+        reach = width(moments, end - start, at(data.factors, level))
+        raise_limit(work.tree, window, LOWER, start, moments[0] - reach)
+        raise_limit(work.tree, window, UPPER, start, -moments[0] - reach)
+
+
+@entry
+def solve(data: Data, work: Work, limits: Limits, progress: Ints) -> None:
+    """Fill `work.fit` for every end within its limits."""
+    lows, highs, shifts, forward, mirrored = limits
+    fit, tree = work.fit, work.tree
+    for k in range(1, len(lows)):
+        window = open_window(tree, lows[k - 1], highs[k - 1], mirrored)
+        right = 0.0, 0.0, 0.0
+        for index in range(window.last, lows[k]):
+            right = _grown(data, right, index - window.last, index)
+        variance = right[1] / (lows[k] - window.last) + work.dither
+        reference = Reference(right[0], max(variance, right[2]))
+        _fill_boxes(data, work, window, reference, shifts[k - 1])
+        start, base = window.last, at(fit.costs, window.last + shifts[k - 1])
+        for end in range(lows[k], highs[k] + 1):
+            place = end + shifts[k]
+            if end > lows[k]:
+                right = _grown(data, right, end - 1 - window.last, end - 1)
+                _narrow(data, work, window, right, end)
+            for side in range(2):
+                raise_limit(tree, window, side, end, at(forward, side_of(place, side)))
+            start, cost = _best_start(work, window, reference, right, end, start, shifts[k - 1])
+            low, high = allowed_from(tree, window, start)
+            mean = _spanning(work, window, start, right, end)[0]
+            put(fit.costs, place, cost - base)
+            put(fit.starts, place, start)
+            put(fit.means, place, min(max(mean, low), high))
+        progress[0] = highs[k]
