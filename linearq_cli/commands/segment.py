@@ -53,7 +53,7 @@ def segment(
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
     header: o.Header = None,
-    threshold: Annotated[list[str] | None, _THRESHOLD] = None,
+    threshold: Annotated[str | None, _THRESHOLD] = None,
     penalty: o.Penalty = None,
     weights: o.Weights = None,
     intervals: o.Intervals = None,

@@ -1,7 +1,6 @@
 """The steps of `stat` for one series: settle its null, compute the statistic, then judge it."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -17,11 +16,10 @@ from linearq_cli.methods.noise.rough_cuts import around, rough_ends
 from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.null.adjust import adjusted
 from linearq_cli.methods.null.quantiles import reps_needed
-from linearq_cli.methods.null.student import chance
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.penalty_table import penalised
 from linearq_cli.methods.series import Series
-from linearq_cli.methods.statistic import Piece, Statistic, compute_statistics, length_of
+from linearq_cli.methods.statistic import compute_statistics, length_of
 from linearq_cli.methods.unequal import best_mean
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
@@ -30,59 +28,15 @@ from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.calibration import (
     Calibration,
-    Judgement,
     estimates_that_matter,
     for_step_functions,
 )
+from linearq_cli.workflows.finding import Finding
 from linearq_cli.workflows.steps import pieces_of, steps_of
 from linearq_cli.workflows.tables.query import Quantiles
 
 # A false change hides noise from the learning, and then brings a rejection at any level.
 _LEARNING_ALPHA = 0.01
-
-
-@dataclass(frozen=True)
-class Finding:
-    series: Series
-    setting: Setting  # with its estimates
-    estimated: frozenset[str]  # those that the null distribution must allow for
-    pieces: list[Piece] | None
-    learnt: Learnt | None
-    results: list[Statistic]  # one, or one for each length; as have the next two, if any
-    hinted: bool
-    judgements: Sequence[Judgement] = ()
-    p_adjusted: Sequence[float] = ()
-
-    @property
-    def n(self) -> int:
-        return self.results[0].n
-
-    @property
-    def p_values(self) -> list[float]:
-        return [own.verdicts[0].p_value for own in self.judgements]
-
-    @property
-    def rejects(self) -> bool:
-        return any(verdict.reject for own in self.judgements for verdict in own.verdicts)
-
-    @property
-    def leading(self) -> int:
-        """Which of the results tells most against the null."""
-
-        def surprise(k: int) -> tuple[float, ...]:
-            own = self.results[k]
-            if self.judgements:
-                verdict = self.judgements[k].verdicts[0]
-                return (
-                    verdict.reject,
-                    -verdict.p_value,
-                    own.statistic / max(verdict.threshold, 1e-9),
-                )
-            if self.setting.unequal and self.setting.by_length:
-                return -chance(own.n, length_of(own), own.statistic), k
-            return (own.statistic,)
-
-        return max(range(len(self.results)), key=surprise)
 
 
 @dataclass(frozen=True)
@@ -198,7 +152,7 @@ class Examiner:
                 f"a lone change cannot reach alpha = {alpha:g} once adjusted; {fix}"
             )
         p_values = adjusted(np.array([min(f.p_values) for f in findings]), method)
-        return list(map(_with_adjusted, findings, p_values.tolist()))
+        return list(map(Finding.adjusted, findings, p_values.tolist()))
 
     def doubts(self, finding: Finding, count: int) -> list[Doubt]:
         """Only a rejection is checked, and not one that a hint has explained."""
@@ -210,16 +164,6 @@ class Examiner:
         )
         sd_given = "sd" not in self.estimated
         return find_doubts(y, rough_ends(y, setting), setting, sd_given, count)
-
-
-def _with_adjusted(finding: Finding, least: float) -> Finding:
-    """The least p-value of a series becomes `least`, and those of its other lengths keep step."""
-    p_values = [min(least * (p / min(finding.p_values)), 1.0) for p in finding.p_values]
-    judgements = [
-        own._replace(verdicts=[v._replace(reject=p <= v.alpha * (1 + 1e-12)) for v in own.verdicts])
-        for own, p in zip(finding.judgements, p_values, strict=True)
-    ]
-    return replace(finding, judgements=judgements, p_adjusted=p_values)
 
 
 def _learn(y: Floats) -> Learnt:

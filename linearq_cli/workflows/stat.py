@@ -18,7 +18,8 @@ from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
 from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
 from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.doubts import warn_of, warn_of_drift
-from linearq_cli.workflows.examiner import Examiner, Finding
+from linearq_cli.workflows.examiner import Examiner
+from linearq_cli.workflows.finding import Finding
 from linearq_cli.workflows.many import batch_of
 from linearq_cli.workflows.positions import learnt_fields, locate, origin, outlier_fields
 from linearq_cli.workflows.read import FileName, as_path, each_series, source_of

@@ -53,6 +53,14 @@ def _grown(data: Data, moments: Moments, length: int, index: int) -> Moments:
     return merged(moments, length, one, 1) if length else one
 
 
+@inner
+def _measured(data: Data, first: int, stop: int) -> Moments:
+    moments = 0.0, 0.0, 0.0
+    for index in range(first, stop):
+        moments = _grown(data, moments, index - first, index)
+    return moments
+
+
 @inline
 def _spanning(work: Work, window: Window, start: int, right: Moments, end: int) -> Moments:
     left = moments_at(work.lefts, start - window.first)
@@ -201,11 +209,10 @@ def solve(data: Data, work: Work, limits: Limits, progress: Ints) -> None:
     fit, tree = work.fit, work.tree
     for k in range(1, len(lows)):
         window = open_window(tree, lows[k - 1], highs[k - 1], mirrored)
-        right = 0.0, 0.0, 0.0
-        for index in range(window.last, lows[k]):
-            right = _grown(data, right, index - window.last, index)
-        variance = right[1] / (lows[k] - window.last) + work.dither
-        reference = Reference(right[0], max(variance, right[2]))
+        right = _measured(data, window.last, lows[k])
+        first, stop = lows[k - 1] + highs[k - 1] >> 1, lows[k] + highs[k] >> 1
+        mean, squares, floor = _measured(data, first, stop) if window.leaves > _FEW else right
+        reference = Reference(mean, max(squares / (stop - first) + work.dither, floor))
         _fill_boxes(data, work, window, reference, shifts[k - 1])
         start, base = window.last, at(fit.costs, window.last + shifts[k - 1])
         for end in range(lows[k], highs[k] + 1):

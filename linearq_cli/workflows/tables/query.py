@@ -1,7 +1,6 @@
 """Thresholds and p-values from a table, without simulating and without Numba."""
 
 import math
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -10,15 +9,12 @@ from typing import Any
 
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.methods.null.curve import Curve
-from linearq_cli.methods.null.quantiles import reps_needed
-from linearq_cli.methods.null.weighted import TAILS_REPS, least_alpha
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import Intervals
-from linearq_cli.model.numbers import DEFAULT_REPS, MAX_REPS
-from linearq_cli.model.python_door import from_python
 from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row, RowKey, row_key
 from linearq_cli.model.setting import Setting
+from linearq_cli.workflows.tables.advice import how_to_fill
 
 # Within these limits, interpolating adds no more error than docs/performance.md shows.
 SAFE_N, SAFE_N_WITH_SD, LONG_N = 5, 100, 100_000
@@ -111,7 +107,10 @@ class Quantiles:
             misses.append((bool(rows), found))
         holder = "the shipped tables have" if self._path is None else f"{self._path} has"
         reason = max(misses, key=lambda miss: miss[0])[1]
-        raise TableMiss(f"{holder} {reason}. {self._filling(n, asked or [alpha])}")
+        known = {} if self._path is None else self._levels(0, self._shortest)
+        sibling = known[max(known)][0] if known else None
+        advice = how_to_fill(self._path, self._null, n, asked or [alpha], sibling)
+        raise TableMiss(f"{holder} {reason}. {advice}")
 
     def curve(
         self, n: int, down_to: float, up_to: float, length: int | None = None
@@ -174,33 +173,6 @@ class Quantiles:
             f"interpolating between n = {below} and n = {above} may add more error than the "
             "interval shows; add the exact n to the table with `linearq table`"
         )
-
-    def _filling(self, n: int, alphas: Sequence[float]) -> str:
-        null, intervals = self._null, self._null.intervals
-        options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
-        options |= {"family": str(null.family), "penalty": null.penalty.name}
-        options |= null.options()
-        reps = reps_needed(min(alphas), null, n)
-        if min(alphas) < 0.001 and null.may_tilt and min(alphas) >= least_alpha(null, n):
-            options["sampling"], reps = "tails", TAILS_REPS
-        options |= {"intervals": intervals.name} if intervals.name != "all" else {}
-        options |= {"min_length": intervals.min_length} if intervals.min_length > 1 else {}
-        options |= {"max_length": intervals.max_length} if intervals.max_length else {}
-        if self._path is not None and self.alphas:
-            first = self._levels(0, self._shortest)[self.alphas[-1]][0]
-            options |= {"reps": first.reps, "seed": first.seed}
-        if "sampling" in options or options.get("reps", DEFAULT_REPS) < reps <= MAX_REPS:
-            options["reps"] = reps
-        options["output"] = str(self._path or "quantiles.parquet")
-        if from_python():
-            then = ", then add table='quantiles.parquet'" if self._path is None else ""
-            keywords = ", ".join(f"{key}={value!r}" for key, value in options.items())
-            return f"Fill it with this call{then}:\n  table({keywords})"
-        words = ["linearq", "table"]
-        for key, value in (options | {"alpha": ",".join(map(repr, alphas))}).items():
-            words += [f"--{key.replace('_', '-')}", str(value)]
-        then = ", then add --table quantiles.parquet" if self._path is None else ""
-        return f"Fill it with this command{then}:\n  {shlex.join(words)}"
 
 
 def _shelf(key: RowKey) -> RowKey:
