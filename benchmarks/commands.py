@@ -39,6 +39,11 @@ def peak_megabytes(line: str) -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
+def _first_run(line: str) -> float:
+    with tempfile.TemporaryDirectory() as cache:
+        return linearq(line, False, LINEARQ_CACHE=cache)()
+
+
 def verdicts() -> None:
     """The cache of samples stays empty, as nothing is simulated."""
     rng, rows = np.random.default_rng(0), []
@@ -52,7 +57,7 @@ def verdicts() -> None:
             )
     report(
         "`stat` with both estimates, seconds",
-        ["n", "change", "`--alpha`", "without", "ratio"],
+        ["n", "Change", "With `--alpha`", "Without", "With over without"],
         rows,
     )
 
@@ -61,7 +66,11 @@ def run() -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        report("Seconds", ["A / B", "A", "B", "ratio"], list(_comparisons(folder)))
+        report(
+            "Seconds",
+            ["Work", "Baseline", "Work, s", "Baseline, s", "Work over baseline"],
+            list(_comparisons(folder)),
+        )
         firsts = [
             "stat FILE --mean auto --sd auto --alpha 0.05",
             "segment FILE",
@@ -71,11 +80,14 @@ def run() -> None:
             "simulate --n 1000 --estimate mean,sd",
             "simulate --n 1000 --sampling tails",
             "segment FILE --noise ar:phi=0.5",
+            "segment FILE --estimator fdrseg",
+            "segment FILE --noise unequal",
+            "stat FILE --noise unequal --alpha 0.05",
+            "stat FILE --penalty weights --alpha 0.05",
+            "segment FILE --penalty weights",
         ]
         lines = [line.replace("FILE", f"{folder}/small.csv") for line in firsts]
-        first = [
-            linearq(line, False, LINEARQ_CACHE=f"{name}/{i}")() for i, line in enumerate(lines)
-        ]
+        first = interleave({line: partial(_first_run, line) for line in lines}, 3).values()
         report(
             "Seconds for the first run, compiling included",
             ["command", "seconds"],
@@ -95,7 +107,7 @@ def run() -> None:
 def _comparisons(folder: Path):
     def compared(name: str, first: Timer, second: Timer, rounds: int) -> list[object]:
         times = interleave({0: first, 1: second}, rounds)
-        return [name, times[0], times[1], times[0] / times[1]]
+        return [*name.split(" / "), times[0], times[1], times[0] / times[1]]
 
     rng, n = np.random.default_rng(0), 10**7
     np.savetxt(folder / "small.csv", rng.normal(size=1000))

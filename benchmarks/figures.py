@@ -1,4 +1,4 @@
-"""The pictures that explain a method in the docs."""
+"""The pictures in the docs."""
 
 import warnings
 from pathlib import Path
@@ -70,6 +70,26 @@ def noise() -> Figure:
             axes.set_title(f"{title}, {label}: {changes}", fontsize="medium")
             axes.spines[["top", "right"]].set_visible(False)
     return figure
+
+
+def speed_chart(nanoseconds: dict[str, list[float]]) -> None:
+    """From each tool's time for one observation, at n = 1e2, 1e3, ..."""
+    figure = Figure(figsize=(8, 4), layout="constrained")
+    axes = figure.subplots()
+    for (name, times), colour in zip(nanoseconds.items(), ("0.6", "0.4", "C1", "C0"), strict=True):
+        n = 10.0 ** (2 + np.flatnonzero(np.isfinite(times)))
+        seconds = np.array(times)[: n.size] * n * 1e-9
+        if n.size:
+            axes.loglog(n, seconds, "o-", color=colour)
+            label = name if name == "linearq" else f"{name} (R)"
+            place = {"xytext": (8, -3), "textcoords": "offset points"}
+            axes.annotate(label, (n[-1], seconds[-1]), color=colour, weight="bold", **place)
+    axes.set(xlabel="length of the series", ylabel="seconds", xlim=(70, 6e7))
+    axes.set_title("One Gaussian replication on one core")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="0.92")
+    figure.savefig(IMAGES / "speed.png", dpi=110)
+    print("Wrote docs/images/speed.png.")
 
 
 def run() -> None:

@@ -164,4 +164,8 @@ def speed() -> None:
         timers = {0: here(partial(segment, y, noise="auto")), 1: here(partial(segment, y))}
         times = interleave(timers, 3)
         rows.append([label, times[0], times[1], times[0] / times[1]])
-    report("`segment` at n = 1e6, seconds", ["data", "`--noise auto`", "default", "ratio"], rows)
+    report(
+        "`segment` at n = 1e6, seconds",
+        ["data", "`--noise auto`", "default", "`auto` over default"],
+        rows,
+    )

@@ -4,6 +4,7 @@ import platform
 
 import numpy as np
 
+from benchmarks.figures import speed_chart
 from benchmarks.timing import Timer, avx2, here, in_r, interleave, report
 from linearq_cli import simulate
 from linearq_cli.methods.null.experiment import Experiment
@@ -66,12 +67,14 @@ def gaussian() -> None:
         times = interleave(timers)
         columns[f"1e{power}"] = {
             **{name: seconds * 1e9 for name, seconds in times.items()},
-            "**linearQ / linearq**": times["linearQ"] / times["linearq"],
-            "linearQ / linearq, AVX2": times["linearQ"] / times["linearq, AVX2"],
-            "linearq / NumPy's draws": times["linearq"] / times["NumPy, draws only"],
+            "**linearQ's time over linearq's**": times["linearQ"] / times["linearq"],
+            "The same, AVX2": times["linearQ"] / times["linearq, AVX2"],
+            "linearq's time over NumPy's draws": times["linearq"] / times["NumPy, draws only"],
         }
     rows = ([name, *(column[name] for column in columns.values())] for name in columns["1e3"])
     report("Gaussian replication, ns per observation", ["n", *columns], rows)
+    names = "stepR", "FDRSeg", "linearQ", "linearq"
+    speed_chart({name: [column[name] for column in columns.values()] for name in names})
 
 
 def estimates() -> None:
@@ -94,7 +97,7 @@ def estimates() -> None:
 def settings() -> None:
     def compared(name: str, first: Timer | None, second: Timer | None) -> list[object]:
         times = interleave({0: first, 1: second})
-        return [name, times[0] * 1e9, times[1] * 1e9, times[0] / times[1]]
+        return [*name.split(" / "), times[0] * 1e9, times[1] * 1e9, times[0] / times[1]]
 
     def chunk(n: int, *penalties: str) -> Timer:
         experiment = Experiment(n, 0, tuple(Setting.parse(penalty=name) for name in penalties))
@@ -128,4 +131,8 @@ def settings() -> None:
                 chunk(size, "sqrt"),
             )
         )
-    report("ns per observation; n = 1e5 unless stated", ["A / B", "A", "B", "ratio"], rows)
+    report(
+        "ns per observation; n = 1e5 unless stated",
+        ["Work", "Baseline", "Work, ns", "Baseline, ns", "Work over baseline"],
+        rows,
+    )

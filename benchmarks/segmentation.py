@@ -75,7 +75,7 @@ def run() -> None:
     if "stepR" in installed_peers():
         assert r().ask("fit$rightIndex").split() == [str(part.end) for part in fit(y)]
     row = times["ours"], times["stepR"], times["stepR"] / times["ours"]
-    report("Ten segments, n = 1e5, seconds", ["linearq", "stepR", "ratio"], [row])
+    report("Ten segments, n = 1e5, seconds", ["linearq", "stepR", "stepR over linearq"], [row])
 
     rows = []
     for name, signal in SIGNALS.items():

@@ -48,7 +48,11 @@ def run() -> None:
         hull = here(lambda data=data: [statistic(y, method="hull") for y in data], data.size)
         times, evaluator = _with_evaluator({"hull": hull}, n, 5)
         rows.append([f"{n:,}", times["hull"] * 1e9, evaluator * 1e9, evaluator / times["hull"]])
-    report("Null data, ns per observation", ["n", "`hull`", "linearQ's evaluator", "ratio"], rows)
+    report(
+        "Null data, ns per observation",
+        ["n", "`hull`", "linearQ's evaluator", "linearQ over `hull`"],
+        rows,
+    )
 
     sizes, rows = (10**5, 10**6, 10**7), []
     for cases in zip(*map(hard_inputs, sizes), strict=True):

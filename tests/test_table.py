@@ -22,7 +22,11 @@ def rows_of(path):
 def recomputed(row):
     options = {name: getattr(row, name) for name in ("intervals", "min_length", "max_length")}
     options |= row.options
-    return simulate(row.n, row.reps, row.seed, 1, row.family, row.penalty, **options).row(row.alpha)
+    options.pop("length", None)
+    null = simulate(
+        row.n, row.reps, row.seed, 1, row.family, row.penalty, alpha=row.alpha, **options
+    )
+    return next(own for own in null if own.length == row.length)
 
 
 def rewrite(path, change=lambda table: table, **metadata):

@@ -9,7 +9,7 @@ import numpy as np
 from linearq_cli.kernels.compile.simd import Floats, Ints
 from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep
 from linearq_cli.kernels.segment.fit import Limits, solve, solve_gaussian
-from linearq_cli.kernels.segment.greedy import greedy, obeys
+from linearq_cli.kernels.segment.greedy import greedy, obeys, way_of
 from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import Fit, build_fit
 from linearq_cli.kernels.sums import fill_sums
@@ -67,7 +67,7 @@ def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits
     mirrored[:n] = values[::-1]
     sums = fill_sums(sweep.sums, mirrored[:n], 0.0)
     backward = sweep._replace(sums=sums, objective=objective._replace(origin=-n))
-    found = greedy(backward, cuts, mirrored, cuts[:0], forward, progress)
+    found = greedy(way_of(backward), cuts, mirrored, cuts[:0], forward, progress)
     if found < 0:
         raise InputError(
             f"no step function meets the threshold {sweep.threshold:g}, not even one with a step "
@@ -75,7 +75,7 @@ def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits
         )
     lows, highs = n - cuts[found::-1], np.zeros(found + 1, np.int64)
     sweep = sweep._replace(sums=fill_sums(sums, values, 0.0))
-    greedy(sweep, highs, forward, lows, mirrored, np.zeros(1, np.int64))
+    greedy(way_of(sweep), highs, forward, lows, mirrored, np.zeros(1, np.int64))
     shifts = np.cumsum(highs - lows + 1) - 1 - highs
     return sweep, Limits(lows, highs, shifts, forward, mirrored)
 
@@ -93,7 +93,7 @@ def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Fl
             (thorough[1:] == 0) & (ends[:-1] < limits.highs[:-1]) & (ends[1:] > limits.lows[1:])
         )
         room = np.empty(2 * widths.max() + 2), np.zeros(1, np.int64)
-        if not unchecked.any() or obeys(sweep, limits, ends, means, thorough, *room):
+        if not unchecked.any() or obeys(way_of(sweep), limits, ends, means, thorough, *room):
             break
         if attempt == _ATTEMPTS:
             thorough[:] = 1

@@ -57,7 +57,7 @@ class Finding:
         return max(range(len(self.results)), key=surprise)
 
     def adjusted(self, least: float) -> "Finding":
-        """The least p-value of a series becomes `least`, and those of its other lengths keep step."""
+        """The least p-value of a series becomes `least`, and those of other lengths keep step."""
         p_values = [min(least * (p / min(self.p_values)), 1.0) for p in self.p_values]
         judgements = [
             own._replace(

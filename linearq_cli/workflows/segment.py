@@ -51,8 +51,8 @@ def segment(
     y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
     estimator : "smuce", which is H-SMUCE with the noise "unequal"; or "fdrseg", which finds more
         of many changes, but has no limits or band.
-    alpha : bounds the chance of finding too many changes, or for "fdrseg" about half their
-        expected share; 0.1 by default.
+    alpha : bounds the chance of finding too many changes, or for "fdrseg" sets the
+        expected share of false ones; 0.1 by default.
     threshold : use this in place of `alpha`. The penalty "weights" takes one for each length, and
         "fdrseg" takes q(1) to q(n).
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.

@@ -1,9 +1,10 @@
 """The greedy passes, which give the number of segments and the limits of each end."""
 
 import math
+from typing import Any, NamedTuple
 
 from linearq_cli.kernels.compile.entry import entry
-from linearq_cli.kernels.compile.inner import inner
+from linearq_cli.kernels.compile.inner import by_type
 from linearq_cli.kernels.compile.simd import Floats, Ints, at
 from linearq_cli.kernels.segment.feasible import (
     LOWER,
@@ -21,17 +22,30 @@ from linearq_cli.kernels.segment.lanes import grow_by_blocks
 from linearq_cli.kernels.segment.shapes import LEAF, measure_blocks
 
 
-@inner
-def grow(
-    sweep: Sweep, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
-) -> int:
-    """Lengthen the stretch (start, end] up to `stop`, and return its last feasible end.
+class ByBlocks(NamedTuple):
+    """A Sweep, under a type that says how it grows, so that a run compiles only that way."""
 
-    The root of `sweep.tree` holds the range that it allows so far. The range at each further end
-    goes to ranges[end + shift].
-    """
-    if sweep.by_blocks:
-        return grow_by_blocks(sweep, start, end, stop, ranges, shift, progress)
+    sweep: Sweep
+
+
+class ByEnds(NamedTuple):
+    sweep: Sweep
+
+
+def way_of(sweep: Sweep) -> ByBlocks | ByEnds:
+    return ByBlocks(sweep) if sweep.by_blocks else ByEnds(sweep)
+
+
+def _by_blocks(
+    way: ByBlocks, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
+) -> int:
+    return grow_by_blocks(way.sweep, start, end, stop, ranges, shift, progress)
+
+
+def _by_ends(
+    way: ByEnds, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
+) -> int:
+    sweep = way.sweep
     for position in range(end + 1, stop + 1):
         advance(sweep, Window(start, start, 1), start, position, position == end + 1, 0)
         low, high = range_at(sweep.tree, ROOT)
@@ -43,9 +57,16 @@ def grow(
     return stop
 
 
+# Lengthen the stretch (start, end] up to `stop`, and return its last feasible end. The root of
+# `sweep.tree` holds the range that it allows so far. The range at each further end goes to
+# ranges[end + shift].
+_WAYS: dict[type, Any] = {ByBlocks: _by_blocks, ByEnds: _by_ends}
+grow = by_type(_WAYS, merge=True)
+
+
 @entry
 def greedy(
-    sweep: Sweep, ends: Ints, ranges: Floats, lows: Ints, mirrored: Floats, progress: Ints
+    way: Any, ends: Ints, ranges: Floats, lows: Ints, mirrored: Floats, progress: Ints
 ) -> int:
     """Cut the series into the longest feasible stretches, from the left, and return their number.
 
@@ -54,6 +75,7 @@ def greedy(
     first one's cuts as `lows` and its ranges as `mirrored`. Those hold all that lies before each
     low, so it only looks from there to its own cut, and `ranges` gets just these ends, in a row.
     """
+    sweep = way.sweep
     n, tree = len(sweep.sums.head) - 1, sweep.tree
     levels = LEAF if sweep.by_blocks else 1, sweep.shapes.top
     measure_blocks(sweep.shapes, sweep.sums, levels, 0, n)
@@ -68,7 +90,7 @@ def greedy(
             for side in range(2):
                 limit = at(mirrored, from_right(mirrored, start, side))
                 tree[side_of(ROOT, side)] = ranges[side_of(end + shift, side)] = limit
-        end = grow(sweep, start, end, stop, ranges, shift, progress)
+        end = grow(way, start, end, stop, ranges, shift, progress)
         if end == start:
             return -1
         ends[count], start, filled = end, end, end + shift
@@ -77,7 +99,7 @@ def greedy(
 
 @entry
 def obeys(
-    sweep: Sweep,
+    way: Any,
     limits: Limits,
     ends: Ints,
     means: Floats,
@@ -87,13 +109,13 @@ def obeys(
 ) -> bool:
     """Whether a fit obeys the intervals that `solve` left out. Where not, set `thorough`."""
     lows, highs, _, _, mirrored = limits
-    right = True
+    sweep, right = way.sweep, True
     for k in range(1, len(ends)):
         start, end = ends[k - 1], ends[k]
         if not thorough[k] and start < highs[k - 1] and end > lows[k]:
             for side in range(2):
                 sweep.tree[side_of(ROOT, side)] = at(mirrored, from_right(mirrored, start, side))
-            reached = grow(sweep, start, lows[k], end, ranges, -lows[k], progress)
+            reached = grow(way, start, lows[k], end, ranges, -lows[k], progress)
             low, high = range_at(ranges, reached - lows[k])
             if reached < end or not low <= means[k - 1] <= high:
                 thorough[k], right = 1, False

@@ -16,7 +16,7 @@ from linearq_cli.model.rows import Row, RowKey, row_key
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows.tables.advice import how_to_fill
 
-# Within these limits, interpolating adds no more error than docs/performance.md shows.
+# Within these limits, interpolating adds no more error than docs/studies.md shows.
 SAFE_N, SAFE_N_WITH_SD, LONG_N = 5, 100, 100_000
 SAFE_RATIO, SAFE_LONG_RATIO = 2.0, 10.0
 SAFE_N_BY_LENGTH, SAFE_RATIO_BY_LENGTH = 32, 1.5
