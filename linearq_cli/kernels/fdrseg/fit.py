@@ -2,7 +2,8 @@
 
 A layer's starts are those ends of the layer before that a feasible segment has reached. As in
 `segment.starts`, a cost is `carried(start) - gain`, and branch and bound finds the best start.
-Every segment from a block of starts holds the stretch from its last, which bounds its range.
+Every segment from a block of starts holds the stretch from its last, which bounds its range. That
+is costly to find, so it is asked of a block only while ranges have been dismissing candidates.
 """
 
 import math
@@ -62,7 +63,7 @@ def _best_start(
     starts, window, centre = layer
     stack, sd = fit.stack, stretches.sd
     height = interval_sums(sums, centre, at(starts, 0), end)[1] / sd
-    best, least, lower, upper = _NONE, math.inf, 0.0, 0.0
+    best, least, lower, upper, wary = _NONE, math.inf, 0.0, 0.0, False
     stack[0], stack[1], top = ROOT, window.leaves + guess, 2
     while top > 0:
         top -= 1
@@ -78,22 +79,24 @@ def _best_start(
         length = end - at(starts, last)
         if carried - max(highest - height, height - lowest) ** 2 / (2 * length) >= least - TIE:
             continue
-        record = stretch(stretches, at(starts, last), end)
-        below, above = allowed(stretches, record, length, end - at(starts, first), False)
-        base = at(stretches.store, record + BASE)
-        low, high = (base - centre + below) / sd, (base - centre + above) / sd
-        cost = carried - max(
-            _gain(length, height - lowest, low, high), _gain(length, height - highest, low, high)
-        )
-        if below > above or cost >= least - TIE:
-            continue
-        if first == last:
-            best, least, lower, upper = first, cost, base + below, base + above
-        else:
-            cheaper = three_at(fit.blocks, 2 * node + 1)[0] <= three_at(fit.blocks, 2 * node)[0]
-            put(stack, top, float(2 * node + 1 - cheaper))
-            put(stack, top + 1, float(2 * node + cheaper))
-            top += 2
+        if wary or first == last:
+            record = stretch(stretches, at(starts, last), end)
+            below, above = allowed(stretches, record, length, end - at(starts, first), False)
+            base = at(stretches.store, record + BASE)
+            low, high = (base - centre + below) / sd, (base - centre + above) / sd
+            cost = carried - max(
+                _gain(length, height - lowest, low, high),
+                _gain(length, height - highest, low, high),
+            )
+            wary = below > above or cost >= least - TIE
+            if not wary and first == last:
+                best, least, lower, upper = first, cost, base + below, base + above
+            if wary or first == last:
+                continue
+        cheaper = three_at(fit.blocks, 2 * node + 1)[0] <= three_at(fit.blocks, 2 * node)[0]
+        put(stack, top, float(2 * node + 1 - cheaper))
+        put(stack, top + 1, float(2 * node + cheaper))
+        top += 2
     if best != _NONE:
         put(fit.costs, end, least)
         put(fit.starts, end, at(starts, best))
