@@ -81,7 +81,7 @@ def find_doubts(
     if detrended is not None:
         price = _PRICE_OF_A_CUT * (finer.size - ends.size) / y.size
         stepped = residuals - each_value(segment_means(residuals, finer), finer)
-        if detrended @ detrended < (stepped @ stepped) * (1 + price):
+        if _dot(detrended, detrended) < _dot(stepped, stepped) * (1 + price):
             return [Doubt("a trend that steps do not describe", way_out), *doubts]
         doubts = look(ends, residuals)
     confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, setting))}
@@ -135,6 +135,11 @@ def _cut_again(residuals: Floats, ends: Index) -> Index:
     return ends
 
 
+def _dot(x: Floats, y: Floats) -> float:
+    """Without BLAS, whose threads can take longer to wake than a whole fit takes."""
+    return float(np.einsum("i,i", x, y))
+
+
 def _z(level: float) -> float:
     return -NormalDist().inv_cdf(level)
 
@@ -167,12 +172,12 @@ def _without_trend(
     direction = np.append(rises[:1], rises) + np.append(rises, rises[-1:])
     ramps = np.arange(n) - each_value(ends - (lengths + 1) / 2, ends)
     ramps *= each_value(direction / lengths, ends)
-    weight, lean = float(ramps @ ramps), float(ramps @ residuals)
+    weight, lean = _dot(ramps, ramps), _dot(ramps, residuals)
     if not lean > 0:
         return None
     rest = residuals - lean / weight * ramps
     phi = min(max(_lag_one(rest, ends.size)[0], 0.0), 0.99)
-    variance = float(rest @ rest) / n * max((1 + phi) / (1 - phi), setting.noise.long_run)
+    variance = _dot(rest, rest) / n * max((1 + phi) / (1 - phi), setting.noise.long_run)
     return rest if lean > _z(level / 2) * math.sqrt(variance * weight) else None
 
 
@@ -190,9 +195,9 @@ def _correlation(
 
 def _lag_one(residuals: Floats, k: int) -> tuple[float, float]:
     """The correlation, less the bias of k fitted means; and its standard error if there is none."""
-    products, squares = residuals[1:] * residuals[:-1], float(residuals @ residuals) or 1.0
+    products, squares = residuals[1:] * residuals[:-1], _dot(residuals, residuals) or 1.0
     r = min(float(products.sum()) / squares + k / residuals.size, 1.0)
-    return r, math.sqrt(max(float(products @ products) / squares**2, 1 / residuals.size))
+    return r, math.sqrt(max(_dot(products, products) / squares**2, 1 / residuals.size))
 
 
 def _persistence(setting: Setting) -> float:
