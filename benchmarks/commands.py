@@ -101,6 +101,7 @@ def run() -> None:
             y = np.random.default_rng(0).normal(3 * (np.arange(10**7) // period % 2))
             np.save(folder / f"{period}.npy", y)
             lines[f"`segment`, 1e7 values, {label}"] = f"segment {folder}/{period}.npy"
+        linearq(f"segment {folder}/100.npy")  # compiling would add to the peak
         report("Peak memory in MB", lines, [[peak_megabytes(line) for line in lines.values()]])
 
 
