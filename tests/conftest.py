@@ -6,11 +6,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from forked import run_forked
 from hypothesis import HealthCheck, settings
 
 # Compiled kernels are kept between runs, but never in the user's own cache.
 CACHE = Path(__file__).parent.parent / "build" / "test-cache"
 os.environ["LINEARQ_CACHE"] = str(CACHE)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
 (CACHE / "kernels").mkdir(parents=True, exist_ok=True)
 
 settings.register_profile(
@@ -55,10 +57,15 @@ def cache(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def linearq(tmp_path, cache):
-    """Run the real command in an empty folder. Text arguments are split at spaces."""
+    """Run the real command in an empty folder. Text arguments are split at spaces.
+
+    With any option of `subprocess.run`, it gets a fresh interpreter.
+    """
 
     def run(*arguments, input="", **options):
         words = [w for a in arguments for w in (a.split() if isinstance(a, str) else [str(a)])]
+        if not options:
+            return Result(words, *run_forked(words, tmp_path, input, timeout=300))
         done = subprocess.run(
             COMMAND + words,
             input=input,

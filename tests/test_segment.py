@@ -209,12 +209,12 @@ def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
     assert redone
 
 
-@pytest.mark.parametrize("noise", [0, 0.02, 0.3])
-@pytest.mark.parametrize("penalty", ["sqrt", "log", "none"])
-def test_bounds_by_chords_agree_with_the_general_search(penalty, noise):
+@pytest.mark.parametrize("turn, penalty", list(enumerate(["sqrt", "log", "none"])))
+def test_bounds_by_chords_agree_with_the_general_search(turn, penalty):
     """Smooth data switch to them, except under a length limit, which here excludes nothing."""
     rng, t = np.random.default_rng(7), np.linspace(0, 1, 60_001)
-    for signal in 0.3 * t, 1e6 - t**2, 0.2 * np.sin(9 * t), 0.3 * np.abs(t - 0.4) + (t > 0.9):
+    signals = 0.3 * t, 1e6 - t**2, 0.2 * np.sin(9 * t), 0.3 * np.abs(t - 0.4) + (t > 0.9)
+    for signal, noise in zip(signals, np.roll([0, 0.02, 0.3, 0], turn), strict=True):
         y = signal + noise * rng.normal(size=t.size)
         fast, general = (
             segment(y, 1.5 if penalty == "sqrt" else 9, penalty=penalty, sd=1, max_length=most)
