@@ -10,6 +10,7 @@ from typing import Any
 import linearq_cli
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.terminal import Messages
+from linearq_cli.methods.parallel.meanwhile import helpers_allowed
 from linearq_cli.model.listener import heard_by
 
 
@@ -19,7 +20,7 @@ def run(
     """An option that was left out keeps the function's default; but the shell uses all cores."""
     data = [_take_input(options.pop("file"), options)] if "file" in options else []
     given = {key: value for key, value in options.items() if value is not None or key == "jobs"}
-    with heard_by(Messages(quiet, verbose)):
+    with heard_by(Messages(quiet, verbose)), helpers_allowed(options.get("jobs") != "1"):
         result = getattr(linearq_cli, name)(*data, **given)
     if style is not None:
         emit(result.to_pylist() if name == "table" else result.records(), style, name)

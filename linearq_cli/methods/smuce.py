@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -14,11 +16,13 @@ from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import Fit, build_fit
 from linearq_cli.kernels.sums import fill_sums
 from linearq_cli.methods.observations import check_support, sufficient
+from linearq_cli.methods.parallel.meanwhile import meanwhile
 from linearq_cli.methods.search.penalty_table import build_objective
 from linearq_cli.methods.segmentation import Steps
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener
+from linearq_cli.model.penalties import Penalty
 from linearq_cli.model.setting import Setting
 
 _NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
@@ -51,7 +55,8 @@ def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps
     n, family = y.size, setting.family
     values, unit = prepare(y, setting)
     sweep = build_sweep(build_objective(setting, n), threshold, n)
-    sweep, limits = _limits(sweep, values, progress)
+    with meanwhile(partial(_rehearse_solving, sweep.by_blocks)):
+        sweep, limits = _limits(sweep, values, progress)
     ends, means = _most_likely(sweep, limits, progress)
     del sweep
     low, high = (_parameter(side, family, unit) for side in band_of(limits))
@@ -109,6 +114,21 @@ def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Int
             first, k = k, k + 1 if sweep.by_blocks else stop
             solve(sweep, fit, limits, thorough, first, k, progress)
     return trace_back(fit, limits)
+
+
+def rehearse_fit(setting: Setting) -> None:
+    """Compile what a fit in this setting needs."""
+    fit_steps(np.ones(setting.intervals.shortest), replace(setting, penalty=Penalty("none")), 1.0)
+
+
+def _rehearse_solving(by_blocks: bool) -> None:
+    """Compile the dynamic programme alone, by solving no segment."""
+    sweep, none = build_sweep(build_objective(Setting.parse(), 1), 0.0, 1), np.zeros(0, np.int64)
+    start = sweep, build_fit(1, 0), Limits(none, none, none, np.zeros(0), np.zeros(0)), none, 0
+    if by_blocks:
+        solve_gaussian(*start, none)
+    else:
+        solve(*start, 0, none)
 
 
 def trace_back(fit: Fit, limits: Limits) -> Ints:

@@ -219,6 +219,13 @@ class Calibration:
             warn(answer.caution)
         return answer.row.quantile, SOURCES[answer.source == "exact"]
 
+    def rehearse(self, n: int, setting: Setting) -> None:
+        """Compile what a verdict's simulation needs, unless a table is likely to answer."""
+        null = setting.null()
+        shipped = self._may_ship and null.family.kind != "count" and self.quantiles(null).alphas
+        if self.table is None and not shipped:
+            Experiment(n, 0, (null,)).compile()
+
     def _simulation(self, n: int, setting: Setting, alphas: list[float]) -> Simulation:
         """Simulate only the replications that the cache lacks."""
         null, reps = setting.null(), self.reps or DEFAULT_REPS

@@ -1,6 +1,8 @@
 """The estimators of `segment`: what each accepts, where its thresholds come from, and its fit."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +10,10 @@ import numpy as np
 from linearq_cli.methods.noise.checks import AUTO
 from linearq_cli.methods.noise.learning import Learnt, learn
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.parallel.meanwhile import meanwhile
 from linearq_cli.methods.search.penalty_table import as_penalty, llr_limits
 from linearq_cli.methods.segmentation import Steps
-from linearq_cli.methods.smuce import fit_steps
+from linearq_cli.methods.smuce import fit_steps, rehearse_fit
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.noise import INDEPENDENT
@@ -55,7 +58,8 @@ class Smuce:
         null = for_step_functions(self.setting)
         if estimates_sd:
             null = replace(null, estimated=estimates_that_matter(n, null))
-        return self.calibration.thresholds(n, null, alpha)
+        with nullcontext() if null.unequal else meanwhile(partial(rehearse_fit, self.setting)):
+            return self.calibration.thresholds(n, null, alpha)
 
     def fit(self, y: Floats, setting: Setting, thresholds: Floats) -> tuple[Steps, Learnt | None]:
         if setting.unequal:

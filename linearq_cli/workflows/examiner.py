@@ -1,8 +1,9 @@
 """The steps of `stat` for one series: settle its null, compute the statistic, then judge it."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.null.adjust import adjusted
 from linearq_cli.methods.null.quantiles import reps_needed
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.parallel.meanwhile import meanwhile
 from linearq_cli.methods.search.penalty_table import penalised
 from linearq_cli.methods.series import Series
 from linearq_cli.methods.statistic import compute_statistics, length_of
@@ -91,12 +93,18 @@ class Examiner:
             if {"sd", "phi"} <= recorded.keys():
                 learnt = Learnt(tame(y), Cover(recorded["phi"], setting.family.parameters["sd"]))
             else:
-                learnt = _learn(y)
+                with meanwhile(
+                    partial(compute_statistics, np.ones(2), Setting.parse(), self.method)
+                ):
+                    learnt = _learn(y)
             y, setting = learnt.tamed.values, learnt.cover.apply(setting)
             if self.given.has("mean"):
                 y = _recentred(y, series.values, self.given.tested_value)
         setting = fit_setting(y, setting, estimated)
-        results = compute_statistics(y, setting, self.method, pieces)
+        null = self._null_of(setting, frozenset() if learnt else estimated, pieces is not None)
+        rehearsal = partial(self.calibration.rehearse, y.size, null)
+        with meanwhile(rehearsal) if self.alphas else nullcontext():
+            results = compute_statistics(y, setting, self.method, pieces)
         settled = estimated | {"sd"} if setting.unequal else estimated
         if learnt is not None:
             estimated = frozenset()
@@ -107,9 +115,12 @@ class Examiner:
         return Finding(series, setting, estimated, pieces, learnt, results, hint is not None)
 
     def _null(self, finding: Finding) -> Setting:
-        estimated = frozenset() if self.setting.unequal else finding.estimated  # see `judge`
-        null = replace(finding.setting, noise=self.setting.noise, estimated=estimated)
-        return for_step_functions(null) if finding.pieces is not None or null.learns else null
+        return self._null_of(finding.setting, finding.estimated, finding.pieces is not None)
+
+    def _null_of(self, setting: Setting, estimated: frozenset[str], stepped: bool) -> Setting:
+        estimated = frozenset() if self.setting.unequal else estimated  # see `judge`
+        null = replace(setting, noise=self.setting.noise, estimated=estimated)
+        return for_step_functions(null) if stepped or null.learns else null
 
     def judge(self, finding: Finding) -> Finding:
         """Under unequal variances, a loud stretch can pull the series' mean away from what a quiet

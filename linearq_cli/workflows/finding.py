@@ -8,9 +8,7 @@ from linearq_cli.methods.null.student import chance
 from linearq_cli.methods.series import Series
 from linearq_cli.methods.statistic import Piece, Statistic, length_of
 from linearq_cli.model.setting import Setting
-from linearq_cli.workflows.calibration import (
-    Judgement,
-)
+from linearq_cli.workflows.calibration import Judgement
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ import hashlib
 import os
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 import llvmlite
@@ -29,6 +31,18 @@ _SHELF = Shelf("kernels", limit=100_000_000, ours=f"[0-9a-f]{{16}}/({_OUR_FILE}|
 
 _LAYERS = "kernels", "model"
 _SOURCES = source_digest(*_LAYERS)
+
+_waiting: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("waiting", default=())
+
+
+@contextmanager
+def before_compiling(call: Callable[[], None]) -> Iterator[None]:
+    """Make this call, once, if the block needs a kernel that is not cached."""
+    token = _waiting.set((*_waiting.get(), cache(call)))
+    try:
+        yield
+    finally:
+        _waiting.reset(token)
 
 
 class CodeCache(NullCache):
@@ -59,6 +73,8 @@ class CodeCache(NullCache):
         listener().note(
             "Compiling for this machine. This takes a few seconds, and only the first time."
         )
+        for call in _waiting.get():
+            call()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

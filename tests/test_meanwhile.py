@@ -1,0 +1,69 @@
+"""Compiling on a spare core."""
+
+import os
+import time
+from functools import partial
+
+import numpy as np
+import psutil
+import pytest
+
+from linearq_cli import segment
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.segment.fit import solve, solve_gaussian
+from linearq_cli.kernels.segment.greedy import greedy
+from linearq_cli.methods import smuce
+from linearq_cli.methods.parallel import machine
+from linearq_cli.methods.parallel.meanwhile import helpers_allowed, meanwhile
+from linearq_cli.model.setting import Setting
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Makes kernels that share one place in an empty cache."""
+    monkeypatch.setenv("LINEARQ_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(machine, "usable_cores", lambda: 2)
+    monkeypatch.setattr(machine, "available_memory", lambda: 10**10)
+    return lambda: entry(lambda x: x + 1)
+
+
+def test_one_helper_starts_only_where_it_may_and_can_help(fresh_kernel, tmp_path, monkeypatch):
+    def helped(*values, allowed=True):
+        log = tmp_path / "log"
+        log.write_text("")
+        with helpers_allowed(allowed), meanwhile(partial(os.system, f"echo >> {log}")):
+            assert [fresh_kernel()(value) for value in values] == [value + 1 for value in values]
+        return len(log.read_text())
+
+    assert helped(1, 1.5) == 1
+    assert helped(1, 1.5) == 0  # both are cached by now
+    assert helped(np.int8(1), allowed=False) == 0
+    monkeypatch.setattr(machine, "usable_cores", lambda: 1)
+    assert helped(np.int16(1)) == 0
+
+
+@pytest.mark.parametrize("rehearsal", [lambda: None, partial(int, "no number")])
+def test_a_helper_that_fails_is_not_noticed(fresh_kernel, capfd, rehearsal):
+    with helpers_allowed(True), meanwhile(rehearsal):
+        assert fresh_kernel()(1) == 2
+    assert capfd.readouterr() == ("", "")
+
+
+def test_an_error_ends_the_helper(fresh_kernel):
+    before = set(psutil.Process().children())
+    with pytest.raises(KeyError), helpers_allowed(True), meanwhile(partial(time.sleep, 99)):
+        fresh_kernel()(1)
+        (helper,) = set(psutil.Process().children()) - before
+        raise KeyError
+    assert not helper.is_running()
+
+
+def test_rehearsals_compile_the_kernels_of_a_real_fit_and_no_others():
+    for options in {}, {"family": "poisson"}:
+        segment([1, 2, 9, 8], 1.0, **options)
+    real = [set(kernel.signatures) for kernel in (greedy, solve, solve_gaussian)]
+    smuce._rehearse_solving(True)
+    smuce._rehearse_solving(False)
+    smuce.rehearse_fit(Setting.parse(noise="ar:phi=0.5"))
+    smuce.rehearse_fit(Setting.parse("gamma:shape=2", "weights", min_length=4))
+    assert all(real) and [set(k.signatures) for k in (greedy, solve, solve_gaussian)] == real
