@@ -19,8 +19,9 @@ from linearq_cli.kernels.compile.simd import (
     sqrt,
     store,
 )
-from linearq_cli.kernels.draws.stream import Stream, begin, locate
+from linearq_cli.kernels.draws.stream import Stream, locate
 from linearq_cli.kernels.objective import Objective, effective_length, length_allowed
+from linearq_cli.kernels.search.replicate import prepare, variant_of
 from linearq_cli.model.intervals import DYAPAR
 from linearq_cli.model.penalties import LOG, NONE
 
@@ -28,18 +29,18 @@ LANES = 16
 
 
 def scan(
-    objectives: tuple[Objective, ...], stream: Stream, first: int, fits: Any, out: Floats
+    objectives: tuple[Objective, ...], stream: Stream, first: int, plan: Any, out: Floats
 ) -> None:
     """As `replicate`. The objectives differ only in their penalties."""
     room = aligned((stream.n + 1) * LANES), aligned(len(objectives) * LANES)
-    entry_for(_scan, type(stream.sampler).__name__)(objectives, stream, first, fits, out, *room)
+    entry_for(_scan, variant_of(stream, plan))(objectives, stream, first, plan, out, *room)
 
 
 def _scan(
     objectives: Any,
     stream: Stream,
     first: int,
-    fits: Any,
+    plan: Any,
     out: Floats,
     sums: Floats,
     best: Floats,
@@ -47,7 +48,7 @@ def _scan(
     n, (count, reps), shared = stream.n, out.shape, objectives[0]
     for done in range(0, reps, LANES):
         for lane in range(min(LANES, reps - done)):
-            begin(stream, first + done + lane, fits.means[done + lane], fits.sds[done + lane])
+            prepare(plan, stream, first, done + lane)
             locate(stream, 0)
             for position in range(n + 1):
                 put(sums, position * LANES + lane, at(stream.centred, position))

@@ -64,7 +64,7 @@ class Experiment:
             return self.settings[0].intervals.name + " unequal" * self.settings[0].unequal
         if self.family.kind != "location" or self.n > RANKED:
             return "pruned"
-        if self.n <= SCANNED and not self.tails:
+        if self.n <= SCANNED:
             return "scan"
         return "pruned" if self.settings[0].intervals.system == DYAPAR else "ranked"
 

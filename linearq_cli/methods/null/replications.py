@@ -1,6 +1,7 @@
 """A chunk of replications: the unit of work that a process or a cluster worker runs."""
 
 import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 TOGETHER = 3  # penalties that share one pass over the draws
@@ -40,54 +42,54 @@ def _sampler(experiment: Experiment) -> Any:
 
 
 def _stream(experiment: Experiment, first: int, samples: Floats) -> None:
-    from linearq_cli.kernels.draws.stream import build_stream
-    from linearq_cli.kernels.search.branch import build_search
-    from linearq_cli.kernels.search.pyramid import build_pyramid
-    from linearq_cli.kernels.search.ranked import rank
-    from linearq_cli.kernels.search.replicate import Fits, replicate
-    from linearq_cli.kernels.search.scan import scan
-    from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
+    from linearq_cli.kernels.search.replicate import Fits
 
-    n, law = experiment.n, experiment.family.law
-    stream = build_stream(_sampler(experiment), law, n, whole=experiment.search == "ranked")
+    stream, search = _searching(experiment)
     fits = Fits(*_fits(experiment, stream.sampler, first, samples.shape[1]))
-    pyramid = build_pyramid(n, law, simulated=True)
     for row in range(0, len(samples), TOGETHER):
-        objectives = [build_objective(s, n) for s in experiment.settings[row : row + TOGETHER]]
-        out = samples[row : row + TOGETHER]
-        if experiment.search == "scan":
-            scan(_padded(objectives), stream, first, fits, out)
-            continue
-        searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
-        search = rank if experiment.search == "ranked" else replicate
-        search(_padded(searches), pyramid, stream, first, fits, out)
-
-
-def _padded(items: list[Any]) -> tuple[Any, ...]:
-    """Always the same number, so that one compiled kernel serves."""
-    return tuple((items * TOGETHER)[:TOGETHER])
+        rows = slice(row, row + TOGETHER)
+        search(experiment.settings[rows], first, fits, samples[rows])
 
 
 def _tilt(experiment: Experiment, first: int, samples: Floats) -> None:
+    from linearq_cli.methods.null.tails import choose_tilts
+
+    _, search = _searching(experiment)
+    for setting, rows in zip(
+        experiment.settings, np.split(samples, len(samples) // 2), strict=True
+    ):
+        tilts = choose_tilts(setting, experiment.n, experiment.seed, first, rows[1])
+        search([setting], first, tilts, rows[:1])
+
+
+def _searching(experiment: Experiment) -> tuple[Any, Callable[..., None]]:
+    """The stream of draws, and a function that fills a row of samples for each setting."""
     from linearq_cli.kernels.draws.stream import build_stream
     from linearq_cli.kernels.search.branch import build_search
     from linearq_cli.kernels.search.pyramid import build_pyramid
     from linearq_cli.kernels.search.ranked import rank
     from linearq_cli.kernels.search.replicate import replicate
-    from linearq_cli.methods.null.tails import choose_tilts
+    from linearq_cli.kernels.search.scan import scan
     from linearq_cli.methods.search.penalty_table import build_objective, dense_tables
 
-    n, law = experiment.n, experiment.family.law
-    stream = build_stream(_sampler(experiment), law, n, whole=True)
+    n, law, ranked = experiment.n, experiment.family.law, experiment.search == "ranked"
+    stream = build_stream(_sampler(experiment), law, n, whole=ranked or experiment.tails)
     pyramid = build_pyramid(n, law, simulated=True)
-    run = rank if experiment.search == "ranked" else replicate
-    for setting, rows in zip(
-        experiment.settings, np.split(samples, len(samples) // 2), strict=True
-    ):
-        objective = build_objective(setting, n)
-        search = build_search(objective, pyramid, True, dense_tables(objective))
-        tilts = choose_tilts(setting, n, experiment.seed, first, rows[1])
-        run(_padded([search]), pyramid, stream, first, tilts, rows[:1])
+
+    def search(settings: Sequence[Setting], first: int, plan: Any, out: Floats) -> None:
+        objectives = [build_objective(setting, n) for setting in settings]
+        if experiment.search == "scan":
+            scan(_padded(objectives), stream, first, plan, out)
+        else:
+            searches = [build_search(own, pyramid, True, dense_tables(own)) for own in objectives]
+            (rank if ranked else replicate)(_padded(searches), pyramid, stream, first, plan, out)
+
+    return stream, search
+
+
+def _padded(items: list[Any]) -> tuple[Any, ...]:
+    """Always the same number, so that one compiled kernel serves."""
+    return tuple((items * TOGETHER)[:TOGETHER])
 
 
 def _dyadic(experiment: Experiment, first: int, samples: Floats) -> None:
