@@ -1,1 +1,1 @@
-"""Benchmarks and simulation studies. Run `make bench`; docs/performance.md has the results."""
+"""Benchmarks and simulation studies. Run `make bench`; the docs have the results."""

@@ -34,6 +34,7 @@ def examples(text):
 def run_examples(found, folder):
     for file in NILE, COAL:
         shutil.copy(file, folder)
+    shutil.copytree(NILE.parent / "noise", folder / "noise")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for language, code, output in found:
         runner = [sys.executable] if language == "python" else ["bash", "-e", "-o", "pipefail"]
@@ -47,6 +48,7 @@ def run_examples(found, folder):
     "name",
     [
         "README.md",
+        "docs/tutorial.md",
         "docs/commands.md",
         "docs/python.md",
         "docs/noise.md",
@@ -87,7 +89,9 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                heading.lower().replace(" ", "-").replace("'", "") for heading in headings
+            ]
 
 
 def test_the_plain_algorithm_in_the_docs_is_the_real_one():
