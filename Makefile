@@ -10,13 +10,15 @@ demo: $(VENV)/.installed
 	mkdir -p build
 	$(BIN)/linearq table --n 1e2:1e4:x10 --alpha 0.05 --output build/demo.parquet --format table
 
+# Workers that start far apart seldom compile the same kernel at once.
+PARALLEL = -n auto --maxprocesses 4 --dist worksteal
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q $(PARALLEL)
 
 # The tests with each dependency at its floor in pyproject.toml. What those depend on is current.
 FLOORS = build/floors
 test-floors: $(FLOORS)/.installed
-	$(FLOORS)/bin/pytest -q $(or $(TESTS),-n auto --maxprocesses 4)
+	$(FLOORS)/bin/pytest -q $(or $(TESTS),$(PARALLEL))
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

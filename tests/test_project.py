@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 import typer
 from cases import COAL, NILE, SHAPES, series
+from forked import run_forked
 
 from linearq_cli import statistic
 from linearq_cli.commands.app import app
@@ -31,12 +32,18 @@ def examples(text):
         yield "sh", command, ""
 
 
-def run_examples(found, folder):
+def run_examples(found, folder, fresh=True):
+    """Unless `fresh`, a line that needs no shell skips Python's start-up."""
     for file in NILE, COAL:
         shutil.copy(file, folder)
     shutil.copytree(NILE.parent / "noise", folder / "noise")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for language, code, output in found:
+        if not (fresh or output) and re.fullmatch(r"(linearq [\w .,:=-]*(\n|$))+", code):
+            for line in code.splitlines():
+                status, _, errors = run_forked(line.split()[1:], folder, "", timeout=300)
+                assert status == 0, errors
+            continue
         runner = [sys.executable] if language == "python" else ["bash", "-e", "-o", "pipefail"]
         printed = subprocess.check_output(
             [*runner, "-c", code], cwd=folder, env=environment, text=True
@@ -59,7 +66,7 @@ def run_examples(found, folder):
 def test_examples_run(name, tmp_path):
     found = list(examples((ROOT / name).read_text()))
     assert found
-    run_examples(found, tmp_path)
+    run_examples(found, tmp_path, fresh=name == "README.md")
 
 
 COMMANDS = typer.main.get_command(app).commands
