@@ -1,6 +1,7 @@
 """Compiling on a spare core."""
 
 import os
+import pickle
 import time
 from functools import partial
 
@@ -8,14 +9,16 @@ import numpy as np
 import psutil
 import pytest
 
-from linearq_cli import segment
+from linearq_cli import segment, stat
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.segment.fit import solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy
 from linearq_cli.methods import smuce
+from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.parallel import machine
 from linearq_cli.methods.parallel.meanwhile import helpers_allowed, meanwhile
 from linearq_cli.model.setting import Setting
+from linearq_cli.workflows import examiner
 
 
 @pytest.fixture
@@ -67,3 +70,26 @@ def test_rehearsals_compile_the_kernels_of_a_real_fit_and_no_others():
     smuce.rehearse_fit(Setting.parse(noise="ar:phi=0.5"))
     smuce.rehearse_fit(Setting.parse("gamma:shape=2", "weights", min_length=4))
     assert all(real) and [set(k.signatures) for k in (greedy, solve, solve_gaussian)] == real
+
+
+@pytest.mark.parametrize(
+    ("options", "simulates"),
+    [
+        ({"mean": "auto", "sd": "auto"}, False),
+        ({"noise": "auto"}, False),
+        ({"noise": "unequal"}, False),
+        ({"noise": "ar:phi=0.5", "mean": "auto"}, True),
+        ({"family": "poisson", "mean": 3}, True),
+        ({"reps": 500}, True),
+    ],
+)
+def test_a_verdict_is_rehearsed_if_it_will_simulate(options, simulates, cache, monkeypatch):
+    sent, compiled = [], []
+    monkeypatch.setattr(
+        examiner, "meanwhile", lambda work: sent.append(pickle.dumps(work)) or meanwhile(work)
+    )
+    test = stat(np.random.default_rng(0).poisson(3, 100), 0.05, **options)
+    monkeypatch.setattr(Experiment, "compile", lambda self: compiled.append(self.n))
+    for rehearsal in sent:
+        pickle.loads(rehearsal)()
+    assert sent and compiled == [100] * simulates and (test.source == "simulated") == simulates

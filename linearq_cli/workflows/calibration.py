@@ -105,6 +105,9 @@ class Calibration:
     def _may_ship(self) -> bool:
         return self.table is None and self.reps is None and self.seed is None
 
+    def _may_ship_verdict(self, n: int, null: Setting) -> bool:
+        return self._may_ship and null.family.kind != "count" and null.nq in (None, n)
+
     def thresholds(self, n: int, null: Setting, alpha: float) -> tuple[Floats, str]:
         """A fit's threshold, or one for each length; and their source."""
         try:
@@ -169,7 +172,7 @@ class Calibration:
         """From the user's table, else the shipped ones where they are safe, else a simulation."""
         if self.table is not None:
             return self._by_levels(statistic, n, null, alphas)
-        if self._may_ship and null.family.kind != "count" and null.nq in (None, n):
+        if self._may_ship_verdict(n, null):
             curve = self.quantiles(null).curve(n, min(alphas), statistic)
             if curve is not None and all(map(curve.covers, alphas)):
                 found = [curve.threshold(alpha) for alpha in alphas]
@@ -222,7 +225,7 @@ class Calibration:
     def rehearse(self, n: int, setting: Setting) -> None:
         """Compile what a verdict's simulation needs, unless a table is likely to answer."""
         null = setting.null()
-        shipped = self._may_ship and null.family.kind != "count" and self.quantiles(null).alphas
+        shipped = self._may_ship_verdict(n, null) and self.quantiles(null).alphas
         if self.table is None and not shipped:
             Experiment(n, 0, (null,)).compile()
 

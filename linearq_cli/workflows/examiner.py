@@ -93,16 +93,13 @@ class Examiner:
             if {"sd", "phi"} <= recorded.keys():
                 learnt = Learnt(tame(y), Cover(recorded["phi"], setting.family.parameters["sd"]))
             else:
-                with meanwhile(
-                    partial(compute_statistics, np.ones(2), Setting.parse(), self.method)
-                ):
+                with meanwhile(self._rehearse_statistic):
                     learnt = _learn(y)
             y, setting = learnt.tamed.values, learnt.cover.apply(setting)
             if self.given.has("mean"):
                 y = _recentred(y, series.values, self.given.tested_value)
         setting = fit_setting(y, setting, estimated)
-        null = self._null_of(setting, frozenset() if learnt else estimated, pieces is not None)
-        rehearsal = partial(self.calibration.rehearse, y.size, null)
+        rehearsal = partial(self._rehearse_verdict, y.size, setting)
         with meanwhile(rehearsal) if self.alphas else nullcontext():
             results = compute_statistics(y, setting, self.method, pieces)
         settled = estimated | {"sd"} if setting.unequal else estimated
@@ -114,13 +111,20 @@ class Examiner:
             listener().hint(hint)
         return Finding(series, setting, estimated, pieces, learnt, results, hint is not None)
 
-    def _null(self, finding: Finding) -> Setting:
-        return self._null_of(finding.setting, finding.estimated, finding.pieces is not None)
+    def _rehearse_statistic(self) -> None:
+        compute_statistics(np.ones(2), Setting.parse(), self.method)
 
-    def _null_of(self, setting: Setting, estimated: frozenset[str], stepped: bool) -> Setting:
+    def _rehearse_verdict(self, n: int, setting: Setting) -> None:
+        estimated = frozenset() if self.setting.learns else self.estimated
+        self.calibration.rehearse(n, self._null(setting, estimated))
+
+    def _null(self, setting: Setting, estimated: frozenset[str]) -> Setting:
         estimated = frozenset() if self.setting.unequal else estimated  # see `judge`
         null = replace(setting, noise=self.setting.noise, estimated=estimated)
-        return for_step_functions(null) if stepped or null.learns else null
+        return for_step_functions(null) if self.steps is not None or null.learns else null
+
+    def _null_of(self, finding: Finding) -> Setting:
+        return self._null(finding.setting, finding.estimated)
 
     def judge(self, finding: Finding) -> Finding:
         """Under unequal variances, a loud stretch can pull the series' mean away from what a quiet
@@ -132,7 +136,7 @@ class Examiner:
             return finding
         y, setting = finding.series.values, finding.setting
         if setting.by_length:
-            known = self.calibration.by_length(y.size, self._null(finding), self.alphas)
+            known = self.calibration.by_length(y.size, self._null_of(finding), self.alphas)
             mean = best_mean(y, setting.intervals, lambda *own: -known.p_value(*own)[0])
         else:
             mean = best_mean(y, setting.intervals, penalised(setting, y.size))
@@ -142,7 +146,7 @@ class Examiner:
         )
 
     def _judged(self, finding: Finding) -> Finding:
-        null = finding.n, self._null(finding), self.alphas
+        null = finding.n, self._null_of(finding), self.alphas
         if self.setting.by_length:
             values = {length_of(own): own.statistic for own in finding.results}
             return replace(finding, judgements=self.calibration.judge_lengths(values, *null))
@@ -152,7 +156,9 @@ class Examiner:
 
     def adjust(self, findings: list[Finding], method: str) -> list[Finding]:
         count, alpha = len(findings), min(self.alphas)
-        nulls = {(f.n, self._null(f).null(), f.judgements[0].verdicts[0].source) for f in findings}
+        nulls = {
+            (f.n, self._null_of(f).null(), f.judgements[0].verdicts[0].source) for f in findings
+        }
         if (least := max(self.calibration.least_p(*null) for null in nulls)) * count > alpha:
             reps = max(reps_needed(alpha / count, null, n) for n, null, _ in nulls)
             fix = f"use --reps {reps} or more"
