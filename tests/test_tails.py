@@ -11,6 +11,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from linearq_cli import InputError, LinearqWarning, lookup, simulate, stat, table
+from linearq_cli.methods.null import experiment
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.model.setting import Setting
 
@@ -78,6 +79,15 @@ def test_an_estimated_sd_agrees_with_the_shipped_plain_rows():
         lookup(2100, 0.001, estimate="mean,sd"),
     )
     assert plain.ci_low - 0.02 < row.quantile < plain.ci_high + 0.02
+
+
+@pytest.mark.parametrize("options", [{}, {"penalty": "none"}, {"estimate": "mean"}])
+def test_the_search_of_longer_series_gives_the_same_bits(options, monkeypatch):
+    """So the checks above, which are of short series, hold for it too."""
+    scanned = tails(40, 1000, **options)
+    monkeypatch.setattr(experiment, "SCANNED", 0)
+    ranked = tails(40, 1000, **options)
+    assert np.array_equal([scanned.samples, scanned.weights], [ranked.samples, ranked.weights])
 
 
 def test_samples_do_not_depend_on_chunks_or_other_penalties():
