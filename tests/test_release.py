@@ -1,23 +1,34 @@
-"""What the released version answered and stored, replayed against this one."""
+"""What each released version answered and stored, replayed against this one."""
 
 import csv
-import inspect
 import json
+import re
 import shutil
 from importlib import import_module
 
 import pyarrow.parquet as pq
 import pytest
-from release import calls
+from release import RELEASES, calls
 
 import linearq_cli
 
-ANSWERS = json.loads((calls.RECORDS / "answers.json").read_text())
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
+
+
+def every(questions):
+    """Run a test for each release, and each of the `questions(release)`."""
+    cases = [
+        pytest.param(release, question, id=f"{release.version} {question}")
+        for release in RELEASES
+        for question in questions(release)
+    ]
+    return pytest.mark.parametrize(("release", "question"), cases)
 
 
 @pytest.fixture(autouse=True)
-def inputs(tmp_path):
-    calls.lay_inputs(tmp_path)
+def inputs(release, tmp_path, monkeypatch):
+    release.lay_inputs(tmp_path)
+    monkeypatch.chdir(tmp_path)
 
 
 def assert_same(now, then):
@@ -28,6 +39,8 @@ def assert_same(now, then):
     elif isinstance(then, list):
         for pair in zip(now, then, strict=True):
             assert_same(*pair)
+    elif isinstance(then, str) and re.fullmatch(r"(\d+\.\d+,)+\d+\.\d+", then):  # `thresholds`
+        assert_same(json.loads(f"[{now}]"), json.loads(f"[{then}]"))
     else:
         assert type(now) is type(then)
         assert now == (pytest.approx(then, rel=1e-12) if isinstance(then, float) else then)
@@ -47,61 +60,107 @@ def parsed(output):
     return [dict(enumerate(map(cell, line))) for line in csv.reader(output.splitlines())]
 
 
+def field_names(output):
+    first = parsed(output)[0]
+    return list(first if output.startswith("[") else first.values())
+
+
 def assert_answer(result, then):
     assert result.returncode == then["status"], result.stderr
     assert_same(parsed(result.stdout), parsed(then["output"]))
 
 
-@pytest.mark.parametrize("line", calls.COMMANDS)
-def test_commands(linearq, line):
-    assert_answer(linearq(line), ANSWERS["commands"][line])
+@every(lambda release: release.commands)
+def test_commands(linearq, release, question):
+    assert_answer(linearq(question), release.answers["commands"][question])
 
 
-@pytest.mark.parametrize("text", calls.EXPRESSIONS)
-def test_python_calls(text, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(calls.PRELUDE, names)
-    assert_same(json.loads(json.dumps(eval(text, names))), ANSWERS["expressions"][text])
+@every(lambda release: release.fields_only)
+def test_estimates_keep_their_fields(linearq, release, question):
+    result, then = linearq(question), field_names(release.answers["commands"][question]["output"])
+    assert result.returncode == 0, result.stderr
+    assert field_names(result.stdout)[: len(then)] == then
 
 
-@pytest.mark.parametrize("name", ANSWERS["signatures"])
-def test_arguments_keep_their_places_and_defaults(name):
-    parameters = inspect.signature(getattr(linearq_cli, name)).parameters.values()
-    now, then = [[p.name, p.kind.name, repr(p.default)] for p in parameters], ANSWERS["signatures"]
-    positional = [entry for entry in then[name] if entry[1] != "KEYWORD_ONLY"]
-    assert now[: len(positional)] == positional and all(entry in now for entry in then[name])
+@every(lambda release: release.answers.get("options", ()))
+def test_commands_keep_their_options(release, question):
+    assert set(calls.option_names()[question]) >= set(release.answers["options"][question])
 
 
-@pytest.mark.parametrize("module", calls.HOMES)
-def test_import_paths(module):
-    for name in calls.HOMES[module]:
-        found = getattr(import_module(f"linearq_cli.{module}"), name)
+@every(lambda release: release.expressions)
+def test_python_calls(release, question):
+    now = json.loads(json.dumps(calls.evaluate(question)))
+    assert_same(now, release.answers["expressions"][question])
+
+
+@every(lambda release: release.results)
+def test_results_keep_their_attributes(release, question):
+    result = calls.evaluate(question)
+    assert [n for n in release.answers["attributes"][question] if not hasattr(result, n)] == []
+
+
+@every(lambda release: release.answers["signatures"])
+def test_arguments_keep_their_places_and_defaults(release, question):
+    now = calls.signature(getattr(linearq_cli, question))
+    then = release.answers["signatures"][question]
+    positional = [entry for entry in then if entry[1] != "KEYWORD_ONLY"]
+    assert now[: len(positional)] == positional and all(entry in now for entry in then)
+
+
+@every(lambda release: release.homes)
+def test_import_paths(release, question):
+    for name in release.homes[question]:
+        found = getattr(import_module(f"linearq_cli.{question}"), name)
         assert callable(found) and getattr(linearq_cli, name, found) is found
 
 
-def test_a_released_checkpoint_resumes_and_its_table_grows(linearq, tmp_path):
-    table = tmp_path / "q.parquet"
-    shutil.copy(tmp_path / "old.parquet", table)
-    shutil.copy(calls.RECORDS / "checkpoint", tmp_path / ".q.parquet.checkpoint")
-    result = linearq(calls.KILLED, "--format csv --verbose")
-    assert_answer(result, ANSWERS["resumed"])
-    assert result.stderr.count("finished earlier") == 3 and "resuming with" in result.stderr
+@every_release
+def test_a_released_checkpoint_resumes_and_its_table_grows(linearq, release, tmp_path):
+    checkpoint = tmp_path / ".q.parquet.checkpoint"
+    shutil.copy("old.parquet", "q.parquet")
+    shutil.copy(release.folder / "checkpoint", checkpoint)
+    result = linearq(release.killed, "--format csv --verbose")
+    assert_answer(result, release.answers["resumed"])
+    assert result.stderr.count("finished earlier") == release.finished_cells
+    assert "resuming with" in result.stderr
+    assert not checkpoint.exists()  # a claim that was not understood would have kept it
 
 
-def test_a_released_table_grows_with_no_row_changed(linearq, tmp_path):
-    old = pq.read_table(tmp_path / "old.parquet")
-    linearq(calls.OLD_TABLE.replace("20,50", "20,35,50").replace("q.parquet", "old.parquet"))
-    new = pq.read_table(tmp_path / "old.parquet")
+@every(lambda release: release.tables)
+def test_a_released_table_grows_with_no_row_changed(linearq, release, question):
+    old = pq.read_table(question)
+    for options in release.tables[question]:
+        result = linearq("table", options, "--n 35 --output", question)
+        assert result.returncode == 0, result.stderr
+    new = pq.read_table(question)
     assert [row for row in new.to_pylist() if row["n"] != 35] == old.to_pylist()
-    assert (new.num_rows, new.schema) == (18, old.schema)
-    assert new.schema.metadata[b"linearq.format_version"] == b"1"
+    assert new["n"].to_pylist().count(35) == old["n"].to_pylist().count(50)
+    assert new.schema == old.schema
+    now, then = new.schema.metadata, old.schema.metadata
+    assert now[b"linearq.format_version"] == then[b"linearq.format_version"]
+    for penalty, digests in json.loads(then.get(b"linearq.penalties", "{}")).items():
+        assert [d for d in json.loads(now[b"linearq.penalties"])[penalty] if d[0] != 35] == digests
 
 
-def test_a_released_sample_cache_is_used(linearq, cache):
-    shutil.copytree(calls.RECORDS / "samples-1", cache / "samples-1")
+@every_release
+def test_a_released_sample_cache_is_used(linearq, release, cache):
+    shutil.copytree(release.folder / "samples-1", cache / "samples-1")
     before = {file: file.stat().st_ino for file in cache.glob("samples*/*")}
-    for line in calls.CACHED:
-        assert_answer(linearq(line), ANSWERS["cached"][line])
-    assert len(before) == 2  # a miss would have added or replaced a file
+    for line in release.cached:
+        assert_answer(linearq(line), release.answers["cached"][line])
+    assert len(before) == len(release.cached)  # a miss would have added or replaced a file
     assert {file: file.stat().st_ino for file in cache.glob("samples*/*")} == before
+
+
+@every(lambda release: [path.name for path in release.folder.glob("kernels/*")])
+def test_a_released_folder_of_kernels_does_no_harm(linearq, release, question, cache):
+    compiled = (cache / "kernels").resolve()
+    (cache / "kernels").unlink()
+    shutil.copytree(release.folder / "kernels", cache / "kernels")
+    for folder in compiled.iterdir():  # spares this test the compiling
+        if folder.name != question:
+            (cache / "kernels" / folder.name).symlink_to(folder)
+    line = release.cached[0]
+    assert_answer(linearq(line), release.answers["cached"][line])
+    (theirs,) = release.folder.glob(f"kernels/{question}/*")
+    assert (cache / theirs.relative_to(release.folder)).read_bytes() == theirs.read_bytes()
