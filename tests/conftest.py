@@ -9,6 +9,9 @@ import pytest
 from forked import run_forked
 from hypothesis import HealthCheck, settings
 
+from linearq_cli.model.listener import NOBODY
+from linearq_cli.model.messages import Spelling
+
 # Compiled kernels are kept between runs, but never in the user's own cache.
 CACHE = Path(__file__).parent.parent / "build" / "test-cache"
 os.environ["LINEARQ_CACHE"] = str(CACHE)
@@ -44,6 +47,12 @@ class Result(subprocess.CompletedProcess):
         assert self.stderr.count("error: ") == 1 and "Traceback" not in self.stderr
         assert all(word in self.stderr for word in words), self.stderr
         return True
+
+
+@pytest.fixture
+def shell_spelling(monkeypatch):
+    """Errors that are raised outside a public function read as they would in the shell."""
+    monkeypatch.setattr(NOBODY, "spelling", Spelling.SHELL)
 
 
 @pytest.fixture

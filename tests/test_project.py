@@ -15,6 +15,8 @@ from forked import run_forked
 
 from linearq_cli import statistic
 from linearq_cli.commands.app import app
+from linearq_cli.model.messages import Spelling
+from linearq_cli.model.options import Option
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -87,6 +89,8 @@ def test_docs_and_messages_name_exactly_the_real_options():
 
     assert named(PAGES) - {"--help", "--install-completion"} == real
     assert named(ROOT.glob("linearq_cli/**/*.py")) - {"--help", "--version"} == real
+    in_messages = {Spelling.SHELL.spell(option) for option in Option} | {"--no-header"}
+    assert in_messages == real - {"--dry-run", "--format", "--quiet", "--verbose"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -18,6 +18,9 @@ from hypothesis import strategies as st
 
 from linearq_cli.files.series import ReadOptions, read_series
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.messages import Spelling
+
+pytestmark = pytest.mark.usefixtures("shell_spelling")
 
 DATA = Path(__file__).parent / "data"
 CLEAN = "year,flow\n1871,1120.5\n1872,-963.25\n1873,1210\n1874,8.5\n"
@@ -48,7 +51,7 @@ def read_groups(content, **options):
             series.labels(np.arange(min(len(series.values), 10))),
             series.column,
             series.group,
-            "\n".join(warnings),
+            Spelling.SHELL.spell("\n".join(warnings)),
         )
         for series in groups
     ]

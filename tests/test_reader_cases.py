@@ -7,12 +7,15 @@ from test_reader import DATA
 from linearq_cli import segment
 from linearq_cli.files.series import ReadOptions, read_series
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.messages import Spelling
+
+pytestmark = pytest.mark.usefixtures("shell_spelling")
 
 
 def case(name, **options):
     warnings = []
     found = read_series(DATA / "cases" / name, ReadOptions(**options), warnings.append)
-    return found, "\n".join(warnings)
+    return found, Spelling.SHELL.spell("\n".join(warnings))
 
 
 def last_of_each_segment(series):

@@ -23,6 +23,8 @@ from test_reader import CLEAN, FLOW, YEARS, parquet, read, read_groups
 from linearq_cli.files.series import ReadOptions, series_from_arrow
 from linearq_cli.model.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("shell_spelling")
+
 RAW = CLEAN.encode()
 FRAME = pd.DataFrame({"year": range(1871, 1875), "flow": FLOW})
 RECORDS = FRAME.to_dict("records")

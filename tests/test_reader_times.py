@@ -11,6 +11,9 @@ from test_reader import read, read_groups
 from linearq_cli.files.series import ReadOptions, series_from_arrow
 from linearq_cli.files.series.column import SMALL
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.messages import Spelling
+
+pytestmark = pytest.mark.usefixtures("shell_spelling")
 
 START = datetime.datetime(1999, 11, 27, 9, 5, 7)
 
@@ -26,7 +29,7 @@ def of_table(options=None, **columns):
     size = len(next(iter(columns.values())))
     table = pa.table({**columns, "y": np.arange(size) % 7 + 0.5})
     found = series_from_arrow(table, ReadOptions(**options or {}), warnings.append)
-    return found[0], np.arange(len(found[0].values)), "\n".join(warnings)
+    return found[0], np.arange(len(found[0].values)), Spelling.SHELL.spell("\n".join(warnings))
 
 
 def spelt(pattern, count=40, step=datetime.timedelta(days=37, hours=7, minutes=11)):

@@ -9,6 +9,8 @@ from test_reader import CLEAN, FLOW, YEARS, npy, parquet, read, read_groups, tab
 from linearq_cli.files.series.column import SMALL
 from linearq_cli.model.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("shell_spelling")
+
 NOISE = np.random.default_rng(0).normal(size=60).round(2)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from linearq_cli.commands.signals import last_words
 from linearq_cli.commands.terminal import say
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.options import Option
 
 
 def reporting(command: Callable[..., None]) -> Callable[..., None]:
@@ -26,10 +27,13 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             _abandon_output()
             status = 141
         except LinearqError as error:
-            say(f"error: {error}")
+            say(f"error: {error.marked}")
             status = 2 if isinstance(error, InputError) else 1
         except MemoryError:
-            say("error: out of memory; use a shorter series, fewer --jobs or a larger machine")
+            say(
+                f"error: out of memory; use a shorter series, fewer {Option.jobs} or a larger "
+                "machine"
+            )
             status = 1
         except OSError as error:
             _abandon_output()

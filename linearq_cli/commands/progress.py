@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from linearq_cli.model.listener import Reading
+from linearq_cli.model.listener import Progress
 from linearq_cli.model.numbers import spell_seconds
 
 _DELAY = 0.5
 
 
 @contextmanager
-def showing(read: Callable[[], Reading | None]) -> Iterator[None]:
+def showing(read: Callable[[], Progress | None]) -> Iterator[None]:
     """Rich's own thread calls `read`, so the display moves while a kernel runs."""
     from rich.console import Console, Group
     from rich.live import Live

@@ -6,21 +6,26 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import datetime
 
 from linearq_cli.commands.progress import showing
-from linearq_cli.model.listener import Listener, Reading, printable
+from linearq_cli.model.listener import Listener, Progress, printable
+from linearq_cli.model.messages import Spelling
 
 
 def on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def say(text: str) -> None:
+def say(marked: str) -> None:
+    """Print a message, spelled for the shell and made safe to show."""
+    lines = Spelling.SHELL.spell(marked).split("\n")
     if sys.stderr is not None:
         with suppress(OSError):
-            print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+            print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
 class Messages(Listener):
     """Warnings and hints, each shown once. --quiet leaves only errors."""
+
+    spelling = Spelling.SHELL
 
     def __init__(self, quiet: bool, verbose: bool = False) -> None:
         self._quiet, self._verbose = quiet, verbose
@@ -45,7 +50,7 @@ class Messages(Listener):
     def tell(self, text: str) -> None:
         self._once(text)
 
-    def following(self, read: Callable[[], Reading | None]) -> AbstractContextManager[None]:
+    def following(self, read: Callable[[], Progress | None]) -> AbstractContextManager[None]:
         return showing(read) if self._live else nullcontext()
 
     def log(self, text: str) -> None:

@@ -10,6 +10,7 @@ from filelock import lock_descriptor
 
 from linearq_cli.files.atomic import sibling
 from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.options import Option
 
 _NO_LINK = getattr(os, "O_NOFOLLOW", 0)
 
@@ -23,7 +24,8 @@ def table_lock(table: Path, wait: bool) -> Iterator[None]:
         try:
             if not _acquire(descriptor, path, wait):
                 raise LinearqError(
-                    f"another linearq run is writing {table}; try again later, or add --wait"
+                    f"another linearq run is writing {table}; try again later, or add "
+                    f"{Option.wait(True)}"
                 )
             # The last holder removed the file. A lock on that removed file excludes nobody.
             if not _is_at(descriptor, path):
@@ -67,8 +69,8 @@ def _acquire(descriptor: int, path: Path, wait: bool) -> bool:
                 path.unlink()
         raise LinearqError(
             f"the file system of {path.parent} cannot lock files ({error.strerror}), so two runs "
-            "could undo each other's rows; put --output on a local disk, or mount this one with "
-            "support for flock"
+            f"could undo each other's rows; put {Option.output} on a local disk, or mount this one "
+            "with support for flock"
         ) from error
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from linearq_cli.files.atomic import check_writable, replacing
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 from linearq_cli.pictures.canvas import require_matplotlib
 
 
@@ -15,9 +16,9 @@ def check_picture(path: Path | None, source: Path | None) -> Path | None:
     """Refuse, before the work starts, a picture that could not be made."""
     if path is not None:
         if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
+            raise InputError(f"{Option.plot(path)}: the name must end in .png, .svg or .pdf")
         require_matplotlib()
-        check_writable(path, "--plot", source)
+        check_writable(path, Option.plot, source)
     return path
 
 

@@ -16,6 +16,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
 from linearq_cli.model.noise import Noise
 from linearq_cli.model.numbers import parse_positive, parse_real, parse_whole
+from linearq_cli.model.options import Option
 from linearq_cli.model.records import record
 
 
@@ -30,9 +31,9 @@ class Step(NamedTuple):
 
 def as_steps(signal: Any) -> list[Step]:
     """Steps with `end` and `value`, and maybe `start` and `group`: in a file, or as rows."""
-    name = f" {signal}" if isinstance(signal, str | PathLike) else ""
+    is_file = isinstance(signal, str | PathLike)
     try:
-        records = _file_records(Path(signal)) if name else _rows_records(signal)
+        records = _file_records(Path(signal)) if is_file else _rows_records(signal)
         if not all(isinstance(r, dict) and {"end", "value"} <= r.keys() for r in records or [{}]):
             raise InputError("each step needs an end and a value")
         return [
@@ -47,10 +48,10 @@ def as_steps(signal: Any) -> list[Step]:
             for row in records
         ]
     except (ValueError, TypeError) as error:
-        cause = str(error).rsplit("; ", 1)[0]  # the reader's advice is about the series' options
-        raise InputError(
-            f"--signal{name}: {cause}; give the steps as segment gives them"
-        ) from error
+        message = error.marked if isinstance(error, InputError) else str(error)
+        cause = message.rsplit("; ", 1)[0]  # the reader's advice is about the series' options
+        option = Option.signal(signal) if is_file else Option.signal
+        raise InputError(f"{option}: {cause}; give the steps as segment gives them") from error
 
 
 def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
@@ -73,7 +74,7 @@ def _file_records(path: Path) -> list[Any]:
     data = load(path, None)
     if data[:64].to_pybytes().lstrip().startswith(b"["):
         return json.loads(data.to_pybytes())
-    return _table_records(data, lambda text: warn(f"--signal: {text}"))
+    return _table_records(data, lambda text: warn(f"{Option.signal}: {text}"))
 
 
 def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:

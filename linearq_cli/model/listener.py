@@ -1,4 +1,4 @@
-"""Whoever hears of a job's warnings and progress: the shell's user, or a Python program."""
+"""Where a job's warnings and progress go: to the shell's user, or to a Python program."""
 
 import logging
 import re
@@ -6,36 +6,41 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
-Reading = tuple[float, list[str]]  # the share that is done, and what is being worked on
+from linearq_cli.model.messages import Spelling
+
+Progress = tuple[float, list[str]]  # the share that is done, and what is being worked on
 
 # Control characters, and the marks that reorder text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    """Text from a file, made safe to show."""
+    """Escape the characters that would let text from a file control or garble a terminal."""
     return _UNSAFE.sub(lambda match: ascii(match.group())[1:-1], text)
 
 
 class Listener:
-    """This one only keeps a log. Messages name the shell's flags, whoever is listening."""
+    """Receives the messages of a job, as marked texts. This base class only keeps a log."""
+
+    spelling = Spelling.PYTHON
 
     def warn(self, text: str) -> None:
-        """The result may not be what the user takes it for."""
+        """Say that the result may not be what the user takes it for."""
 
     def hint(self, text: str) -> None:
-        """The user probably meant something else."""
+        """Say that the user probably meant something else."""
 
     def note(self, text: str) -> None:
-        """For someone who is watching; never for cron's mail."""
+        """Say something to a user who is watching a terminal, but never in cron's mail."""
 
     def tell(self, text: str) -> None:
-        """A summary that the user asked for."""
+        """Give a summary that the user asked for."""
 
     def log(self, text: str) -> None:
-        logging.getLogger("linearq").info(text)
+        """Record a step of a long run."""
+        logging.getLogger("linearq").info(self.spelling.spell(text))
 
-    def following(self, read: Callable[[], Reading | None]) -> AbstractContextManager[None]:
+    def following(self, read: Callable[[], Progress | None]) -> AbstractContextManager[None]:
         """While this is open, another thread may call `read` to show the progress."""
         return nullcontext()
 
@@ -45,6 +50,7 @@ _current = ContextVar("listener", default=NOBODY)
 
 
 def listener() -> Listener:
+    """Return the listener of the job that is running."""
     return _current.get()
 
 
@@ -54,6 +60,7 @@ def warn(text: str) -> None:
 
 @contextmanager
 def heard_by(who: Listener) -> Iterator[None]:
+    """Send the messages of this block to `who`."""
     token = _current.set(who)
     try:
         yield

@@ -9,12 +9,13 @@ from itertools import islice
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import NEARBY, Column, Table
-from linearq_cli.files.series.messages import Warn, listing, quote
+from linearq_cli.files.series.messages import Warn, as_given, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.roles import Role, could_be_measured, named_like_time, role
 from linearq_cli.files.series.times.parts import part_name
 from linearq_cli.files.series.values.codes import without_texts, words
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 RoleOf = Callable[[Column], Role]
 
@@ -30,32 +31,39 @@ class Choice:
 
 def choose(table: Table, options: ReadOptions, warn: Warn) -> Choice:
     columns, role_of = table.columns, cache(role)
-    by = None if options.by is None else _find(columns, options.by, "--by")
+    by = None if options.by is None else _find(columns, options.by, Option.by)
     columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
-    time = None if options.time is None else _find(columns, options.time, "--time")
+    time = None if options.time is None else _find(columns, options.time, Option.time)
     rest = [column for column in columns if column is not by and column is not time]
     if options.columns:
-        values = list(dict.fromkeys(_find(columns, name, "--column") for name in options.columns))
+        values = list(
+            dict.fromkeys(_find(columns, name, Option.column) for name in options.columns)
+        )
     elif len(rest) <= 1:
         values = (rest or columns)[:1]
     else:
         values = [_guess(rest, role_of, warn)]
-    for option, column in ("--by", by), ("--time", time):
+    for option, column in (Option.by, by), (Option.time, time):
         if column is not None and column in values:
-            raise InputError(f"{option} {quote(column.name)} is the column of values; name another")
+            raise InputError(
+                f"{as_given(option, column.name)} is the column of values; name another"
+            )
     if time is not None and time is by:
-        raise InputError(f"--time and --by both name {quote(time.name)}; name another for one")
+        raise InputError(
+            f"{Option.time} and {Option.by} both name {quote(time.name)}; name another for one"
+        )
     for column in values if table.text and options.header is None else []:
         if cells.resembles_number(column.title or ""):
             warn(
-                f"took {quote(column.name)} for the column's name, but it looks like a value; "
-                "give --header if it is a name, or --no-header if not"
+                f"took {quote(column.name)} for the column's name, but it looks like a value; give "
+                f"{Option.header(True)} if it is a name, or {Option.header(False)} if not"
             )
     others = [column for column in rest[:NEARBY] if column not in values]
     time = _time(others, role_of, options) if time is None else time
     if options.sort and time is None:
         raise InputError(
-            f"--sort found no column of times among {_names(columns)}; name one with --time"
+            f"{Option.sort(True)} found no column of times among {_names(columns)}; name one with "
+            f"{Option.time}"
         )
     ordered = time is not None and bool(
         options.time or not time.title or role_of(time) is Role.TIME
@@ -93,7 +101,7 @@ def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
         if column.unit and column is not chosen:
             warn(
                 f"passed over the column {quote(column.name)}, which holds "
-                f"{quote(column.sample[0])}, and read {quote(chosen.name)}; --column chooses"
+                f"{quote(column.sample[0])}, and read {quote(chosen.name)}; {Option.column} chooses"
             )
     return chosen
 
@@ -115,7 +123,7 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
             if roles[column] is Role.EVEN or aside or (late and could_be_measured(column)):
                 warn(
                     f"took the column {quote(column.name)} for an index and read "
-                    f"{quote(candidates[0].name)}; --column chooses"
+                    f"{quote(candidates[0].name)}; {Option.column} chooses"
                 )
         return candidates[0]
     if not candidates:
@@ -127,7 +135,8 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
             return spoilt[-1]
         if not roles:
             raise InputError(
-                f"no column holds numbers (found {_names(columns)}); check --delimiter and --skip"
+                f"no column holds numbers (found {_names(columns)}); check {Option.delimiter} and "
+                f"{Option.skip}"
             )
         if len(roles) == 1:
             (column,) = roles
@@ -141,11 +150,11 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
     raise InputError(
         f"several columns hold numbers: {_names(candidates or list(roles))}; "
         + ("if a series runs along a row, transpose the table, or else " if across else "")
-        + "choose one with --column"
+        + f"choose one with {Option.column}"
     )
 
 
-def _find(columns: list[Column], wanted: str, option: str) -> Column:
+def _find(columns: list[Column], wanted: str, option: Option) -> Column:
     """By exact name, then by name in any case and spacing, then by number."""
     for found in (
         [column for column in columns if column.title == wanted],
@@ -156,13 +165,13 @@ def _find(columns: list[Column], wanted: str, option: str) -> Column:
             return found[0]
         if found:
             places = ", ".join(str(column.place) for column in found[:12])
-            raise InputError(f"{option} {quote(wanted)} fits columns {places}; give its number")
+            raise InputError(f"{as_given(option, wanted)} fits columns {places}; give its number")
     if columns[0].title is None:
         raise InputError(
-            f"{option} {quote(wanted)}: found no header, so give a number from 1 to "
-            f"{len(columns)}, or --header if the first row names the columns"
+            f"{as_given(option, wanted)}: found no header, so give a number from 1 to "
+            f"{len(columns)}, or {Option.header(True)} if the first row names the columns"
         )
-    raise InputError(f"{option} {quote(wanted)}: no such column; the input has {_names(columns)}")
+    raise InputError(f"{as_given(option, wanted)}: no such column; the input has {_names(columns)}")
 
 
 def _folded(name: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 Warn = Callable[[str], None]
 
@@ -14,9 +15,14 @@ def quote(text: str, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
-def argument(text: str) -> str:
-    """A value to suggest after an option: bare if a shell would take it so."""
-    return text if re.fullmatch(r"[\w.+-]{1,40}", text) else quote(text)
+def as_given(option: Option, text: str) -> str:
+    """Name an option with the text that the user gave for it, in quotes."""
+    return option(text, quote(text))
+
+
+def suggested(option: Option, text: str) -> str:
+    """Name an option with a text from the file, in quotes only if a shell needs them."""
+    return option(text) if re.fullmatch(r"[\w.+-]{1,40}", text) else as_given(option, text)
 
 
 def listing(texts: Sequence[str], limit: int = 12) -> str:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from linearq_cli.files.series.messages import quote
+from linearq_cli.files.series.messages import as_given, quote
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_whole
+from linearq_cli.model.options import Option
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _MAX_SKIP = 10**9
@@ -37,31 +38,33 @@ class ReadOptions:
 def checked(options: ReadOptions) -> ReadOptions:
     """Refuse bad options, and turn names such as `tab` into characters."""
     if options.missing not in ("drop", "error"):
-        raise InputError(f"--missing must be drop or error, not {quote(str(options.missing))}")
+        raise InputError(
+            f"{Option.missing} must be drop or error, not {quote(str(options.missing))}"
+        )
     for name in "by", "time", "sheet", "delimiter", "decimal", "encoding":
         if not isinstance(value := getattr(options, name), str | None):
-            raise InputError(f"--{name} must be text, not {quote(repr(value))}")
+            raise InputError(f"{Option[name]} must be text, not {quote(repr(value))}")
     if options.sort not in (True, False):
-        raise InputError(f"--sort is either on or off, not {quote(repr(options.sort))}")
+        raise InputError(f"{Option.sort} is either on or off, not {quote(repr(options.sort))}")
     if options.encoding is not None:
         try:
             "0".encode(options.encoding)
         except (LookupError, ValueError):
             raise InputError(
-                f"--encoding {quote(options.encoding)} is not a known text encoding; "
-                "try utf-8, utf-16 or cp1252"
+                f"{as_given(Option.encoding, options.encoding)} is not a known text "
+                "encoding; try utf-8, utf-16 or cp1252"
             ) from None
     return replace(
         options,
-        column=_texts(options.column, "--column") or None,
+        column=_texts(options.column, Option.column) or None,
         delimiter=_delimiter(options.delimiter),
         decimal=_decimal(options.decimal),
-        na=tuple(code.strip() for code in _texts(options.na, "--na")),
-        skip=parse_whole(options.skip, "--skip", 0, _MAX_SKIP),
+        na=tuple(code.strip() for code in _texts(options.na, Option.na)),
+        skip=parse_whole(options.skip, Option.skip, 0, _MAX_SKIP),
     )
 
 
-def _texts(given: object, option: str) -> tuple[str, ...]:
+def _texts(given: object, option: Option) -> tuple[str, ...]:
     entries = () if given is None else given if isinstance(given, tuple | list) else (given,)
     for entry in entries:
         if not isinstance(entry, str):
@@ -80,12 +83,13 @@ def _delimiter(given: str | None) -> str | None:
         or delimiter in '"\r\n\0'
     ):
         raise InputError(
-            f"--delimiter must be one punctuation character, tab or space, not {quote(given)}"
+            f"{Option.delimiter} must be one punctuation character, tab or space, not "
+            f"{quote(given)}"
         )
     return delimiter
 
 
 def _decimal(given: str | None) -> str | None:
     if given is not None and given.lower() not in _DECIMALS:
-        raise InputError(f"--decimal must be '.' or ',', not {quote(given)}")
+        raise InputError(f"{Option.decimal} must be '.' or ',', not {quote(given)}")
     return given and _DECIMALS[given.lower()]

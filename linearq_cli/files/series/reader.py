@@ -112,7 +112,7 @@ def _with_values(
         except NoValues as error:
             empty.append((each.column.name, error))
     if empty and (not usable or policy == "error"):
-        raise InputError(str(empty[0][1]))
+        raise InputError(empty[0][1].marked)
     if empty:
         names = listing([name for name, _ in empty])
         warn(f"left out {counted(len(empty), 'column')} with no values: {names}")

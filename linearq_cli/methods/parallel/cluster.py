@@ -13,6 +13,7 @@ from linearq_cli.methods.parallel.parcel import sending
 from linearq_cli.methods.parallel.pools import Pool
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import listener
+from linearq_cli.model.options import Option
 
 PATIENCE_SECONDS = 30.0  # without a worker, before a warning
 _RECOUNT_SECONDS = 1.0  # the scheduler's answer lists every worker, so it is not asked each time
@@ -25,7 +26,7 @@ def dask_cluster(address: str) -> Iterator[Pool]:
         from distributed.comm import resolve_address
     except ImportError as error:
         raise InputError(
-            '--scheduler needs Dask; in the source folder run: pip install ".[dask]"'
+            f'{Option.scheduler} needs Dask; in the source folder run: pip install ".[dask]"'
         ) from error
     for name in "distributed", "distributed.client":  # failures are reported below, once
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -34,8 +35,8 @@ def dask_cluster(address: str) -> Iterator[Pool]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler {address}: cannot connect ({error}); give a running scheduler's address, "
-            "such as tcp://127.0.0.1:8786"
+            f"{Option.scheduler(address)}: cannot connect ({error}); give a running scheduler's "
+            "address, such as tcp://127.0.0.1:8786"
         ) from error
     try:
         yield Pool(sending(partial(_submit, client, address)), _capacity(client, address))

@@ -11,7 +11,7 @@ from typing import Any
 
 from linearq_cli.methods.parallel.pools import Pool
 from linearq_cli.methods.parallel.task import Floats, Task
-from linearq_cli.model.listener import Reading
+from linearq_cli.model.listener import Progress
 
 _IDLE_SECONDS = 1.0  # with no result, before looking for workers that have joined
 _LEAST_SHARE = 0.05  # of the usual size, for the last chunks
@@ -49,7 +49,7 @@ class Coordinator:
         again = self._resumed + self._done if self._has_grown else 0.0
         return pace * (self._total - self._done + again)
 
-    def progress(self) -> Reading:
+    def progress(self) -> Progress:
         """Another thread may call this."""
         lines = [
             f"{task.experiment}: {task.reps - task.missing:,} of {task.reps:,} replications"

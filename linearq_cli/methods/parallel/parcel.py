@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 
 from linearq_cli.methods.parallel.task import Floats, Task
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.options import Option
 from linearq_cli.sources import source_digest
 
 
@@ -47,8 +48,8 @@ def _pack(task: Task) -> bytes:
         return bytes(dumps(work))
     except Exception as error:
         raise InputError(
-            f"your function cannot be sent to a worker ({error}); define it at the top level of "
-            "a module, or use --jobs 1 and no --scheduler"
+            f"your function cannot be sent to a worker ({error}); define it at the top level of a "
+            f"module, or use {Option.jobs(1)} and no {Option.scheduler}"
         ) from error
 
 
@@ -75,4 +76,4 @@ def _run(code: str, packed: bytes, first: int, count: int) -> tuple[Floats, floa
         work.confirm(evidence)
         return work.run(first, count)
     except LinearqError as error:
-        raise type(error)(f"a worker on {socket.gethostname()} refused: {error}") from None
+        raise type(error)(f"a worker on {socket.gethostname()} refused: {error.marked}") from None

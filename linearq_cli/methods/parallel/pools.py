@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.options import Option
 
 
 class Pool(NamedTuple):
@@ -49,7 +50,8 @@ def local_processes(workers: int) -> Iterator[Pool]:
         yield Pool(sending(executor.submit), lambda: workers + 1)
     except BrokenExecutor as error:
         raise LinearqError(
-            "a worker was killed; run the command again, with fewer --jobs if memory ran out"
+            f"a worker was killed; run the command again, with fewer {Option.jobs} if memory ran "
+            "out"
         ) from error
     finally:
         executor.shutdown(kill_workers=True)

@@ -12,6 +12,7 @@ from linearq_cli.methods.parallel.task import Floats, Task
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import listener
 from linearq_cli.model.numbers import parse_whole, spell_bytes, spell_seconds
+from linearq_cli.model.options import Option
 
 POOL_SECONDS = 2.0  # less work than this is done before a pool would have paid for itself
 MAX_SECONDS = 365 * 86400.0
@@ -24,7 +25,7 @@ class Resources:
 
     @classmethod
     def parse(cls, jobs: object, scheduler: str | None) -> "Resources":
-        return cls(None if jobs is None else parse_whole(jobs, "--jobs", 1, 4096), scheduler)
+        return cls(None if jobs is None else parse_whole(jobs, Option.jobs, 1, 4096), scheduler)
 
 
 class Plan(NamedTuple):
@@ -46,7 +47,7 @@ def plan_work(tasks: Sequence[Task], resources: Resources) -> Plan:
         if largest.memory > free + machine.interpreter_memory():
             raise InputError(
                 f"{largest} needs {spell_bytes(largest.memory + samples)} of memory, and "
-                f"{spell_bytes(free + samples)} is available; lower --n or --reps"
+                f"{spell_bytes(free + samples)} is available; lower {Option.n} or {Option.reps}"
             )
         if seconds > POOL_SECONDS:
             fit = max(1, free // largest.memory)
@@ -55,13 +56,15 @@ def plan_work(tasks: Sequence[Task], resources: Resources) -> Plan:
             )
             if workers > fit:
                 raise InputError(
-                    f"--jobs {workers} needs {spell_bytes(workers * largest.memory)} of memory for "
-                    f"{largest}, and {spell_bytes(free)} is available; use --jobs {fit}"
+                    f"{Option.jobs(workers)} needs {spell_bytes(workers * largest.memory)} of "
+                    f"memory for {largest}, and {spell_bytes(free)} is available; use "
+                    f"{Option.jobs(fit)}"
                 )
     if seconds > MAX_SECONDS:
         raise InputError(
             f"this would take about {spell_seconds(seconds)} on one core, and the limit is "
-            f"{spell_seconds(MAX_SECONDS)}; ask for fewer or smaller --n, or fewer --reps"
+            f"{spell_seconds(MAX_SECONDS)}; ask for fewer or smaller {Option.n}, or fewer "
+            f"{Option.reps}"
         )
     for task in tasks:
         task.experiment.check()

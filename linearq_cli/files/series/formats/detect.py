@@ -11,6 +11,7 @@ from linearq_cli.files.series.text.delimited import read_delimited
 from linearq_cli.files.series.text.encoding import to_utf8
 from linearq_cli.files.series.text.records import skip_lines
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # Any other zip has been unpacked.
 
@@ -34,13 +35,15 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
         return read_json(data, options, warn)
     if options.sheet is not None:
-        raise InputError("--sheet is for workbooks and JSON, but the input is a table of text")
+        raise InputError(
+            f"{Option.sheet} is for workbooks and JSON, but the input is a table of text"
+        )
     return read_delimited(data, options, warn)
 
 
 def refuse_layout(options: ReadOptions, what: str) -> None:
     """Ignoring these options would analyse other rows than the user meant."""
     if options.sheet is not None:
-        raise InputError(f"--sheet is for workbooks and JSON, not {what}; leave it out")
+        raise InputError(f"{Option.sheet} is for workbooks and JSON, not {what}; leave it out")
     if options.skip:
-        raise InputError(f"--skip is for text and workbooks, not {what}; leave it out")
+        raise InputError(f"{Option.skip} is for text and workbooks, not {what}; leave it out")

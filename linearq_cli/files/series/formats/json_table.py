@@ -12,9 +12,10 @@ from linearq_cli.files.series.column import Column, Table
 from linearq_cli.files.series.formats.json_shapes import Field, Found, records, tables
 from linearq_cli.files.series.formats.json_text import parse_json
 from linearq_cli.files.series.limits import check_width
-from linearq_cli.files.series.messages import Warn, listing, quote
+from linearq_cli.files.series.messages import Warn, as_given, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 
 def read_json(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
@@ -38,7 +39,7 @@ def _chosen(found: list[Found], options: ReadOptions) -> Found:
         fitting = [table for table in found if table.path == options.sheet]
         if not fitting:
             raise InputError(
-                f"--sheet {quote(options.sheet)}: no such table in the JSON"
+                f"{as_given(Option.sheet, options.sheet)}: no such table in the JSON"
                 + (f", which has {paths}" if len(found) > 1 else ", which has only one")
             )
         return fitting[0]
@@ -50,7 +51,7 @@ def _chosen(found: list[Found], options: ReadOptions) -> Found:
     if len(found) > 1:
         sizes = (f"{quote(t.path)} of length {len(t.fields[0].values)}" for t in found[:12])
         raise InputError(
-            f"the JSON holds several tables: {', '.join(sizes)}; choose one with --sheet, "
+            f"the JSON holds several tables: {', '.join(sizes)}; choose one with {Option.sheet}, "
             "or give columns of one table the same length"
         )
     return found[0]

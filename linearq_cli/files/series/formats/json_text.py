@@ -9,6 +9,7 @@ import pyarrow as pa
 from linearq_cli.files.series.limits import MAX_DEPTH
 from linearq_cli.files.series.messages import quote
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _HEAD = 1 << 16
 _GAP = r"(?:[\s\x1e\ufeff]|(?:#|//|```)[^\r\n]*+)*+"  # blanks, comments and code fences
@@ -30,8 +31,8 @@ def is_json(data: pa.Buffer, skipped: int) -> bool:
     if records := _RECORD_LINES.search(head):
         above = skipped + head.count("\n", 0, records.start())
         raise InputError(
-            f"line {above + 1} starts JSON records, below other text; give --skip {above}, "
-            "or --delimiter if the input is a table"
+            f"line {above + 1} starts JSON records, below other text; give {Option.skip(above)}, "
+            f"or {Option.delimiter} if the input is a table"
         )
     return False
 
@@ -51,8 +52,8 @@ def parse_json(data: pa.Buffer, skipped: int) -> Any:
         rest = text[error.pos : error.pos + 20]
         where = f"at {quote(rest)}" if rest.strip() else "where it ends too early"
         raise InputError(
-            f"line {skipped + error.lineno} is not valid JSON, {where}; correct it, "
-            "or give --delimiter or --skip if the input is a table"
+            f"line {skipped + error.lineno} is not valid JSON, {where}; correct it, or give "
+            f"{Option.delimiter} or {Option.skip} if the input is a table"
         ) from None
     except InputError:
         raise

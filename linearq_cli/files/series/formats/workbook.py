@@ -15,10 +15,11 @@ import pyarrow as pa
 from linearq_cli.files.series import arrays
 from linearq_cli.files.series.column import Table
 from linearq_cli.files.series.limits import SHEET_MEMORY
-from linearq_cli.files.series.messages import Warn, listing, quote
+from linearq_cli.files.series.messages import Warn, as_given, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.delimited import read_delimited
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.options import Option
 
 
 def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
@@ -37,15 +38,19 @@ def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
     first, _, text = child.stdout.partition(b"\n")
     sheets, fitting = json.loads(first)
     if len(fitting) > 1:
-        raise InputError(f"several sheets hold data: {listing(fitting)}; choose one with --sheet")
+        raise InputError(
+            f"several sheets hold data: {listing(fitting)}; choose one with {Option.sheet}"
+        )
     if not fitting and options.sheet is not None:
         raise InputError(
-            f"--sheet {quote(options.sheet)}: no such sheet; the workbook has {listing(sheets)}"
+            f"{as_given(Option.sheet, options.sheet)}: no such sheet; the workbook has "
+            f"{listing(sheets)}"
         )
     if not text.strip(b',"\r\n'):
         where = f" below row {options.skip}" if options.skip else ""
         raise InputError(
-            f"the sheet is empty{where}; the workbook has {listing(sheets)}, and --sheet chooses"
+            f"the sheet is empty{where}; the workbook has {listing(sheets)}, and {Option.sheet} "
+            "chooses"
         )
     table = read_delimited(arrays.to_buffer(text), replace(options, delimiter=","), warn)
     return replace(table, stored=True)

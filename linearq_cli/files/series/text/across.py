@@ -10,6 +10,7 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.plain import plain_records
 from linearq_cli.files.series.text.records import Record
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _FEWEST = 5  # times in a header, before they are taken for such
 
@@ -34,7 +35,7 @@ def series_across(records: list[Record], options: ReadOptions, warn: Warn) -> Ac
         raise InputError(
             f"each series runs along a row, from {quote(head.get(span[0]))} to "
             f"{quote(head.get(span[-1]))}; keep the header and one row, or transpose the table "
-            "(--header with --column reads down a column instead)"
+            f"({Option.header(True)} with {Option.column} reads down a column instead)"
         )
     if options.by:
         return None

@@ -18,6 +18,7 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.layout import Layout, find_layout
 from linearq_cli.files.series.text.records import is_comment, split
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _TAIL = 4096
 _FOOTER = re.compile(rb"(?:[\r\n]```|\x1a)\s*\Z")
@@ -125,8 +126,8 @@ def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
     if shifted or foreign or any(fields[width:]):
         raise InputError(
             f"row {row} has {counted(len(fields), 'field')} instead of {width}: "
-            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check --delimiter "
-            "and --skip"
+            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check "
+            f"{Option.delimiter} and {Option.skip}"
         )
     return fields[:width] + [""] * (width - len(fields))
 

@@ -9,6 +9,7 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import split, usual_width
 from linearq_cli.files.series.values.quantities import quantity
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 # Commas and spaces come last because they also occur inside numbers.
 _CANDIDATES = "\t;|, "
@@ -94,12 +95,16 @@ def _separates(lines: list[str], delimiter: str, options: ReadOptions, warn: War
         if len(heads[0]) == 4 and not above:
             return True
         if not above:
-            warn(f"read {quote(cut[0])} as two columns; --decimal ',' makes it one number")
+            warn(
+                f"read {quote(cut[0])} as two columns; {Option.decimal.quoted(',')} makes it one "
+                "number"
+            )
             return True
     elif above or ragged or any(re.search(rf"{delimiter}0\d|^-0,", line) for line in cut):
         return False
-    name = "space" if delimiter == " " else "','"
+    two = Option.delimiter("space") if delimiter == " " else Option.delimiter.quoted(",")
     raise InputError(
-        f"{quote(cut[0])} could be one number or two; give --delimiter {name} for two columns, "
-        "or name the decimal mark of one number with --decimal ',' or --decimal '.'"
+        f"{quote(cut[0])} could be one number or two; give {two} for two "
+        f"columns, or name the decimal mark of one number with {Option.decimal.quoted(',')} or "
+        f"{Option.decimal.quoted('.')}"
     )

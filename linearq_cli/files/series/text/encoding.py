@@ -8,6 +8,7 @@ import pyarrow as pa
 from linearq_cli.files.series.arrays import to_buffer
 from linearq_cli.files.series.messages import Warn
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _SAMPLE = 8192
 _MARKS = {  # UTF-32 comes first because its mark begins with that of UTF-16.
@@ -36,12 +37,12 @@ def refuse_binary(head: bytes, encoding: str | None, skip: int) -> None:
     try:
         text = head[:_SAMPLE].decode(encoding or "latin-1", "replace")
     except UnicodeError:
-        raise InputError(f"the input is not {encoding} text; check --encoding") from None
+        raise InputError(f"the input is not {encoding} text; check {Option.encoding}") from None
     if kind or sum(character in _CONTROLS for character in text) > 1 + len(text) // 25:
         raise InputError(
             f"the input is {kind or 'binary, not text'}; "
             "give CSV, JSON, a workbook, Parquet, Feather or .npy"
-            + ("" if kind else ", or name the text's encoding with --encoding")
+            + ("" if kind else f", or name the text's encoding with {Option.encoding}")
         )
 
 
@@ -51,7 +52,10 @@ def to_utf8(data: pa.Buffer, encoding: str | None, warn: Warn) -> pa.Buffer:
     if encoding:
         data = to_buffer(_recode(data, encoding))
     elif not _is_utf8(data):
-        warn("the input is not UTF-8, so it was read as Windows-1252; --encoding names another")
+        warn(
+            f"the input is not UTF-8, so it was read as Windows-1252; {Option.encoding} names "
+            "another"
+        )
         data = to_buffer(_western(data.to_pybytes()).encode())
     while data[:3].to_pybytes() == codecs.BOM_UTF8:
         data = data[3:]
@@ -76,7 +80,8 @@ def _recode(data: pa.Buffer, encoding: str) -> bytes:
     except UnicodeError as error:
         line = str(data[: getattr(error, "start", 0)], encoding, "replace").count("\n") + 1
         raise InputError(
-            f"line {line} is not valid {encoding} text; name the right encoding with --encoding"
+            f"line {line} is not valid {encoding} text; name the right encoding with "
+            f"{Option.encoding}"
         ) from None
 
 

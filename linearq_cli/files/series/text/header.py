@@ -9,6 +9,7 @@ from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.text.records import Record, usual_width
 from linearq_cli.files.series.text.units_row import holds_units, is_units
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def column_names(names: Record, rows: list[Record], quoted: bool, comma: bool) -
     if split_number:
         raise InputError(
             f"the rows have {width} fields but the header has {len(names.fields)}; put numbers "
-            "that contain a comma in quotes, or give --no-header if that line is a title"
+            f"that contain a comma in quotes, or give {Option.header(False)} if that line is a "
+            "title"
         )
     return names.fields + [""] * (width - len(names.fields))
 
@@ -133,7 +135,8 @@ def _check_title(title: Record, rows: list[Record], width: int) -> None:
         return
     raise InputError(
         f"the line {quote(' '.join(title.fields))} does not name the {width} fields of the rows "
-        "below it; check --delimiter, or give --skip or --no-header if it is a title"
+        f"below it; check {Option.delimiter}, or give {Option.skip} or {Option.header(False)} if "
+        "it is a title"
     )
 
 
@@ -174,8 +177,8 @@ def _numbered_names(records: list[Record], warn: Warn) -> bool:
         )
     if doubtful:
         warn(
-            f"took the first line, {quote(' '.join(names))}, for data; "
-            "give --header if it names the columns, or --no-header if not"
+            f"took the first line, {quote(' '.join(names))}, for data; give {Option.header(True)} "
+            f"if it names the columns, or {Option.header(False)} if not"
         )
     return False
 

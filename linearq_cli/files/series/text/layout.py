@@ -16,6 +16,7 @@ from linearq_cli.files.series.text.header import column_names, find_top
 from linearq_cli.files.series.text.plain import plain_lines, plain_records
 from linearq_cli.files.series.text.records import Record, is_comment, split, usual_width
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 100_000
@@ -53,7 +54,8 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     rows = records[top.first :]
     if not rows:
         raise InputError(
-            "the input has a header but no data rows; give --no-header if its one line is data"
+            f"the input has a header but no data rows; give {Option.header(False)} if its one line "
+            "is data"
         )
     start, width, names = rows[0].line, usual_width(rows), None
     if top.names:

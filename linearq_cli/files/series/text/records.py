@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from linearq_cli.files.series import cells
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 # A comment starts with #, unless that is an identifier (#12) or a spreadsheet error (#N/A).
 _COMMENT = re.compile(r"\s*(```|\"?#(?!\d|N/?A\b|[A-Z/0]+[!?]))")
@@ -39,7 +40,9 @@ def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:
         return data
     end = next(islice(re.finditer(rb"\r\n?|\n", memoryview(data)), count - 1, None), None)
     if end is None or end.end() == data.size:
-        raise InputError(f"--skip {count} leaves nothing; give the number of lines above the table")
+        raise InputError(
+            f"{Option.skip(count)} leaves nothing; give the number of lines above the table"
+        )
     return data[end.end() :]
 
 
@@ -55,8 +58,8 @@ def split(lines: Iterable[str], delimiter: str | None) -> Iterator[Record]:
             start = reader.line_num
     except csv.Error:
         raise InputError(
-            f"a field is longer than the limit of {csv.field_size_limit()} characters; "
-            "look for an unclosed quote, or give --delimiter"
+            f"a field is longer than the limit of {csv.field_size_limit()} characters; look for an "
+            f"unclosed quote, or give {Option.delimiter}"
         ) from None
 
 

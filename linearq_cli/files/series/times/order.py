@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.files.series.column import Column
-from linearq_cli.files.series.messages import Warn, argument, counted, listing, quote
+from linearq_cli.files.series.messages import Warn, counted, listing, quote, suggested
 from linearq_cli.files.series.times.clock import ColumnClock
 from linearq_cli.files.series.times.faults import Faults, Rows, find_faults, joined
 from linearq_cli.files.series.times.timeline import Timeline, Times
 from linearq_cli.methods.series import Index, row_numbers
+from linearq_cli.model.options import Option
 
 
 class Split(NamedTuple):
@@ -73,11 +74,11 @@ def _trouble(
 
 
 def _fix(split: Split | None, back: bool, ambiguous: bool) -> str:
-    sort = "--sort puts the rows in order"
+    sort = f"{Option.sort(True)} puts the rows in order"
     sort += ", once the dates are written like 2024-01-31" if ambiguous else ""
     if split is None:
-        return sort if back else "if the rows hold several series, --by separates them"
-    by = f"give --by {argument(split.column.name)} if each of its groups is a series"
+        return sort if back else f"if the rows hold several series, {Option.by} separates them"
+    by = f"give {suggested(Option.by, split.column.name)} if each of its groups is a series"
     return f"{by}, {'and' if split.needs_sort else 'or else'} {sort}" if back else by
 
 

@@ -10,6 +10,7 @@ from linearq_cli.files.series.times.faults import find_faults, joined
 from linearq_cli.files.series.times.timeline import Times
 from linearq_cli.methods.series import Index, row_numbers
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 
 def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[Index]:
@@ -17,8 +18,9 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
     line, rows, name = clock.timeline, joined(parts), quote(clock.column.name)
     if line is None:
         raise InputError(
-            f"--sort cannot tell the order of times such as {_shown(clock, rows.places[0])} in "
-            f"column {name}; write them like 2024-01-31, or name another column with --time"
+            f"{Option.sort(True)} cannot tell the order of times such as "
+            f"{_shown(clock, rows.places[0])} in column {name}; write them like 2024-01-31, or "
+            f"name another column with {Option.time}"
         )
     orders = []
     for times in line.readings:
@@ -26,23 +28,24 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
             place = unknown.min(keepdims=True)
             cells = " ".join(column.cell(int(place[0])) for column in line.columns)
             raise InputError(
-                f"row {row_numbers(place, skipped)[0]} of column {name}: --sort cannot place the "
-                f"time {quote(cells)}; correct it, or remove the row"
+                f"row {row_numbers(place, skipped)[0]} of column {name}: {Option.sort(True)} "
+                f"cannot place the time {quote(cells)}; correct it, or remove the row"
             )
         # A series whose only steps back are natural ones is in order already.
         disordered = np.isin(rows.owners, rows.owners[find_faults(times, rows, line).back])
         key = times[rows.places]
         if line.cyclic and _straddles_midnight(key[disordered]):
             raise InputError(
-                f"--sort cannot tell on which day the times in column {name} fall, since they "
-                "lie on both sides of midnight; add their dates"
+                f"{Option.sort(True)} cannot tell on which day the times in column {name} fall, "
+                "since they lie on both sides of midnight; add their dates"
             )
         orders.append(np.lexsort((np.where(disordered, key, key[0]), rows.owners)))
     if any(not np.array_equal(order, orders[0]) for order in orders):
         swapped = rows.places[np.argmax(line.readings[0][rows.places] != times[rows.places])]
         raise InputError(
-            f"--sort cannot tell day from month in column {name}, as in {_shown(clock, swapped)}, "
-            "and the order depends on it; write the dates like 2024-01-31"
+            f"{Option.sort(True)} cannot tell day from month in column {name}, as in "
+            f"{_shown(clock, swapped)}, and the order depends on it; write the dates like "
+            "2024-01-31"
         )
     return np.split(rows.places[orders[0]], np.cumsum([len(part) for part in parts])[:-1])
 

@@ -15,6 +15,7 @@ from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.values.decimal_mark import OTHER
 from linearq_cli.methods.series import Series
 from linearq_cli.model.numbers import spell
+from linearq_cli.model.options import Option
 
 # Runs of nines, and the fill values of integer types, netCDF and single precision.
 _CODE = re.compile(
@@ -72,8 +73,8 @@ def warn_of_codes(
         rows = np.concatenate(parts)
         warn(
             f"column {quote(column.name)} holds {name}, far outside its other values, in "
-            f"{counted(len(rows), 'row')} from row {rows.min()}; "
-            f"give --na {name} if it marks a missing value"
+            f"{counted(len(rows), 'row')} from row {rows.min()}; give "
+            f"{Option.na(float(name), name)} if it marks a missing value"
         )
 
 

@@ -7,6 +7,7 @@ from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import NEARBY, Column, Table
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 OTHER = {".": ",", ",": "."}
 
@@ -44,8 +45,8 @@ def decimal_mark(column: Column, table: Table, warn: Warn) -> str:
     if grouped and (mark, table.delimiter) != (".", ","):
         if elsewhere != OTHER[mark] and table.delimiter != ",":
             warn(
-                f"column {quote(column.name)}: took the {mark!r} in {quote(marked[0])} to "
-                f"separate thousands; --decimal {mark!r} makes it the decimal mark"
+                f"column {quote(column.name)}: took the {mark!r} in {quote(marked[0])} to separate "
+                f"thousands; {Option.decimal.quoted(mark)} makes it the decimal mark"
             )
         return OTHER[mark]
     if elsewhere:
@@ -80,8 +81,8 @@ def _ambiguous(column: Column, text: str) -> InputError:
     mark = "," if "," in text else "."
     return InputError(
         f"row {row} of column {quote(column.name)}: {quote(text)} is ambiguous; give "
-        f"--decimal {mark!r} if that is its decimal mark, or --decimal {OTHER[mark]!r} if it "
-        "separates thousands"
+        f"{Option.decimal.quoted(mark)} if that is its decimal mark, or "
+        f"{Option.decimal.quoted(OTHER[mark])} if it separates thousands"
     )
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import Column, Table
-from linearq_cli.files.series.messages import Warn, argument, counted, quote
+from linearq_cli.files.series.messages import Warn, counted, quote, suggested
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.values.codes import without_numbers, without_texts
 from linearq_cli.files.series.values.decimal_mark import OTHER, decimal_mark
@@ -15,6 +15,7 @@ from linearq_cli.files.series.values.numbers import bare, to_floats, without_uni
 from linearq_cli.files.series.values.quantities import quantity
 from linearq_cli.methods.series import Index, row_numbers
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 _PREAMBLE = 50  # Text up to this row may belong above the table.
 
@@ -60,12 +61,13 @@ def usable_rows(
         wordy = empty and not found.column.quantitative
         raise (NoValues if wordy else InputError)(f"row {row} of column {name}: {problem}")
     if empty:
-        raise NoValues(f"column {name} has no values; --column chooses another")
+        raise NoValues(f"column {name} has no values; {Option.column} chooses another")
     if len(faults):
         row = row_numbers(faults[:1], skipped)[0]
         if policy == "error":
             raise InputError(
-                f"row {row} of column {name}: the value is missing; --missing drop skips such rows"
+                f"row {row} of column {name}: the value is missing; {Option.missing('drop')} skips "
+                "such rows"
             )
         where = "in row" if len(faults) == 1 else "the first in row"
         warn(f"dropped {counted(len(faults), 'missing value')} of column {name}, {where} {row}")
@@ -75,7 +77,7 @@ def usable_rows(
 def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
     cell = column.cell(place)
     number, unit = quantity(cell) or (cell, None)
-    declare = f"--na {argument(cell)} if it marks a missing value"
+    declare = f"{suggested(Option.na, cell)} if it marks a missing value"
     if cells.is_number(number) and unit != column.unit and (column.unit or column.numeric):
         if column.unit and unit:
             return (
@@ -98,11 +100,11 @@ def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
         return f"{quote(cell)} is not a finite number; correct it, or give {declare}"
     if cells.number(number, OTHER[mark]) is not None:
         return (
-            f"{quote(cell)} is not a number with {mark!r} as the decimal mark; "
-            f"correct it, or give --decimal {OTHER[mark]!r}"
+            f"{quote(cell)} is not a number with {mark!r} as the decimal mark; correct it, or give "
+            f"{Option.decimal.quoted(OTHER[mark])}"
         )
     if not (column.quantitative or column.truths or any(map(cells.is_number, column.sample))):
-        return f"{quote(cell)} is not a number; check --column and --delimiter"
+        return f"{quote(cell)} is not a number; check {Option.column} and {Option.delimiter}"
     near_top = near_top and len(cell) > 3
-    skip = ", or --skip if the table starts further down" if near_top else ""
+    skip = f", or {Option.skip} if the table starts further down" if near_top else ""
     return f"{quote(cell)} is not a number; correct it, or give {declare}{skip}"
