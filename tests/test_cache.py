@@ -93,8 +93,8 @@ def test_a_disabled_jit(linearq, monkeypatch):
 
 
 def test_samples_are_pruned_to_the_limit_and_those_in_use_stay(root, monkeypatch):
-    monkeypatch.setattr(sample_cache._SHELF, "_limit", 1_000_000)
-    monkeypatch.setattr(sample_cache._SHELF, "_room", 0)
+    monkeypatch.setattr(sample_cache._STORE, "_limit", 1_000_000)
+    monkeypatch.setattr(sample_cache._STORE, "_room", 0)
     names = [f"{number:032x}" for number in range(100)]
     for age, name in enumerate(names):
         sample_cache.save_samples(name, np.zeros(5000))
@@ -108,8 +108,8 @@ def test_samples_are_pruned_to_the_limit_and_those_in_use_stay(root, monkeypatch
 
 
 def test_pruning_takes_old_kernels_and_nothing_else(root, tmp_path, monkeypatch):
-    monkeypatch.setattr(code_cache._SHELF, "_limit", 200_000)
-    monkeypatch.setattr(code_cache._SHELF, "_room", 0)
+    monkeypatch.setattr(code_cache._STORE, "_limit", 200_000)
+    monkeypatch.setattr(code_cache._STORE, "_room", 0)
     kernels, a, b, c = root / "kernels", "a" * 16, "b" * 16, "c" * 16
     released = f"{a}/Normal/kernels_{'0' * 40}/replicate._replicate-35.py311"
     ours = [f"{released}.1.nbc", f"{released}.nbi", f"{b}/f-{a}.nbc", f"{b}/.f-{a}.nbc.{a}.tmp"]

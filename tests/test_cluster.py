@@ -10,7 +10,7 @@ from distributed import Client
 from test_faults import until
 
 from linearq_cli import InputError, LinearqError, simulate
-from linearq_cli.methods.parallel import cluster, parcel
+from linearq_cli.methods.parallel import cluster, payload
 from linearq_cli.model.listener import Listener, heard_by
 
 LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file s.json"
@@ -65,7 +65,7 @@ def test_a_worker_without_linearq(client, remote):
 
 def test_a_worker_with_another_linearq(remote, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(LinearqError, match="another version"):
-        patch.setattr(parcel, "_code", lambda: "newer")
+        patch.setattr(payload, "_code", lambda: "newer")
         remote()
 
 

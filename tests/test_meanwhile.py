@@ -16,7 +16,7 @@ from linearq_cli.kernels.segment.greedy import greedy
 from linearq_cli.methods import smuce
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.parallel import machine
-from linearq_cli.methods.parallel.meanwhile import helpers_allowed, meanwhile
+from linearq_cli.methods.parallel.precompile import precompiling, precompiling_allowed
 from linearq_cli.model.setting import Setting
 from linearq_cli.workflows import examiner
 
@@ -34,7 +34,7 @@ def test_one_helper_starts_only_where_it_may_and_can_help(fresh_kernel, tmp_path
     def helped(*values, allowed=True):
         log = tmp_path / "log"
         log.write_text("")
-        with helpers_allowed(allowed), meanwhile(partial(os.system, f"echo >> {log}")):
+        with precompiling_allowed(allowed), precompiling(partial(os.system, f"echo >> {log}")):
             assert [fresh_kernel()(value) for value in values] == [value + 1 for value in values]
         return len(log.read_text())
 
@@ -45,16 +45,16 @@ def test_one_helper_starts_only_where_it_may_and_can_help(fresh_kernel, tmp_path
     assert helped(np.int16(1)) == 0
 
 
-@pytest.mark.parametrize("rehearsal", [lambda: None, partial(int, "no number")])
-def test_a_helper_that_fails_is_not_noticed(fresh_kernel, capfd, rehearsal):
-    with helpers_allowed(True), meanwhile(rehearsal):
+@pytest.mark.parametrize("warm_up", [lambda: None, partial(int, "no number")])
+def test_a_helper_that_fails_is_not_noticed(fresh_kernel, capfd, warm_up):
+    with precompiling_allowed(True), precompiling(warm_up):
         assert fresh_kernel()(1) == 2
     assert capfd.readouterr() == ("", "")
 
 
 def test_an_error_ends_the_helper(fresh_kernel):
     before = set(psutil.Process().children())
-    with pytest.raises(KeyError), helpers_allowed(True), meanwhile(partial(time.sleep, 99)):
+    with pytest.raises(KeyError), precompiling_allowed(True), precompiling(partial(time.sleep, 99)):
         fresh_kernel()(1)
         (helper,) = set(psutil.Process().children()) - before
         raise KeyError
@@ -86,10 +86,10 @@ def test_rehearsals_compile_the_kernels_of_a_real_fit_and_no_others():
 def test_a_verdict_is_rehearsed_if_it_will_simulate(options, simulates, cache, monkeypatch):
     sent, compiled = [], []
     monkeypatch.setattr(
-        examiner, "meanwhile", lambda work: sent.append(pickle.dumps(work)) or meanwhile(work)
+        examiner, "meanwhile", lambda work: sent.append(pickle.dumps(work)) or precompiling(work)
     )
     test = stat(np.random.default_rng(0).poisson(3, 100), 0.05, **options)
     monkeypatch.setattr(Experiment, "compile", lambda self: compiled.append(self.n))
-    for rehearsal in sent:
-        pickle.loads(rehearsal)()
+    for warm_up in sent:
+        pickle.loads(warm_up)()
     assert sent and compiled == [100] * simulates and (test.source == "simulated") == simulates

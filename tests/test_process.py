@@ -25,7 +25,7 @@ from linearq_cli.commands import signals
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGALRM, lambda *_: None)
 signals.die_of_signals()
-signals.last_words.append("it resumes")
+signals.after_interrupt.append("it resumes")
 signal.raise_signal(signal.SIGALRM)
 print(flush=True)
 hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)

@@ -1,11 +1,14 @@
-"""`linearq lookup`."""
+"""`linearq lookup` declares its options, calls `linearq_cli.lookup`, and prints the rows."""
 
 from pathlib import Path
 from typing import Annotated
 
+import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format
-from linearq_cli.commands.run import run
+from linearq_cli.commands.output import Format, emit
+from linearq_cli.commands.process import in_shell
+from linearq_cli.model.numbers import DEFAULT_ALPHAS
+from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _TABLE = o.option("--table", "FILE", o.COMMON, "The table to read.", "the shipped tables")
 
@@ -29,5 +32,18 @@ def lookup(
 
     Example: linearq lookup --n 25000 --alpha 0.05 --format value
     """
-    alpha = alpha or [o.DEFAULT_ALPHAS]
-    run("lookup", **locals())
+    with in_shell(quiet):
+        result = linearq_cli.lookup(
+            n=n,
+            alpha=alpha or DEFAULT_ALPHAS,
+            noise=noise,
+            family=family,
+            penalty=o.or_default(penalty, PENALTY),
+            estimate=estimate,
+            weights=weights,
+            intervals=o.or_default(intervals, INTERVALS),
+            min_length=min_length,
+            max_length=max_length,
+            table=table,
+        )
+    emit(result.records(), style)

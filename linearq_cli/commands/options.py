@@ -1,12 +1,19 @@
-"""The options that several commands share. Numbers arrive as text, for the model to parse."""
+"""The options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from linearq_cli.commands.output import Format
 from linearq_cli.model import numbers
+
+# Numbers arrive as text, such as 1e6, which the library parses as it does a Python caller's.
+if TYPE_CHECKING:
+    Number = Any
+    Numbers = Any
+else:
+    Number, Numbers = str | None, list[str] | None
 
 # The panels of --help. They appear in the order of a command's parameters.
 COMMON, OUTPUT, READING = "Common", "Output", "Reading"
@@ -26,7 +33,7 @@ USUAL_PENALTY = "sqrt; weights for --noise unequal"
 def option(
     name: str, metavar: str | None, panel: str, text: str, default: str | bool = True
 ) -> Any:
-    """`default` is the text to show for it, or True for the value itself."""
+    """Declare an option. `default` is the text to show as its default, or True for the value."""
     if isinstance(default, str):
         text = f"{text} Default: {default}."
     return typer.Option(
@@ -34,7 +41,14 @@ def option(
     )
 
 
-Size = Annotated[str, option("--n", "N", COMMON, "The length of the series: 1000, 1e6 or 1_000.")]
+def or_default(given: str | None, default: str) -> str:
+    """Take the library's default for an option that was left out, but not for an empty one."""
+    return default if given is None else given
+
+
+Size = Annotated[
+    Number, option("--n", "N", COMMON, "The length of the series: 1000, 1e6 or 1_000.")
+]
 Family = Annotated[str, option("--family", "SPEC", COMMON, FAMILIES)]
 KNOWN_NOISES = (
     "independent, unequal (a variance that changes), ar:phi=0.6, or correlations from lag 1 as in "
@@ -57,7 +71,7 @@ Estimate = Annotated[
 ]
 Penalty = Annotated[str | None, option("--penalty", "NAME", STATISTIC, PENALTIES, USUAL_PENALTY)]
 Weights = Annotated[
-    list[str] | None,
+    Numbers,
     option(
         "--weights", "LIST", STATISTIC, "Each length's share of alpha, shortest first.", "equal"
     ),
@@ -72,11 +86,10 @@ Intervals = Annotated[
         "all; dyalen for --penalty weights; dyapar for --noise unequal",
     ),
 ]
-MinLength = Annotated[str | None, option("--min-length", "N", STATISTIC, "The shortest interval.")]
-MaxLength = Annotated[str | None, option("--max-length", "N", STATISTIC, "The longest interval.")]
+MinLength = Annotated[Number, option("--min-length", "N", STATISTIC, "The shortest interval.")]
+MaxLength = Annotated[Number, option("--max-length", "N", STATISTIC, "The longest interval.")]
 Alphas = Annotated[
-    list[str] | None,
-    option("--alpha", "LIST", COMMON, "Significance levels.", DEFAULT_ALPHAS),
+    Numbers, option("--alpha", "LIST", COMMON, "Significance levels.", DEFAULT_ALPHAS)
 ]
 Method = Annotated[
     str,
@@ -88,57 +101,17 @@ Method = Annotated[
     ),
 ]
 
-Reps = Annotated[str | None, option("--reps", "N", SIMULATION, "Replications.", "5000")]
-Seed = Annotated[str | None, option("--seed", "N", SIMULATION, "The seed of the draws.", "0")]
+Reps = Annotated[Number, option("--reps", "N", SIMULATION, "Replications.", "5000")]
+Seed = Annotated[Number, option("--seed", "N", SIMULATION, "The seed of the draws.", "0")]
 Sampling = Annotated[
     str,
     option("--sampling", "NAME", SIMULATION, "plain, or tails for Gaussian levels down to 1e-10."),
 ]
 Jobs = Annotated[
-    str | None,
-    option("--jobs", "N", SIMULATION, "Worker processes.", "all cores that memory allows"),
+    Number, option("--jobs", "N", SIMULATION, "Worker processes.", "all cores that memory allows")
 ]
 Scheduler = Annotated[
     str | None, option("--scheduler", "ADDRESS", SIMULATION, "Simulate on this Dask cluster.")
-]
-
-File = Annotated[
-    Path | None,
-    typer.Argument(
-        metavar="FILE",
-        readable=False,
-        help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not. "
-        "Absent or - means standard input.",
-    ),
-]
-Column = Annotated[
-    list[str] | None,
-    option("--column", "NAME", COMMON, "The column, by name or number. Repeat it for several."),
-]
-By = Annotated[str | None, option("--by", "COLUMN", COMMON, "Give one result per group.")]
-Time = Annotated[
-    str | None, option("--time", "COLUMN", READING, "The column of labels.", "guessed")
-]
-Sort = Annotated[
-    bool, option("--sort", None, READING, "Put the rows in order of time first.", False)
-]
-Na = Annotated[
-    list[str] | None,
-    option("--na", "TEXT", READING, "A further code for a missing value. Repeatable."),
-]
-Skip = Annotated[str | None, option("--skip", "N", READING, "Pass over this many lines first.")]
-Sheet = Annotated[str | None, option("--sheet", "NAME", READING, "A workbook's sheet.")]
-Missing = Annotated[str, option("--missing", "drop|error", READING, "What a missing value causes.")]
-Delimiter = Annotated[
-    str | None, option("--delimiter", "CHAR", READING, "A character, tab or space.", "guessed")
-]
-Decimal = Annotated[str | None, option("--decimal", "CHAR", READING, "Point or comma.", "guessed")]
-Encoding = Annotated[
-    str | None, option("--encoding", "NAME", READING, "Such as cp1252.", "guessed")
-]
-Header = Annotated[
-    bool | None,
-    option("--header/--no-header", None, READING, "Whether a header names the columns.", "guessed"),
 ]
 
 Style = Annotated[

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from enum import StrEnum
 
 from linearq_cli.commands.screen import show
@@ -22,14 +22,17 @@ class Format(StrEnum):
     value = "value"
 
 
-def emit(records: Sequence[Record], style: Format, command: str) -> None:
-    """Each record's first field is its main number."""
+def emit(records: Sequence[Record], style: Format, caption_fields: Set[str] = frozenset()) -> None:
+    """Print the records, each of which has its main number first.
+
+    In a table, the `caption_fields` join the setting in the caption if all rows share them.
+    """
     if sys.stdout is None:
         raise LinearqError("standard output is closed; redirect it to a file or /dev/null")
     if not records:
         return
     if style == Format.table or (style == Format.auto and sys.stdout.isatty()):
-        show(records, command)
+        show(records, caption_fields)
     elif style == Format.json:
         objects = (json.dumps({key: _json(value) for key, value in r.items()}) for r in records)
         print("[\n  " + ",\n  ".join(objects) + "\n]")

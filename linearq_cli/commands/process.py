@@ -1,16 +1,24 @@
-"""How the process ends: on errors, and on a closed pipe or stream."""
+"""The process that runs a command: its messages, and how it ends on errors or a closed pipe."""
 
 import functools
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from linearq_cli.commands.signals import last_words
-from linearq_cli.commands.terminal import say
+from linearq_cli.commands.terminal import ShellUser, say
+from linearq_cli.methods.parallel.precompile import precompiling_allowed
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.listener import heard_by
 from linearq_cli.model.options import Option
+
+
+@contextmanager
+def in_shell(quiet: bool, jobs: str | None = None, verbose: bool = False) -> Iterator[None]:
+    """Call the library for the shell's user, who sees its messages and may have a core to spare."""
+    with heard_by(ShellUser(quiet, verbose)), precompiling_allowed(jobs != "1"):
+        yield
 
 
 def reporting(command: Callable[..., None]) -> Callable[..., None]:
@@ -18,8 +26,6 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        if command.__name__ == "table" and not (options["dry_run"] or options["quiet"]):
-            last_words.append("interrupted; run the same command again, and it resumes")
         try:
             command(**options)
             return
@@ -45,13 +51,16 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _abandon_output() -> None:
-    """Python would try to flush it again at exit, and complain."""
+    """Discard standard output, which Python would try to flush again at exit, and complain."""
     with suppress(OSError, ValueError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def plug_closed_streams() -> None:
-    """A file opened later would take a closed stream's number, and get all that is printed."""
+    """Open closed standard streams on the null device.
+
+    A file opened later would otherwise take such a stream's number, and get all that is printed.
+    """
     with suppress(OSError):
         while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
             os.set_inheritable(descriptor, True)

@@ -1,7 +1,7 @@
 """Rows laid out for a person. No cell ever wraps: a wide table gives up detail, then splits."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 from linearq_cli.model.listener import printable
@@ -13,17 +13,17 @@ _PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source", "phi"}  # the fi
 # These go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
 _CONTEXT |= {"column", "noise", "estimate", "sampling", "estimator", "weights", *_PARAMETERS}
-_CONTEXT_OF = {"stat": {"alpha"}, "segment": {"threshold", "alpha"}}
 _FIRST = ["group", "column", "n", "length", "start", "end"]
 _NAMES = {"group", "column", "length", "end"}  # repeated in each part of a split table
 _LONGEST_TEXT, _MOST_OUTLIERS = 36, 4
 
 
-def show(records: Sequence[Record], command: str) -> None:
+def show(records: Sequence[Record], caption_fields: Set[str]) -> None:
+    """Print a table of the fields that tell the rows apart, and a caption of the others."""
     from rich.console import Console
     from rich.text import Text
 
-    first, context = records[0], _CONTEXT | _CONTEXT_OF.get(command, set())
+    first, context = records[0], _CONTEXT | caption_fields
     shared = [key for key in first if key in context and all(r[key] == first[key] for r in records)]
     keys = [key for key in first if key not in shared and not key.endswith("_label")]
     keys.sort(key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))

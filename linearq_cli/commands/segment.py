@@ -1,11 +1,17 @@
-"""`linearq segment`."""
+"""`linearq segment` declares its options, calls `linearq_cli.segment`, and prints the rows."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
+import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format
-from linearq_cli.commands.run import run
+from linearq_cli.commands.output import Format, emit
+from linearq_cli.commands.process import in_shell
+from linearq_cli.commands.reading import reads_series
+from linearq_cli.model.setting import INTERVALS, PENALTY
+
+if TYPE_CHECKING:
+    from linearq_cli.workflows.read import Dataset
 
 _ALPHA = o.option(
     "--alpha",
@@ -30,30 +36,20 @@ _TABLE = o.option(
 _BAND = o.option("--band", "FILE", o.OUTPUT, "Save the confidence band, as CSV or Parquet.")
 
 
+@reads_series
 def segment(
-    file: o.File = None,
-    alpha: Annotated[list[str] | None, _ALPHA] = None,
+    *,
+    alpha: Annotated[o.Numbers, _ALPHA] = None,
     noise: o.Noise = None,
     sd: Annotated[str | None, _SD] = None,
     estimator: Annotated[str, _ESTIMATOR] = "smuce",
     family: o.Family = "gauss",
-    column: o.Column = None,
-    by: o.By = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     band: Annotated[Path | None, _BAND] = None,
     quiet: o.Quiet = False,
-    time: o.Time = None,
-    sort: o.Sort = False,
-    na: o.Na = None,
-    missing: o.Missing = "drop",
-    skip: o.Skip = None,
-    sheet: o.Sheet = None,
-    delimiter: o.Delimiter = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
-    header: o.Header = None,
-    threshold: Annotated[str | None, _THRESHOLD] = None,
+    data: "Dataset",
+    threshold: Annotated[o.Number, _THRESHOLD] = None,
     penalty: o.Penalty = None,
     weights: o.Weights = None,
     intervals: o.Intervals = None,
@@ -69,4 +65,26 @@ def segment(
 
     Example: linearq segment nile.csv --plot nile.png
     """
-    run("segment", **locals())
+    with in_shell(quiet, jobs):
+        result = linearq_cli.segment(
+            data,
+            alpha=alpha,
+            noise=o.or_default(noise, "independent"),
+            sd=sd,
+            estimator=estimator,
+            family=family,
+            plot=plot,
+            band=band,
+            threshold=threshold,
+            penalty=o.or_default(penalty, PENALTY),
+            weights=weights,
+            intervals=o.or_default(intervals, INTERVALS),
+            min_length=min_length,
+            max_length=max_length,
+            table=table,
+            reps=reps,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    emit(result.records(), style, caption_fields={"threshold", "alpha"})

@@ -14,7 +14,7 @@ from contextlib import suppress
 from linearq_cli.commands.terminal import on_terminal
 from linearq_cli.files import atomic
 
-last_words: list[str] = []  # lines to show after Ctrl-C
+after_interrupt: list[str] = []  # lines to show after Ctrl-C
 
 _tidying = threading.RLock()
 _tidied = threading.Event()
@@ -60,7 +60,7 @@ def _tidy(number: int) -> None:
         for path in list(atomic.unfinished):
             with suppress(OSError):
                 path.unlink()
-        text = "".join(f"{line}\n" for line in last_words if number == signal.SIGINT)
+        text = "".join(f"{line}\n" for line in after_interrupt if number == signal.SIGINT)
         if on_terminal():  # the progress display hides the cursor
             text = f"\x1b[?25h\n{text}"
         with suppress(OSError):

@@ -1,11 +1,14 @@
-"""`linearq simulate`."""
+"""`linearq simulate` declares its options, calls `linearq_cli.simulate`, and prints the rows."""
 
 from pathlib import Path
 from typing import Annotated
 
+import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format
-from linearq_cli.commands.run import run
+from linearq_cli.commands.output import Format, emit
+from linearq_cli.commands.process import in_shell
+from linearq_cli.model.numbers import DEFAULT_ALPHAS
+from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _SAMPLES = o.option("--samples", "FILE", o.OUTPUT, "Also save the replications, as CSV or Parquet.")
 
@@ -36,5 +39,25 @@ def simulate(
 
     Example: linearq simulate --n 1e5 --alpha 0.05
     """
-    alpha = alpha or [o.DEFAULT_ALPHAS]
-    run("simulate", **locals())
+    with in_shell(quiet, jobs):
+        result = linearq_cli.simulate(
+            n=n,
+            alpha=alpha or DEFAULT_ALPHAS,
+            noise=noise,
+            family=family,
+            plot=plot,
+            samples=samples,
+            penalty=o.or_default(penalty, PENALTY),
+            estimate=estimate,
+            weights=weights,
+            intervals=o.or_default(intervals, INTERVALS),
+            min_length=min_length,
+            max_length=max_length,
+            method=method,
+            reps=reps,
+            sampling=sampling,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    emit(result.records(), style)

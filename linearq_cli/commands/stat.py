@@ -1,11 +1,17 @@
-"""`linearq stat`."""
+"""`linearq stat` declares its options, calls `linearq_cli.stat`, and prints the rows."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
+import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format
-from linearq_cli.commands.run import run
+from linearq_cli.commands.output import Format, emit
+from linearq_cli.commands.process import in_shell
+from linearq_cli.commands.reading import reads_series
+from linearq_cli.model.setting import INTERVALS, PENALTY
+
+if TYPE_CHECKING:
+    from linearq_cli.workflows.read import Dataset
 
 _ALPHA = o.option(
     "--alpha", "LIST", o.COMMON, "Test at these levels: threshold, p-value, decision."
@@ -22,35 +28,25 @@ _TABLE = o.option(
 )
 
 
+@reads_series
 def stat(
-    file: o.File = None,
-    alpha: Annotated[list[str] | None, _ALPHA] = None,
+    *,
+    alpha: Annotated[o.Numbers, _ALPHA] = None,
     noise: o.Noise = None,
     mean: Annotated[str | None, _MEAN] = None,
     sd: Annotated[str | None, _SD] = None,
     family: o.Family = "gauss",
-    column: o.Column = None,
-    by: o.By = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     quiet: o.Quiet = False,
-    time: o.Time = None,
-    sort: o.Sort = False,
-    na: o.Na = None,
-    missing: o.Missing = "drop",
-    skip: o.Skip = None,
-    sheet: o.Sheet = None,
-    delimiter: o.Delimiter = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
-    header: o.Header = None,
+    data: "Dataset",
     penalty: o.Penalty = None,
     weights: o.Weights = None,
     intervals: o.Intervals = None,
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,
     signal: Annotated[Path | None, _SIGNAL] = None,
-    nq: Annotated[str | None, _NQ] = None,
+    nq: Annotated[o.Number, _NQ] = None,
     adjust: Annotated[str, _ADJUST] = "none",
     method: o.Method = "auto",
     table: Annotated[Path | None, _TABLE] = None,
@@ -63,4 +59,28 @@ def stat(
 
     Example: linearq stat nile.csv --mean auto --sd auto --alpha 0.05
     """
-    run("stat", **locals())
+    with in_shell(quiet, jobs):
+        result = linearq_cli.stat(
+            data,
+            alpha=alpha,
+            noise=noise,
+            mean=mean,
+            sd=sd,
+            family=family,
+            plot=plot,
+            penalty=o.or_default(penalty, PENALTY),
+            weights=weights,
+            intervals=o.or_default(intervals, INTERVALS),
+            min_length=min_length,
+            max_length=max_length,
+            signal=signal,
+            nq=nq,
+            adjust=adjust,
+            method=method,
+            table=table,
+            reps=reps,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+    emit(result.records(), style, caption_fields={"alpha"})

@@ -1,13 +1,17 @@
-"""`linearq table`."""
+"""`linearq table` declares its options, calls `linearq_cli.table`, and prints the rows."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format
-from linearq_cli.commands.run import run
+from linearq_cli.commands.output import Format, emit
+from linearq_cli.commands.process import in_shell
+from linearq_cli.commands.signals import after_interrupt
+from linearq_cli.model.numbers import DEFAULT_ALPHAS
+from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _SIZES = o.option("--n", "LIST", o.COMMON, "Lengths, or ranges like 100:1000:100 and 1e2:1e6:x10.")
 _OUTPUT = o.option("--output", "FILE", o.COMMON, "The Parquet table to create or extend.")
@@ -52,8 +56,8 @@ def table(
     min_length: o.MinLength = None,
     max_length: o.MaxLength = None,
     reps: o.Reps = None,
-    precision: Annotated[str | None, _PRECISION] = None,
-    max_reps: Annotated[str | None, _MAX_REPS] = None,
+    precision: Annotated[o.Number, _PRECISION] = None,
+    max_reps: Annotated[o.Number, _MAX_REPS] = None,
     sampling: o.Sampling = "plain",
     seed: o.Seed = None,
     jobs: o.Jobs = None,
@@ -67,5 +71,32 @@ def table(
 
     Example: linearq table --n 1e2:1e5:x10 --penalty sqrt,log --output q.parquet
     """
-    style = style or (Format.auto if dry_run else None)
-    run("table", **locals())
+    if not (dry_run or quiet):
+        after_interrupt.append("interrupted; run the same command again, and it resumes")
+    with in_shell(quiet, jobs, verbose):
+        result = linearq_cli.table(
+            n=n,
+            output=output,
+            alpha=alpha or DEFAULT_ALPHAS,
+            noise=noise or "independent",
+            family=family or "gauss",
+            plot=plot,
+            penalty=penalty or PENALTY,
+            estimate=estimate,
+            weights=weights,
+            intervals=o.or_default(intervals, INTERVALS),
+            min_length=min_length,
+            max_length=max_length,
+            reps=reps,
+            precision=precision,
+            max_reps=max_reps,
+            sampling=sampling,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            wait=wait,
+            dry_run=dry_run,
+        )
+    if style or dry_run:
+        emit(result.to_pylist(), style or Format.auto)

@@ -1,4 +1,4 @@
-"""Messages on standard error."""
+"""ShellUser on standard error."""
 
 import sys
 from collections.abc import Callable
@@ -22,7 +22,7 @@ def say(marked: str) -> None:
             print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
-class Messages(Listener):
+class ShellUser(Listener):
     """Warnings and hints, each shown once. --quiet leaves only errors."""
 
     spelling = Spelling.SHELL

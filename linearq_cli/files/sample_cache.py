@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.cache_shelf import Shelf
+from linearq_cli.cache_store import CacheStore
 
 # The folder's number is the version of the format.
-_SHELF = Shelf("samples-1", limit=400_000_000, ours="[0-9a-f]{32}")
+_STORE = CacheStore("samples-1", limit=400_000_000, ours="[0-9a-f]{32}")
 
 
 def load_samples(fingerprint: str, width: int = 1) -> NDArray[np.float64]:
     """The replications kept under this name, a row for each; there may be none."""
-    content = _SHELF.read(fingerprint) or b""
+    content = _STORE.read(fingerprint) or b""
     return np.frombuffer(b"" if len(content) % (8 * width) else content, "<f8").reshape(-1, width)
 
 
 def save_samples(fingerprint: str, samples: NDArray[np.float64]) -> None:
-    _SHELF.write(fingerprint, samples.astype("<f8").tobytes())
+    _STORE.write(fingerprint, samples.astype("<f8").tobytes())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import printable, warn
-from linearq_cli.model.python_door import public
+from linearq_cli.model.python_api import public
 
 T = TypeVar("T")
 

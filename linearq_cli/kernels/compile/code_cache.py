@@ -21,13 +21,15 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from linearq_cli.cache_shelf import Shelf
+from linearq_cli.cache_store import CacheStore
 from linearq_cli.model.listener import listener
 from linearq_cli.sources import source_digest
 
 _OUR_FILE = r"[\w.]+-[0-9a-f]{16}\.nbc"
 _NUMBAS_FILE = r"(\w+/)?\w+_[0-9a-f]{40}/[\w.]+-\d+\.py\w+(\.\d+\.nbc|\.nbi)"  # from linearq 0.1.0
-_SHELF = Shelf("kernels", limit=100_000_000, ours=f"[0-9a-f]{{16}}/({_OUR_FILE}|{_NUMBAS_FILE})")
+_STORE = CacheStore(
+    "kernels", limit=100_000_000, ours=f"[0-9a-f]{{16}}/({_OUR_FILE}|{_NUMBAS_FILE})"
+)
 
 _LAYERS = "kernels", "model"
 _SOURCES = source_digest(*_LAYERS)
@@ -65,7 +67,7 @@ class CodeCache(NullCache):
         # Numba would first import all its NumPy support, which takes longer than the rest of a
         # short run. Code without reference counting loads without it.
         name = self._name(sig, target_context.codegen())
-        if content := _SHELF.read(name):
+        if content := _STORE.read(name):
             with suppress(Exception):
                 saved_name, kinds, parts = pickle.loads(content)
                 if (saved_name, kinds) == (name, tuple(sig)):
@@ -82,7 +84,7 @@ class CodeCache(NullCache):
             # After an upgrade under a running process, its modules may be of either version.
             if source_digest(*_LAYERS) == _SOURCES and not cres.library.has_dynamic_globals:
                 name = self._name(sig, cres.codegen)
-                _SHELF.write(name, dumps((name, tuple(sig), cres._reduce())))
+                _STORE.write(name, dumps((name, tuple(sig), cres._reduce())))
 
 
 def _short(*parts: object) -> str:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from linearq_cli.methods.parallel.parcel import sending
+from linearq_cli.methods.parallel.payload import sending
 from linearq_cli.methods.parallel.pools import Pool
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import listener

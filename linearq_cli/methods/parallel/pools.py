@@ -38,7 +38,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
     """loky's workers, unlike the standard library's, do not import the caller's script again."""
     from loky import ProcessPoolExecutor
 
-    from linearq_cli.methods.parallel.parcel import sending
+    from linearq_cli.methods.parallel.payload import sending
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(

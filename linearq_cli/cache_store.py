@@ -20,7 +20,7 @@ _FRESH_SECONDS = 3600  # how closely a file's time follows its last use
 _SLACK = 0.1  # the share of the limit that pruning frees, for the writes until the next pruning
 
 
-class Shelf:
+class CacheStore:
     """One folder of the cache. Pruning touches only the paths in it that match `ours`."""
 
     def __init__(self, part: str, limit: int, ours: str) -> None:

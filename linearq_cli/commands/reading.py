@@ -1,0 +1,95 @@
+"""The options for reading a file, declared once for every command that analyses series."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from linearq_cli.commands.options import COMMON, READING, Number, option
+
+if TYPE_CHECKING:
+    from linearq_cli.workflows.read import Dataset
+
+_FILE = typer.Argument(
+    metavar="FILE",
+    readable=False,
+    help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not. "
+    "Absent or - means standard input.",
+)
+_COLUMN = option(
+    "--column", "NAME", COMMON, "The column, by name or number. Repeat it for several."
+)
+_BY = option("--by", "COLUMN", COMMON, "Give one result per group.")
+_TIME = option("--time", "COLUMN", READING, "The column of labels.", "guessed")
+_SORT = option("--sort", None, READING, "Put the rows in order of time first.", False)
+_NA = option("--na", "TEXT", READING, "A further code for a missing value. Repeatable.")
+_MISSING = option("--missing", "drop|error", READING, "What a missing value causes.")
+_SKIP = option("--skip", "N", READING, "Pass over this many lines first.")
+_SHEET = option("--sheet", "NAME", READING, "A workbook's sheet.")
+_DELIMITER = option("--delimiter", "CHAR", READING, "A character, tab or space.", "guessed")
+_DECIMAL = option("--decimal", "CHAR", READING, "Point or comma.", "guessed")
+_ENCODING = option("--encoding", "NAME", READING, "Such as cp1252.", "guessed")
+_HEADER = option(
+    "--header/--no-header", None, READING, "Whether a header names the columns.", "guessed"
+)
+
+
+def _dataset(
+    *,
+    file: Annotated[Path | None, _FILE] = None,
+    column: Annotated[list[str] | None, _COLUMN] = None,
+    by: Annotated[str | None, _BY] = None,
+    time: Annotated[str | None, _TIME] = None,
+    sort: Annotated[bool, _SORT] = False,
+    na: Annotated[list[str] | None, _NA] = None,
+    missing: Annotated[str, _MISSING] = "drop",
+    skip: Annotated[Number, _SKIP] = None,
+    sheet: Annotated[str | None, _SHEET] = None,
+    delimiter: Annotated[str | None, _DELIMITER] = None,
+    decimal: Annotated[str | None, _DECIMAL] = None,
+    encoding: Annotated[str | None, _ENCODING] = None,
+    header: Annotated[bool | None, _HEADER] = None,
+) -> "Dataset":
+    """Describe the input. It is read on first use, so that bad options are refused first."""
+    from linearq_cli.files.series import ReadOptions
+    from linearq_cli.workflows.read import Dataset
+
+    options = ReadOptions(
+        column=tuple(column or ()),
+        by=by,
+        time=time,
+        sort=sort,
+        na=tuple(na or ()),
+        missing=missing,
+        skip=0 if skip is None else skip,
+        sheet=sheet,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+    )
+    return Dataset(file, options)
+
+
+def reads_series(command: Callable[..., None]) -> Callable[..., None]:
+    """Let the command's keyword `data` stand for FILE and all the options above.
+
+    Typer finds a command's options in its signature, so they take the place of `data` there. The
+    command then receives the `Dataset` that they describe.
+    """
+    reading = inspect.signature(_dataset).parameters
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        data = _dataset(**{name: options.pop(name) for name in reading})
+        command(data=data, **options)
+
+    parameters: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        parameters += reading.values() if parameter.name == "data" else [parameter]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,79 @@
+"""A chunk on its way to another process, which must prove that it holds the caller's code.
+
+A payload is plain bytes, and `pickle.loads` both opens and runs it. So a scheduler needs no
+linearq, and a worker that lacks a module fails one task, where otherwise it would shut down.
+"""
+
+import pickle
+import socket
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cache
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from linearq_cli.methods.parallel.task import Floats, Task
+from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.options import Option
+from linearq_cli.sources import source_digest
+
+
+class _Payload(NamedTuple):
+    code: str
+    work: bytes  # opened only by the same code
+    first: int
+    size: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run, tuple(self)
+
+
+def sending(submit: Callable[..., Future[Any]]) -> Callable[[Task, int, int], Future[Any]]:
+    """From an executor's `submit`, a function that runs a task's chunk there."""
+    packed: WeakKeyDictionary[Task, bytes] = WeakKeyDictionary()
+
+    def send(task: Task, first: int, count: int) -> Future[Any]:
+        if task not in packed:
+            packed[task] = _pack(task)
+        return submit(pickle.loads, pickle.dumps(_Payload(_code(), packed[task], first, count)))
+
+    return send
+
+
+def _pack(task: Task) -> bytes:
+    from loky.backend.reduction import dumps  # unlike pickle's, it takes lambdas
+
+    work = task.experiment, task.experiment.evidence()
+    try:
+        return bytes(dumps(work))
+    except Exception as error:
+        raise InputError(
+            f"your function cannot be sent to a worker ({error}); define it at the top level of a "
+            f"module, or use {Option.jobs(1)} and no {Option.scheduler}"
+        ) from error
+
+
+@cache
+def _code() -> str:
+    """Taken once, so that a worker which outlives an upgrade goes on naming what it loaded."""
+    return source_digest("kernels", "methods", "model")
+
+
+def _run(code: str, packed: bytes, first: int, count: int) -> tuple[Floats, float]:
+    try:
+        if code != _code():
+            raise LinearqError(
+                "it runs another version of linearq; install the same one everywhere, then "
+                "restart the workers and this run"
+            )
+        try:
+            work, evidence = pickle.loads(packed)
+        except (Exception, SystemExit) as error:
+            raise LinearqError(
+                f"it cannot load your function ({type(error).__name__}: {error}); install its "
+                "module on every worker, and restart them"
+            ) from error
+        work.confirm(evidence)
+        return work.run(first, count)
+    except LinearqError as error:
+        raise type(error)(f"a worker on {socket.gethostname()} refused: {error.marked}") from None

@@ -1,0 +1,68 @@
+"""Compiling on a spare core. Numba compiles one kernel at a time, so that takes another process.
+
+It only fills the cache of machine code. If it fails, the kernel is compiled where it is needed.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from linearq_cli.methods.parallel import machine
+
+_MEMORY = 1_000_000_000  # a helper takes about a third of this
+_PATIENCE = 60  # seconds
+_HELPER = "import gc, pickle, sys; gc.set_threshold(200_000); pickle.load(sys.stdin.buffer)()"
+
+_allowed = ContextVar("allowed", default=False)
+
+
+@contextmanager
+def precompiling_allowed(allowed: bool) -> Iterator[None]:
+    token = _allowed.set(allowed)
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+@contextmanager
+def precompiling(warm_up: Callable[[], object]) -> Iterator[None]:
+    """If this block has to compile, another process runs a small warm_up of what follows it."""
+    from linearq_cli.kernels.compile.code_cache import before_compiling
+
+    helper = None
+
+    def start() -> None:
+        nonlocal helper
+        if _allowed.get() and machine.usable_cores() > 1 and machine.available_memory() > _MEMORY:
+            with suppress(Exception):  # such as a penalty that cannot be pickled
+                helper = _start(warm_up)
+
+    try:
+        with before_compiling(start):
+            yield
+        if helper is not None:
+            with suppress(subprocess.TimeoutExpired):
+                helper.wait(_PATIENCE)
+    finally:
+        if helper is not None:
+            helper.kill()
+            helper.wait()
+
+
+def _start(warm_up: Callable[[], object]) -> subprocess.Popen[bytes]:
+    with tempfile.TemporaryFile() as file:
+        pickle.dump(warm_up, file)
+        file.seek(0)
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", _HELPER],
+            stdin=file,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        )
