@@ -6,7 +6,11 @@ from pathlib import Path
 
 
 def cache_folder(part: str) -> Path | None:
-    """The folder `part`, in $LINEARQ_CACHE or the user's cache, or else a private temporary one."""
+    """Return a writable folder `part` of the cache, or None if there is none.
+
+    It lies in $LINEARQ_CACHE or the user's cache folder, or failing that in a private temporary
+    one.
+    """
     for locate in (_chosen, _temporary):
         try:
             root = locate()
@@ -20,6 +24,7 @@ def cache_folder(part: str) -> Path | None:
 
 
 def _chosen() -> Path:
+    """Return $LINEARQ_CACHE, or else the user's cache folder."""
     if chosen := os.environ.get("LINEARQ_CACHE"):
         return Path(chosen).absolute()
     from platformdirs import user_cache_path
@@ -31,6 +36,7 @@ def _chosen() -> Path:
 
 
 def _temporary() -> Path:
+    """Return a temporary folder that only this user can write to."""
     if not hasattr(os, "getuid"):
         return Path(tempfile.gettempdir(), "linearq")
     folder = Path(tempfile.gettempdir(), f"linearq-{os.getuid()}")

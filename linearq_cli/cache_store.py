@@ -21,14 +21,18 @@ _SLACK = 0.1  # the share of the limit that pruning frees, for the writes until 
 
 
 class CacheStore:
-    """One folder of the cache. Pruning touches only the paths in it that match `ours`."""
+    """One folder of the cache, which is pruned to `limit` bytes.
 
-    def __init__(self, part: str, limit: int, ours: str) -> None:
-        self._part, self._limit, self._ours = part, limit, ours
+    Pruning touches only the paths in it that match `pattern`, since the folder may hold others'
+    files.
+    """
+
+    def __init__(self, part: str, limit: int, pattern: str) -> None:
+        self._part, self._limit, self._pattern = part, limit, pattern
         self._room = 0.0  # the bytes that this process may write before it prunes again
 
     def read(self, name: str) -> bytes | None:
-        """The content, unless it is absent or damaged."""
+        """Return a file's content, or None if it is absent or damaged."""
         if folder := cache_folder(self._part):
             path = folder / name
             with suppress(OSError):
@@ -39,6 +43,7 @@ class CacheStore:
         return None
 
     def write(self, name: str, content: bytes) -> None:
+        """Save a file if that is possible, and prune the folder now and then."""
         size = len(content) + _BLOCK
         if size > (1 - _SLACK) * self._limit or not (folder := cache_folder(self._part)):
             return
@@ -57,7 +62,7 @@ class CacheStore:
             self._room = _SLACK * self._limit
 
     def _prune(self, folder: Path) -> None:
-        """Keep the files that were used last."""
+        """Remove the files that were used longest ago, until the rest fit."""
         room = (1 - _SLACK) * self._limit
         for _, size, name in sorted(self._files(folder), reverse=True):
             room -= size
@@ -68,13 +73,13 @@ class CacheStore:
                         (folder / parent).rmdir()  # fails unless it is empty
 
     def _files(self, folder: Path) -> Iterator[tuple[float, int, str]]:
-        """The time, size and name of each of this user's cached files. No link is followed."""
+        """List the time, size and name of each of this user's cached files, following no link."""
         user = os.getuid() if hasattr(os, "getuid") else 0
         for parent, _, names in os.walk(folder):
             inside = Path(parent).relative_to(folder)
             for name in names:
                 finished = re.sub(r"^\.(.+)\.[0-9a-f]+\.tmp$", r"\1", name)
-                if re.fullmatch(self._ours, (inside / finished).as_posix()):
+                if re.fullmatch(self._pattern, (inside / finished).as_posix()):
                     with suppress(OSError):
                         status = os.lstat(os.path.join(parent, name))
                         if stat.S_ISREG(status.st_mode) and status.st_uid == user:

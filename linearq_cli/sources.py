@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def source_digest(*layers: str) -> str:
-    """Of what is on the disk now. It does not depend on where linearq is installed."""
+    """Hash the source of these layers as it is on the disk now, wherever it is installed."""
     package, digest = Path(__file__).parent, hashlib.sha256()
     for layer in layers:
         for source in sorted((package / layer).rglob("[!.]*.py"), key=Path.as_posix):

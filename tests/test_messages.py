@@ -4,6 +4,7 @@ import pickle
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cases import NILE
 from hypothesis import given
@@ -20,6 +21,7 @@ from linearq_cli.model.options import Option
     [
         (f"lower {Option.min_length}.", "lower --min-length.", "lower `min_length`."),
         (Option.sd("auto"), "--sd auto", 'sd="auto"'),
+        (Option.jobs(np.int64(3)), "--jobs 3", "jobs=3"),
         (Option.seed(0), "--seed 0", "seed=0"),
         (Option.alpha(0.30000001, "0.3"), "--alpha 0.3", "alpha=0.3"),
         (Option.header(True), "--header", "header=True"),

@@ -40,7 +40,7 @@ def pools_for(monkeypatch):
     @contextmanager
     def recorded(workers):
         sizes.append(workers)
-        with pools.own_process() as pool:
+        with pools.this_process() as pool:
             yield pool._replace(capacity=lambda: workers + 1)
 
     def run(task, most, jobs=None):

@@ -40,6 +40,7 @@ def linearq(
 
 
 def main() -> None:
+    """Prepare the process, and run the command that its arguments name."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads
     os.environ["NUMBA_DISABLE_JIT"] = "0"  # meant for other programs: kernels run only compiled
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -6,6 +6,8 @@ from typer.core import TyperCommand, TyperGroup
 
 
 class _BareFlags:
+    """A mixin for Typer's classes that blanks the type which they show beside a flag."""
+
     def get_params(self, ctx: Any) -> list[Any]:
         parameters = super().get_params(ctx)  # type: ignore[misc]
         for parameter in parameters:
@@ -15,8 +17,8 @@ class _BareFlags:
 
 
 class Command(_BareFlags, TyperCommand):
-    pass
+    """A subcommand whose flags show no type."""
 
 
 class Group(_BareFlags, TyperGroup):
-    pass
+    """The main command, whose flags show no type."""

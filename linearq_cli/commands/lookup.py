@@ -8,7 +8,6 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
 from linearq_cli.model.numbers import DEFAULT_ALPHAS
-from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _TABLE = o.option("--table", "FILE", o.COMMON, "The table to read.", "the shipped tables")
 
@@ -38,12 +37,8 @@ def lookup(
             alpha=alpha or DEFAULT_ALPHAS,
             noise=noise,
             family=family,
-            penalty=o.or_default(penalty, PENALTY),
             estimate=estimate,
-            weights=weights,
-            intervals=o.or_default(intervals, INTERVALS),
-            min_length=min_length,
-            max_length=max_length,
             table=table,
+            **o.scales(penalty, weights, intervals, min_length, max_length),
         )
     emit(result.records(), style)

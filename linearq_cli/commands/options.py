@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 import typer
 
@@ -41,9 +41,10 @@ def option(
     )
 
 
-def or_default(given: str | None, default: str) -> str:
-    """Take the library's default for an option that was left out, but not for an empty one."""
-    return default if given is None else given
+def format_option(text: str) -> Any:
+    return typer.Option(
+        "--format", metavar="NAME", case_sensitive=False, rich_help_panel=OUTPUT, help=text
+    )
 
 
 Size = Annotated[
@@ -116,13 +117,32 @@ Scheduler = Annotated[
 
 Style = Annotated[
     Format,
-    typer.Option(
-        "--format",
-        metavar="NAME",
-        case_sensitive=False,
-        rich_help_panel=OUTPUT,
-        help="table, csv, json or value. auto is a table on a terminal, and CSV otherwise.",
-    ),
+    format_option("table, csv, json or value. auto is a table on a terminal, and CSV otherwise."),
 ]
 Plot = Annotated[Path | None, option("--plot", "FILE", OUTPUT, "Draw a PNG, SVG or PDF picture.")]
 Quiet = Annotated[bool, option("--quiet", None, OUTPUT, "No progress, warnings or hints.", False)]
+
+
+class Scales(TypedDict):
+    """The keywords, common to all functions, that choose the intervals and their penalty."""
+
+    penalty: Any
+    weights: Numbers
+    intervals: str
+    min_length: Number
+    max_length: Number
+
+
+def scales(
+    penalty: Any, weights: Numbers, intervals: str | None, min_length: Number, max_length: Number
+) -> Scales:
+    """Fill in the library's defaults, which give way where the noise or the weights need others."""
+    from linearq_cli.model.setting import INTERVALS, PENALTY
+
+    return Scales(
+        penalty=PENALTY if penalty is None else penalty,
+        weights=weights,
+        intervals=INTERVALS if intervals is None else intervals,
+        min_length=min_length,
+        max_length=max_length,
+    )

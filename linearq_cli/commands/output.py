@@ -4,17 +4,17 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence, Set
 from enum import StrEnum
 
-from linearq_cli.commands.screen import show
+from linearq_cli.commands.screen import Record, show
 from linearq_cli.files.columns import csv_cell
 from linearq_cli.model.errors import LinearqError
 
-Record = Mapping[str, object]
-
 
 class Format(StrEnum):
+    """The values of --format."""
+
     auto = "auto"
     table = "table"
     csv = "csv"
@@ -46,4 +46,5 @@ def emit(records: Sequence[Record], style: Format, caption_fields: Set[str] = fr
 
 
 def _json(value: object) -> object:
+    """Replace infinity and NaN, which JSON lacks, by null."""
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -11,7 +11,6 @@ from linearq_cli.commands.terminal import ShellUser, say
 from linearq_cli.methods.parallel.precompile import precompiling_allowed
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import heard_by
-from linearq_cli.model.options import Option
 
 
 @contextmanager
@@ -36,10 +35,7 @@ def reporting(command: Callable[..., None]) -> Callable[..., None]:
             say(f"error: {error.marked}")
             status = 2 if isinstance(error, InputError) else 1
         except MemoryError:
-            say(
-                f"error: out of memory; use a shorter series, fewer {Option.jobs} or a larger "
-                "machine"
-            )
+            say("error: out of memory; use a shorter series, fewer --jobs or a larger machine")
             status = 1
         except OSError as error:
             _abandon_output()

@@ -13,7 +13,10 @@ _DELAY = 0.5
 
 @contextmanager
 def showing(read: Callable[[], Progress | None]) -> Iterator[None]:
-    """Rich's own thread calls `read`, so the display moves while a kernel runs."""
+    """Show a progress bar with the time left, for as long as this block runs.
+
+    A thread of Rich calls `read`, so the bar moves even while a kernel runs.
+    """
     from rich.console import Console, Group
     from rich.live import Live
     from rich.progress_bar import ProgressBar

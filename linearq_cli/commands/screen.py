@@ -44,7 +44,7 @@ def show(records: Sequence[Record], caption_fields: Set[str]) -> None:
 
 
 def _fitted(records: Sequence[Record], keys: list[str], width: int) -> tuple[Columns, list[str]]:
-    """The fullest form that fits, or else the briefest; and the fields that it leaves out."""
+    """Return the fullest columns that fit the width, or else the briefest, and what they omit."""
     brief = [key for key in keys if key not in _PARAMETERS]
     labels = [key for key in records[0] if key.endswith("_label")]
     main = [key for key in labels if key in ("start_label", "end_label")]
@@ -62,6 +62,7 @@ def _fitted(records: Sequence[Record], keys: list[str], width: int) -> tuple[Col
 
 
 def _split(columns: Columns, width: int) -> list[Columns]:
+    """Split the columns into tables that each fit the width, repeating those that name a row."""
     parts: list[Columns] = [{}]
     for key, cells in columns.items():
         if _width(parts[-1] | {key: cells}) > width and parts[-1].keys() - _NAMES:
@@ -97,6 +98,7 @@ def _table(columns: Columns, first: Record) -> Any:
 
 
 def _cell(key: str, record: Record, labelled: list[str], gap: str) -> str:
+    """Write one field of a row, with its time label after `gap` if it is among the `labelled`."""
     if key == "outliers":
         rows = record[key].split()
         return " ".join(rows[:_MOST_OUTLIERS]) + " ..." * (len(rows) > _MOST_OUTLIERS)
@@ -107,6 +109,7 @@ def _cell(key: str, record: Record, labelled: list[str], gap: str) -> str:
 
 
 def _readable(key: str, value: object) -> str:
+    """Round a number, or shorten a text, for a person to read."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

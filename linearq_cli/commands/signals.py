@@ -1,4 +1,4 @@
-"""Dying of a signal at once, as a shell loop or a service manager expects.
+"""Ending the process at once on Ctrl-C or a kill, as a shell loop or a service manager expects.
 
 Nothing needs unwinding: files are replaced atomically, progress is on disk, and workers follow
 their parent.
@@ -21,7 +21,10 @@ _tidied = threading.Event()
 
 
 def die_of_signals() -> None:
-    """Python's handlers would wait for a running kernel, so a thread listens as well."""
+    """Make SIGINT, SIGTERM and SIGHUP end the process at once.
+
+    Python's handlers would wait for a running kernel, so a thread listens as well.
+    """
     named = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP"))
     fatal = [n for n in named if n and signal.getsignal(n) != signal.SIG_IGN]  # respect nohup
     reader, writer = socket.socketpair()
@@ -41,6 +44,7 @@ def die_of_signals() -> None:
 
 
 def _die(number: int, frame: object = None) -> None:
+    """Tidy up, and end the process by the signal that it received."""
     try:
         _tidy(number)
         if os.name == "posix":
@@ -52,7 +56,10 @@ def _die(number: int, frame: object = None) -> None:
 
 
 def _tidy(number: int) -> None:
-    """Both threads may come here; the second only waits for the first."""
+    """Remove unfinished files and restore the terminal.
+
+    Both threads may come here, and the second only waits for the first.
+    """
     with _tidying:
         if _tidied.is_set():
             return

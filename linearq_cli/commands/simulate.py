@@ -8,7 +8,6 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
 from linearq_cli.model.numbers import DEFAULT_ALPHAS
-from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _SAMPLES = o.option("--samples", "FILE", o.OUTPUT, "Also save the replications, as CSV or Parquet.")
 
@@ -47,17 +46,13 @@ def simulate(
             family=family,
             plot=plot,
             samples=samples,
-            penalty=o.or_default(penalty, PENALTY),
             estimate=estimate,
-            weights=weights,
-            intervals=o.or_default(intervals, INTERVALS),
-            min_length=min_length,
-            max_length=max_length,
             method=method,
             reps=reps,
             sampling=sampling,
             seed=seed,
             jobs=jobs,
             scheduler=scheduler,
+            **o.scales(penalty, weights, intervals, min_length, max_length),
         )
     emit(result.records(), style)

@@ -8,7 +8,6 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
-from linearq_cli.model.setting import INTERVALS, PENALTY
 
 if TYPE_CHECKING:
     from linearq_cli.workflows.read import Dataset
@@ -68,11 +67,6 @@ def stat(
             sd=sd,
             family=family,
             plot=plot,
-            penalty=o.or_default(penalty, PENALTY),
-            weights=weights,
-            intervals=o.or_default(intervals, INTERVALS),
-            min_length=min_length,
-            max_length=max_length,
             signal=signal,
             nq=nq,
             adjust=adjust,
@@ -82,5 +76,6 @@ def stat(
             seed=seed,
             jobs=jobs,
             scheduler=scheduler,
+            **o.scales(penalty, weights, intervals, min_length, max_length),
         )
     emit(result.records(), style, caption_fields={"alpha"})

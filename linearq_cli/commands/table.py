@@ -3,15 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import linearq_cli
 from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.signals import after_interrupt
 from linearq_cli.model.numbers import DEFAULT_ALPHAS
-from linearq_cli.model.setting import INTERVALS, PENALTY
 
 _SIZES = o.option("--n", "LIST", o.COMMON, "Lengths, or ranges like 100:1000:100 and 1e2:1e6:x10.")
 _OUTPUT = o.option("--output", "FILE", o.COMMON, "The Parquet table to create or extend.")
@@ -31,13 +28,7 @@ _DRY_RUN = o.option(
     "--dry-run", None, o.OUTPUT, "List the missing cells, with time and memory.", False
 )
 _VERBOSE = o.option("--verbose", None, o.OUTPUT, "Log plain lines with the time.", False)
-_STYLE = typer.Option(
-    "--format",
-    metavar="NAME",
-    case_sensitive=False,
-    rich_help_panel=o.OUTPUT,
-    help="Also print the table's rows: auto, table, csv, json or value.",
-)
+_STYLE = o.format_option("Also print the table's rows: auto, table, csv, json or value.")
 
 
 def table(
@@ -81,12 +72,7 @@ def table(
             noise=noise or "independent",
             family=family or "gauss",
             plot=plot,
-            penalty=penalty or PENALTY,
             estimate=estimate,
-            weights=weights,
-            intervals=o.or_default(intervals, INTERVALS),
-            min_length=min_length,
-            max_length=max_length,
             reps=reps,
             precision=precision,
             max_reps=max_reps,
@@ -97,6 +83,7 @@ def table(
             overwrite=overwrite,
             wait=wait,
             dry_run=dry_run,
+            **o.scales(penalty, weights, intervals, min_length, max_length),
         )
     if style or dry_run:
         emit(result.to_pylist(), style or Format.auto)

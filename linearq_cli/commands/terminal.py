@@ -23,7 +23,7 @@ def say(marked: str) -> None:
 
 
 class ShellUser(Listener):
-    """Warnings and hints, each shown once. --quiet leaves only errors."""
+    """Shows each warning and hint once on standard error. --quiet leaves only the errors."""
 
     spelling = Spelling.SHELL
 

@@ -1,1 +1,1 @@
-"""Reading a series; reading and writing tables."""
+"""All that linearq reads and writes: series, tables of quantiles, checkpoints and pictures."""

@@ -1,4 +1,4 @@
-"""Who may use a file: passing that on to its replacement, and the limits of a shared folder."""
+"""File permissions: who may replace a file, and passing its permissions on to its replacement."""
 
 import os
 import stat
@@ -9,7 +9,10 @@ _ACCESS_LIST = "system.posix_acl_access"
 
 
 def may_replace(path: Path) -> bool:
-    """In a sticky folder such as /tmp, only the owner may, whatever the file's permissions."""
+    """Tell whether the folder lets this user replace the file.
+
+    In a sticky folder such as /tmp only the owner may, whatever the file's permissions.
+    """
     folder = path.parent.stat()
     if not folder.st_mode & stat.S_ISVTX or not os.path.lexists(path):
         return True
@@ -52,7 +55,7 @@ def _copy_attributes(old: Path, new: int) -> None:
 
 
 def _is_outsider(status: os.stat_result) -> bool:
-    """Whether a file's owner is known not to be in the file's group."""
+    """Tell whether a file's owner is known not to be in the file's group."""
     import pwd
 
     with suppress(KeyError):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from linearq_cli.files.access import copy_access, may_replace
-from linearq_cli.files.streams import is_stream, open_stream, own_descriptor
+from linearq_cli.files.streams import descriptor_of, is_stream, open_stream
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import warn
 
@@ -24,7 +24,7 @@ def check_writable(path: Path, option: str, source: Path | None = None) -> None:
         elif path.is_file() and source is not None and source.exists() and path.samefile(source):
             problem = "it is the input file; choose another name"
         elif is_stream(path):
-            if (descriptor := own_descriptor(path)) is None or _takes_writes(descriptor):
+            if (descriptor := descriptor_of(path)) is None or _takes_writes(descriptor):
                 return
             problem = "it is not open for writing; name a file"
         elif not target.parent.is_dir():
@@ -48,12 +48,12 @@ def _takes_writes(descriptor: int) -> bool:
 
 
 def sibling(path: Path, suffix: str) -> Path:
-    """A hidden file beside `path`, which patterns such as *.parquet do not match."""
+    """Name a hidden file beside `path`, which patterns such as *.parquet do not match."""
     return path.with_name(f".{path.name}.{suffix}")
 
 
 def replacing(path: Path, locked: bool = False) -> AbstractContextManager[BinaryIO]:
-    """A file that takes the place of `path` once it is complete and on disk; or else a stream.
+    """Open a file that replaces `path` once it is complete and on disk. A stream is opened as is.
 
     A writer that holds a lock uses a fixed temporary name, so that killed runs leave only one.
     """
@@ -75,6 +75,7 @@ def _in_place(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _in_one_step(path: Path, locked: bool) -> Iterator[BinaryIO]:
+    """Write to a temporary file, and then rename it to `path`."""
     target = path.resolve()
     temporary = sibling(target, f"{os.urandom(4).hex()}.tmp")
     if locked:

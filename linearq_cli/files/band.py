@@ -11,10 +11,11 @@ from linearq_cli.methods.segmentation import Segmentation
 
 
 def save_band(path: Path, fits: Sequence[Segmentation]) -> None:
+    """Write the row, the band and any group, column and label of each observation."""
     import pyarrow as pa
 
     def texts(items: list[Any]) -> list[Any]:
-        """A label stays text, and a CSV cell must be safe to open in a spreadsheet."""
+        """Keep labels as text, and make them safe to open in a spreadsheet if the file is CSV."""
         return [str(item) if is_parquet(path) else csv_cell(str(item)) for item in items]
 
     columns = len({fit.data()[0].column for fit in fits}) > 1

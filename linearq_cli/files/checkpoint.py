@@ -1,4 +1,8 @@
-"""The finished chunks and rows of a table that is still being filled, in one SQLite file."""
+"""The checkpoint of a table that is being filled, from which a killed run resumes.
+
+It is one SQLite file with three kinds of entry: chunks of replications, finished rows, and claims,
+which say what a run needs the other entries for.
+"""
 
 import json
 import os
@@ -25,7 +29,7 @@ _CLAIM = -2  # and of one that says what a run needs the other entries for
 
 
 class Checkpoint:
-    """Entries are named by fingerprint, so a run never takes up another setting's work."""
+    """An open checkpoint. Entries are named by fingerprint, so settings are never mixed up."""
 
     def __init__(self, table: Path) -> None:
         self._path = _usable_path(table)
@@ -71,7 +75,7 @@ class Checkpoint:
             self._database.execute("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)", entry)
 
     def chunks(self, name: str, settings: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
-        """The saved (first replication, samples), without overlaps."""
+        """Yield the first replication and the samples of each saved chunk, without overlaps."""
         covered = 0
         for first, content in self._get(name):
             if first >= covered:
@@ -85,10 +89,12 @@ class Checkpoint:
             self.commit()
 
     def drop(self, names: Iterable[str]) -> None:
+        """Delete all entries with these names."""
         with self._errors():
             self._database.executemany("DELETE FROM entries WHERE name = ?", zip(names))
 
     def claims(self) -> dict[str, bytes]:
+        """Return the content of each intact claim, by its name."""
         query = "SELECT name, content, crc FROM entries WHERE first = ?"
         with self._errors():
             entries = self._database.execute(query, (_CLAIM,)).fetchall()
@@ -98,6 +104,7 @@ class Checkpoint:
         self._put(name, _CLAIM, content)
 
     def row(self, name: str) -> Row | None:
+        """Return the row that was saved under this name, if there is one."""
         for _, content in self._get(name):
             values, width = json.loads(content), len(Row._fields)
             return widened(Row(*values[:width]), dict(values[width:]))
@@ -112,7 +119,7 @@ class Checkpoint:
         self._committed = time.monotonic()
 
     def close(self) -> None:
-        """The file stays for as long as it holds work, of whichever run."""
+        """Close the file, and remove it unless it still holds the work of some run."""
         work = True
         with suppress(sqlite3.Error):
             self._database.commit()
@@ -146,7 +153,10 @@ def _private_path(table: Path) -> Path:
 
 
 def _usable_path(table: Path) -> Path:
-    """Take over what another user's run has left. Where that is not allowed, work beside it."""
+    """Choose the checkpoint's file, taking over one that another user's run has left.
+
+    Where that is not allowed, this user gets a private file beside it.
+    """
     shared, private = sibling(table, "checkpoint"), _private_path(table)
     files = [file for file in _files(shared) if file.exists()]
     if private.exists() or not all(may_replace(f) and os.access(f, os.R_OK) for f in files):

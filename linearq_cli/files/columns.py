@@ -12,7 +12,7 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 
 
 def csv_cell(value: object) -> object:
-    """A label that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Prepare a value for CSV. A label that a spreadsheet would run gets an apostrophe in front."""
     if isinstance(value, bool):
         return str(value).lower()
     if not isinstance(value, str):
@@ -23,7 +23,7 @@ def csv_cell(value: object) -> object:
 
 
 def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
-    """Parquet if the name ends in .parquet or .pq, and CSV otherwise. Both keep every digit."""
+    """Write Parquet if the name ends in .parquet or .pq, and else CSV. Both keep every digit."""
     import pyarrow as pa
 
     table = pa.table(dict(columns))

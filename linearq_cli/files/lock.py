@@ -1,4 +1,4 @@
-"""One writer at a time for a table, whichever user it is."""
+"""The lock that lets only one run at a time write a table, whichever user starts it."""
 
 import errno
 import os
@@ -17,7 +17,10 @@ _NO_LINK = getattr(os, "O_NOFOLLOW", 0)
 
 @contextmanager
 def table_lock(table: Path, wait: bool) -> Iterator[None]:
-    """The system releases the lock when its holder dies, so a file left behind blocks nobody."""
+    """Hold the lock of a table, waiting for it if `wait`.
+
+    The system releases the lock when its holder dies, so a file left behind blocks nobody.
+    """
     path = sibling(table, "lock")
     while True:
         descriptor = _open(path)
@@ -41,7 +44,7 @@ def table_lock(table: Path, wait: bool) -> Iterator[None]:
 
 
 def _open(path: Path) -> int:
-    """The file is empty, so everyone may open it, whatever the umask of its maker."""
+    """Open or create the lock file. It is empty, so everyone may open it, whatever the umask."""
     while True:
         with suppress(FileExistsError):
             descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
@@ -82,6 +85,7 @@ def _unusable(path: Path, error: OSError) -> LinearqError:
 
 
 def _is_at(descriptor: int, path: Path) -> bool:
+    """Tell whether the open file is still the one at `path`."""
     try:
         return os.path.samestat(os.fstat(descriptor), path.stat())
     except FileNotFoundError:

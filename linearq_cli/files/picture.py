@@ -23,6 +23,7 @@ def check_picture(path: Path | None, source: Path | None) -> Path | None:
 
 
 def save_picture(path: Path | None, draw: Callable[[], Any]) -> None:
+    """Draw a figure and save it, unless no path was given."""
     if path is None:
         return
     log = logging.getLogger("matplotlib")  # it would announce its cache of fonts

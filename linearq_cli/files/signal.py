@@ -21,6 +21,8 @@ from linearq_cli.model.records import record
 
 
 class Step(NamedTuple):
+    """One step of the function that `stat --signal` tests against."""
+
     start: int | None  # the file's rows, 1-based and inclusive
     end: int
     value: float
@@ -30,7 +32,7 @@ class Step(NamedTuple):
 
 
 def as_steps(signal: Any) -> list[Step]:
-    """Steps with `end` and `value`, and maybe `start` and `group`: in a file, or as rows."""
+    """Read steps from a file, a fit, a frame or dicts. Each needs an `end` and a `value`."""
     is_file = isinstance(signal, str | PathLike)
     try:
         records = _file_records(Path(signal)) if is_file else _rows_records(signal)
@@ -55,6 +57,7 @@ def as_steps(signal: Any) -> list[Step]:
 
 
 def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
+    """Parse what a step records about the noise of its fit."""
     parsers: dict[str, Any] = {
         "sd": parse_positive,
         "phi": parse_real,
@@ -64,7 +67,7 @@ def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _rows_records(rows: Any) -> list[Any]:
-    """From a fit, a pandas or Polars frame, or dicts."""
+    """Turn a fit, a pandas or Polars frame, or dicts into a list of dicts."""
     if hasattr(rows, "columns"):
         return rows.to_dicts() if hasattr(rows, "to_dicts") else rows.to_dict("records")
     return [record(row) if hasattr(row, "_asdict") else row for row in rows]
@@ -78,6 +81,7 @@ def _file_records(path: Path) -> list[Any]:
 
 
 def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
+    """Read the columns that describe steps from any table, as a dict for each row."""
     table = parse_table(data, ReadOptions(), warn)
     names = {(column.title or "").lower() for column in table.columns}
     records: dict[int, dict[str, Any]] = {}
@@ -86,9 +90,8 @@ def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
     if "end" in names:  # text is read as the names of groups
         readings += [("end", name) for name in sorted(names & {"group", "column", "noise"})]
     for name, by in readings:
-        for series in series_in(
-            table, ReadOptions(name, by), warn if by is None else lambda _: None
-        ):
+        found = series_in(table, ReadOptions(name, by), warn if by is None else lambda _: None)
+        for series in found:
             rows = series.rows(np.arange(series.values.size)).tolist()
             for row, number in zip(rows, series.values.tolist(), strict=True):
                 records.setdefault(row, {})[by or name] = series.group if by else number

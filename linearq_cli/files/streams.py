@@ -16,12 +16,13 @@ _MOST_LINKS = 40
 
 
 def is_stream(path: Path) -> bool:
+    """Tell whether an output must be written in place, rather than replaced."""
     special = path.exists() and not path.is_file() and not path.is_dir()
-    return special or _descriptor_link(path) is not None or own_descriptor(path) is not None
+    return special or _descriptor_link(path) is not None or descriptor_of(path) is not None
 
 
-def own_descriptor(path: Path) -> int | None:
-    """The open descriptor that `path` names, or the standard one that writes to the same file."""
+def descriptor_of(path: Path) -> int | None:
+    """Return the open descriptor that `path` names, or the standard one that writes to it."""
     link = _descriptor_link(path)
     if link and link["process"] in (None, Path(os.path.realpath("/proc/self")).name):
         return int(link["number"])
@@ -33,8 +34,8 @@ def own_descriptor(path: Path) -> int | None:
 
 
 def open_stream(path: Path) -> BinaryIO:
-    """Open it to write after all that is there, or that this process has printed."""
-    if (number := own_descriptor(path)) is None:
+    """Open a stream to write after all that it holds, and all that this process has printed."""
+    if (number := descriptor_of(path)) is None:
         return path.open("ab" if path.is_file() else "wb")
     for stream in sys.stdout, sys.stderr:
         with suppress(AttributeError, ValueError):  # closed
@@ -43,7 +44,10 @@ def open_stream(path: Path) -> BinaryIO:
 
 
 def _descriptor_link(path: Path) -> re.Match[str] | None:
-    """Follow links one at a time, as resolving the path would pass through the descriptor."""
+    """Match a path that leads to /dev/fd/N or the like.
+
+    Links are followed one at a time, as resolving the path would pass through the descriptor.
+    """
     for _ in range(_MOST_LINKS):
         path = Path(os.path.realpath(path.parent), path.name)
         if (match := _DESCRIPTOR.fullmatch(str(path))) or not path.is_symlink():

@@ -21,6 +21,8 @@ SCHEMA = pa.schema((name, _TYPES[kind]) for name, kind in Row.__annotations__.it
 
 
 class Table(NamedTuple):
+    """A table of quantiles as it was read from its file."""
+
     rows: list[Row]
     stream_version: int
     extra_columns: list[str]  # added by another program
@@ -46,16 +48,9 @@ def read_table(path: Path, remedy: str) -> Table:
             columns = [data[name].to_pylist() for name in names]
             rows = list(map(Row, *columns[: len(SCHEMA)]))
             if optional:
-                rows = list(
-                    map(
-                        with_options,
-                        rows,
-                        (
-                            dict(zip(optional, own, strict=True))
-                            for own in zip(*columns[len(SCHEMA) :], strict=True)
-                        ),
-                    )
-                )
+                values = zip(*columns[len(SCHEMA) :], strict=True)
+                options = (dict(zip(optional, each, strict=True)) for each in values)
+                rows = list(map(with_options, rows, options))
             typed = all(
                 data[field.name].type == field.type for field in SCHEMA if field.type != pa.string()
             )
@@ -73,7 +68,7 @@ def read_table(path: Path, remedy: str) -> Table:
 
 
 def to_arrow(rows: Iterable[Row], notes: Mapping[str, str] | None = None) -> pa.Table:
-    """The rows as a table's file holds them."""
+    """Sort the rows into an Arrow table, with the columns and metadata that the file has."""
     ordered = sorted(rows, key=lambda row: row.key)
     used = {name for row in ordered for name in row.options}
     optional = {name: default for name, default in OPTIONAL.items() if name in used}
@@ -97,7 +92,7 @@ def write_table(path: Path, rows: Iterable[Row], notes: Mapping[str, str] | None
 
 
 def shipped_tables() -> list[Path]:
-    """The tables that come with linearq: inside an installed package, or beside a checkout's."""
+    """List the tables that come with linearq, in an installed package or beside a checkout's."""
     package = Path(__file__).parent.parent
     folder = package / "tables" if (package / "tables").is_dir() else package.parent / "tables"
     return sorted(folder.glob("*.parquet"))

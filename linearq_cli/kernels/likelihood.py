@@ -1,4 +1,7 @@
-"""Log likelihood ratios, and bounds on them. Every formula that names a curve is in this file.
+"""The log likelihood ratio (LLR) of an interval in each exponential family, and bounds on it.
+
+Every formula that depends on the family is in this file. A `Law` names the family's likelihood
+curve, its null mean and its size.
 
 An interval has a `length`, the `total` of its sufficient statistics, and an `excess` of that
 total over `length * mean`. Both are passed because each is inaccurate where the other is small.
@@ -12,7 +15,7 @@ from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, NORMAL, POISSON,
 
 @inner
 def deviance(seen: float, expected: float, gap: float) -> float:
-    """seen * log(seen / expected) - gap, where gap = seen - expected, without cancellation."""
+    """Return seen * log(seen / expected) - gap, where gap = seen - expected, without cancelling."""
     if seen <= 0.0:
         return expected
     v = gap / (seen + expected)
@@ -30,6 +33,7 @@ def deviance(seen: float, expected: float, gap: float) -> float:
 
 @inner
 def _skewed_llr(law: Law, length: float, total: float, excess: float) -> float:
+    """Return the LLR for the Poisson, gamma, binomial or negative binomial family."""
     expected = length * law.mean
     if law.curve == POISSON:
         return deviance(total, expected, excess)
@@ -47,7 +51,7 @@ def _skewed_llr(law: Law, length: float, total: float, excess: float) -> float:
 
 @inline
 def llr(law: Law, length: float, total: float, excess: float) -> float:
-    """The log likelihood ratio of the best-fitting mean against `law.mean`."""
+    """Return the log likelihood ratio of an interval's best-fitting mean against `law.mean`."""
     if law.curve == NORMAL:
         z = excess / law.size
         return z * z / (2.0 * length)
@@ -56,6 +60,7 @@ def llr(law: Law, length: float, total: float, excess: float) -> float:
 
 @inline
 def variance(law: Law) -> float:
+    """Return the variance of one observation under the null."""
     if law.curve == NORMAL:
         return law.size * law.size
     if law.curve == GAMMA:
@@ -66,8 +71,8 @@ def variance(law: Law) -> float:
 
 
 @inline
-def room(law: Law, sign: float) -> float:
-    """How far one observation can lie above (sign 1) or below (sign -1) the mean."""
+def headroom(law: Law, sign: float) -> float:
+    """Return how far one observation can lie above (sign 1) or below (sign -1) the mean."""
     if sign > 0.0:
         return law.size - law.mean if law.curve == BINOMIAL else math.inf
     return math.inf if law.curve == NORMAL else law.mean
@@ -75,13 +80,13 @@ def room(law: Law, sign: float) -> float:
 
 @inline
 def peak_llr(law: Law, shortest: float, longest: float, sign: float, reach: float) -> float:
-    """The largest LLR of an interval in that range of lengths with 0 <= sign * excess <= reach.
+    """Return the largest LLR of an interval of these lengths with 0 <= sign * excess <= reach.
 
     The LLR grows with the size of the excess and, at a fixed excess, falls with the length. So
     the peak is at the shortest length, unless that is too short to hold so large an excess.
     """
     length = shortest
-    most = room(law, sign)
+    most = headroom(law, sign)
     if reach >= shortest * most:
         length = min(reach / most, longest) if most > 0.0 else longest
         reach = length * most
@@ -91,12 +96,12 @@ def peak_llr(law: Law, shortest: float, longest: float, sign: float, reach: floa
 
 @inner
 def safe_reach(law: Law, shortest: float, longest: float, sign: float, target: float) -> float:
-    """A size of excess below which `peak_llr` stays under `target`; close to the largest such."""
+    """Return nearly the largest excess below which `peak_llr` stays under `target`."""
     if not target > 0.0:
         return 0.0
     if law.curve == NORMAL:
         return math.sqrt(2.0 * target * shortest) * law.size
-    edge = room(law, sign)
+    edge = headroom(law, sign)
     high = longest * edge
     if high < math.inf and peak_llr(law, shortest, longest, sign, high) < target:
         return math.inf
@@ -116,13 +121,14 @@ def safe_reach(law: Law, shortest: float, longest: float, sign: float, target: f
 
 
 @inline
-def moved(law: Law, mean: float) -> Law:
+def with_mean(law: Law, mean: float) -> Law:
+    """Return the same family with another null mean."""
     return Law(law.curve, mean, law.size)
 
 
 @inline
-def inside(law: Law, length: float, mean: float) -> float:
-    """An interval's mean, kept half a count from the edges, where the likelihood degenerates."""
+def clamp_mean(law: Law, length: float, mean: float) -> float:
+    """Keep an interval's mean half a count from the edges, where the likelihood degenerates."""
     if law.curve == NORMAL or law.curve == GAMMA:
         return mean
     mean = max(mean, 0.5 / length)
@@ -131,19 +137,19 @@ def inside(law: Law, length: float, mean: float) -> float:
 
 @inner
 def farthest_mean(law: Law, length: float, mean: float, sign: float, target: float) -> float:
-    """The null mean, below (sign 1) or above an interval's `mean`, that makes its LLR `target`.
+    """Find the null mean, below (sign 1) or above an interval's `mean`, whose LLR is `target`.
 
     It is rounded towards `mean`, so that the LLR there does not exceed the target.
     """
     if law.curve == NORMAL:
         root = mean - sign * law.size * math.sqrt(2.0 * target / length)
         return sign * min(sign * root + 2.0**-52 * abs(root), sign * mean)
-    if target == 0.0 or room(moved(law, mean), -sign) == 0.0:
+    if target == 0.0 or headroom(with_mean(law, mean), -sign) == 0.0:
         return mean
     # Newton's method in the log of the mean (binomial: of the odds), where the LLR is convex.
-    root = inside(law, length, mean)
+    root = clamp_mean(law, length, mean)
     for iteration in range(400):
-        trial = moved(law, root)
+        trial = with_mean(law, root)
         link = variance(trial) if law.curve == BINOMIAL else root
         rate = length * link / variance(trial)
         miss = llr(trial, length, length * mean, length * (mean - root)) - target

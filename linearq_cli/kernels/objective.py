@@ -21,6 +21,8 @@ VALUE, LENGTH, START = range(3)
 
 
 class Objective(NamedTuple):
+    """The function of an interval that the multiscale statistic maximises, and its intervals."""
+
     law: Law
     form: int
     nq: float
@@ -42,7 +44,10 @@ class Objective(NamedTuple):
 
 @inline
 def effective_length(objective: Objective, shortest: int, longest: int) -> float:
-    """V at one length, or a lower bound over a range of them. Independent noise has V(l) = l."""
+    """Return V(l), the variance of a sum of l values in units of the variance of one.
+
+    For a range of lengths the result is a lower bound. Independent noise has V(l) = l.
+    """
     if shortest < objective.memory:
         return at(objective.variances, 2 * shortest + (shortest < longest))
     return objective.long_run * shortest + objective.offset
@@ -50,11 +55,13 @@ def effective_length(objective: Objective, shortest: int, longest: int) -> float
 
 @inline
 def interval_llr(objective: Objective, length: int, total: float, excess: float) -> float:
+    """Return the LLR of an interval, allowing for any correlation of the noise."""
     return llr(objective.law, effective_length(objective, length, length), total, excess)
 
 
 @inline
 def penalty(objective: Objective, length: int) -> float:
+    """Return the scale penalty of an interval of this length."""
     if length < objective.tabled:
         return at(objective.table, length)
     if objective.form == NONE:
@@ -65,7 +72,7 @@ def penalty(objective: Objective, length: int) -> float:
 
 @inline
 def least_penalty(objective: Objective, shortest: int, longest: int) -> float:
-    """A lower bound on the penalty over a range of lengths."""
+    """Return a lower bound on the penalty over a range of lengths."""
     if objective.form != CUSTOM or shortest == longest:
         return penalty(objective, longest)
     level = highest_bit(longest - shortest)  # the range touches at most three such blocks
@@ -77,13 +84,13 @@ def least_penalty(objective: Objective, shortest: int, longest: int) -> float:
 
 @inline
 def local_statistic(objective: Objective, ratio: float) -> float:
-    """What the penalty is subtracted from, given the LLR."""
+    """Turn an LLR into the statistic that the penalty is subtracted from."""
     return ratio if objective.form == LOG or objective.form == NONE else math.sqrt(2.0 * ratio)
 
 
 @inline
 def needed_llr(objective: Objective, value: float, cost: float, shortfall: float) -> float:
-    """The LLR that reaches `value`, less a relative `shortfall`, under the penalty `cost`.
+    """Return the LLR that reaches `value`, less a relative `shortfall`, under the penalty `cost`.
 
     It is negative if every LLR does.
     """
@@ -104,13 +111,13 @@ def allowed_lengths(objective: Objective, shortest: int, longest: int) -> tuple[
 
 @inline
 def length_allowed(objective: Objective, length: int) -> bool:
-    """Of a length within the limits."""
+    """Tell whether a length within the limits belongs to the interval system."""
     return objective.system == ALL or length & (length - 1) == 0
 
 
 @inline
 def pair_lengths(objective: Objective, level: int, first: int, last: int) -> tuple[int, int]:
-    """The allowed lengths from block `first` to block `last`, in blocks of 2**level positions."""
+    """Return the allowed lengths of the intervals from block `first` to block `last` of a level."""
     distance, slop = (last - first) << level, (1 << level) - 1
     shortest, longest = allowed_lengths(objective, distance - slop, distance + slop)
     if (
@@ -125,7 +132,7 @@ def pair_lengths(objective: Objective, level: int, first: int, last: int) -> tup
 def bound(
     objective: Objective, law: Law, shortest: int, longest: int, sign: float, reach: float
 ) -> float:
-    """No interval of those lengths with 0 <= sign * excess <= reach has a higher value."""
+    """Bound the value of every interval of these lengths with 0 <= sign * excess <= reach."""
     if law.curve == NORMAL:  # the same, arranged so that no division or root waits for the data
         local = reach * (
             SLACK / (law.size * math.sqrt(effective_length(objective, shortest, longest)))
@@ -142,7 +149,7 @@ def bound(
 def outweighed(
     objective: Objective, shortest: int, longest: int, reach: float, value: float
 ) -> bool:
-    """A second test that no interval of those lengths with 0 <= excess <= reach attains `value`.
+    """Prove that no interval of these lengths with 0 <= excess <= reach attains `value`.
 
     Around an outlier in scale data, a longer interval loses about as much LLR as it saves in
     penalty, and `bound` credits it with both. Here the LLR, convex in the length, meets the
@@ -162,7 +169,7 @@ def outweighed(
 
 @inner
 def limit(objective: Objective, shortest: int, longest: int, sign: float, value: float) -> float:
-    """An interval of those lengths, on that side, needs sign * excess >= this to reach `value`."""
+    """Return the least sign * excess with which an interval of these lengths can reach `value`."""
     if shortest > longest:
         return math.inf
     target = needed_llr(objective, value, least_penalty(objective, shortest, longest), 2.0**-40)

@@ -14,7 +14,7 @@ LANES = np.arange(32.0)
 
 
 class Sums(NamedTuple):
-    """Prefix sums to twice the usual precision: position i holds head[i] + tail[i]."""
+    """The prefix sums of a series, to twice the usual precision: head[i] + tail[i] at i."""
 
     mean: float
     head: Floats
@@ -27,10 +27,11 @@ class Sums(NamedTuple):
 
 
 def empty_sums(n: int, law: Law) -> Sums:
-    """Fresh memory is the main cost of a long series, so as little as possible gets written.
+    """Allocate the prefix sums of n values.
 
-    Gaussian data arrive centred, and `head` serves as `centred`. The `tail` of counts stays zero.
-    Both have room for a vector to be read from any position.
+    Fresh memory is the main cost of a long series, so as little as possible gets written. Gaussian
+    data arrive centred, and `head` serves as `centred`. The `tail` of counts stays zero. Both have
+    room for a vector to be read from any position.
     """
     tree, centred = np.empty(2 * n if law.curve == GAMMA else 0), aligned(n + 65)
     head = centred[: n + 1] if law.curve == NORMAL else np.zeros(n + 33)[: n + 1]
@@ -38,7 +39,7 @@ def empty_sums(n: int, law: Law) -> Sums:
 
 
 def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
-    """The sums of `values`, in the arrays of `room`."""
+    """Compute the prefix sums of `values` in the arrays of `room`."""
     _, head, tail, centred, _, tree = room
     largest = _accumulate(values, mean, head, tail, centred, tree)
     return Sums(mean, head, tail, centred, largest * ROUNDING, tree)
@@ -46,7 +47,7 @@ def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
 
 @inline
 def _two_sum(x: float, y: float) -> tuple[float, float]:
-    """x + y, and the error made in rounding it."""
+    """Return x + y, and the error made in rounding it (Knuth's TwoSum)."""
     total = x + y
     part = total - x
     return total, (x - (total - part)) + (y - part)
@@ -56,6 +57,7 @@ def _two_sum(x: float, y: float) -> tuple[float, float]:
 def _accumulate(
     values: Floats, mean: float, head: Floats, tail: Floats, centred: Floats, tree: Floats
 ) -> float:
+    """Fill the arrays of a `Sums`, and return the size that its margin is a share of."""
     n = len(values)
     high = low = largest = excess = head[0] = 0.0
     dense = False
@@ -81,6 +83,7 @@ def _accumulate(
 
 @inner
 def _tree_total(tree: Floats, start: int, end: int) -> float:
+    """Add up (start, end] from the tree of partial sums, in which nothing cancels."""
     total = 0.0
     start, end = start + len(tree) // 2, end + len(tree) // 2
     while start < end:
@@ -91,7 +94,7 @@ def _tree_total(tree: Floats, start: int, end: int) -> float:
 
 @inline
 def interval_total(sums: Sums, start: int, end: int) -> float:
-    """The total of (start, end], to a few units in the last place."""
+    """Return the total of (start, end], to a few units in the last place."""
     top = at(sums.head, end)
     total = (top - at(sums.head, start)) + (at(sums.tail, end) - at(sums.tail, start))
     if len(sums.tree) > 0 and total < 2.0**-42 * top:
@@ -101,7 +104,10 @@ def interval_total(sums: Sums, start: int, end: int) -> float:
 
 @inline
 def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float, float]:
-    """The total of (start, end] and its excess over `mean`; equal data give equal results."""
+    """Return the total of (start, end] and its excess over `mean`.
+
+    Equal data give equal results.
+    """
     top = at(sums.head, end)
     high, error = _two_sum(top, -at(sums.head, start))
     total, low = _two_sum(high, error + (at(sums.tail, end) - at(sums.tail, start)))
@@ -112,19 +118,20 @@ def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float,
 
 @inline
 def interval_mean(sums: Sums, start: int, end: int) -> float:
-    """The mean of (start, end]. The second step makes it exact on constant data."""
+    """Return the mean of (start, end]. A second step makes it exact on constant data."""
     rough = interval_total(sums, start, end) / (end - start)
     return rough + interval_sums(sums, rough, start, end)[1] / (end - start)
 
 
 @inline
 def lane_numbers() -> Vec:
+    """Return the vector 0, 1, ..., 31."""
     return load(LANES, 0, 32)
 
 
 @inline
 def excess_lanes(sums: Sums, mean: float, base: int, first: int) -> Vec:
-    """The excess over `mean` from `base` to each of 32 positions from `first` on."""
+    """Return the excess over `mean` from `base` to each of 32 positions from `first` on."""
     high, error = _two_sum(load(sums.head, first, 32), -at(sums.head, base))
     low = error + (load(sums.tail, first, 32) - at(sums.tail, base))
     return fma(lane_numbers() + float(first - base), -mean, high) + low

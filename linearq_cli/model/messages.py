@@ -27,7 +27,8 @@ class Mark(NamedTuple):
     python: str | None = None
 
     def __str__(self) -> str:
-        return _FENCE + json.dumps(self, default=str).encode().hex() + _FENCE
+        """Encode the mark for an f-string, in hex digits so that it holds no punctuation."""
+        return _FENCE + json.dumps(self, default=_plain, skipkeys=True).encode().hex() + _FENCE
 
     @classmethod
     def decoded(cls, code: str) -> "Mark":
@@ -70,6 +71,11 @@ def command(name: str) -> str:
 def whole_call(name: str, *arguments: str) -> str:
     """Write a command to paste, from arguments such as `Option.n.argument(100)`."""
     return either(f"linearq {name} ", f"{name}(") + together(*arguments) + either("", ")")
+
+
+def _plain(value: Any) -> Any:
+    """Convert what JSON lacks: NumPy's numbers to Python's, and anything else to text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _parts(marked: str) -> list[str | Mark]:

@@ -11,6 +11,8 @@ _CHARACTERS_PER_INCH = 9  # of tick labels, with room between them
 
 
 class Observed(Protocol):
+    """What a picture needs to know about a series."""
+
     @property
     def values(self) -> NDArray[np.float64]: ...
     @property
@@ -57,7 +59,7 @@ def set_axis(axes: Any, series: Observed) -> NDArray[np.float64]:
 
 
 def edges_of(x: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Midway between neighbours, and as far beyond each end: one more than there are values."""
+    """Return the n + 1 edges of n places: midway between neighbours, and as far beyond each end."""
     if x.size == 1:
         return x + np.array([-0.5, 0.5])
     middles = (x[1:] + x[:-1]) / 2
@@ -65,6 +67,7 @@ def edges_of(x: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _one_way(x: NDArray[Any]) -> bool:
+    """Tell whether the places only rise or only fall."""
     steps = np.diff(x)
     return bool((steps >= 0).all() or (steps <= 0).all()) and (x.size == 1 or x[0] != x[-1])
 

@@ -12,6 +12,7 @@ from linearq_cli.model.python_api import public
 T = TypeVar("T")
 
 MAX_PANELS = 36
+_ACROSS = (2, 1), (9, 3), (20, 4), (MAX_PANELS, 5)  # up to so many panels, so many in a row
 DATA, FIT, MARK = "0.45", "tab:blue", "tab:orange"
 
 
@@ -21,30 +22,20 @@ def require_matplotlib() -> None:
 
 
 def plain(text: object, limit: int) -> str:
-    """Text from the input, shortened, and never read as a formula."""
+    """Shorten text from the input, and escape it so that it is never read as a formula."""
     return printable(str(text))[:limit].replace("$", r"\$")
 
 
 @public
 def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
-    """A figure with a panel for each item. It belongs to no window, so nothing needs closing."""
+    """Draw a figure with a panel for each item. It has no window, so nothing needs closing."""
     require_matplotlib()
     from linearq_cli.pictures.figure import Picture
 
     if len(items) > MAX_PANELS:
         warn(f"the plot shows the first {MAX_PANELS} of {len(items)} panels")
     items = items[:MAX_PANELS]
-    across = (
-        1
-        if len(items) <= 2
-        else 2
-        if len(items) == 4
-        else 3
-        if len(items) <= 9
-        else 4
-        if len(items) <= 20
-        else 5
-    )
+    across = 2 if len(items) == 4 else next(n for most, n in _ACROSS if len(items) <= most)
     down = math.ceil(len(items) / across)
     size = (8, 0.8 + 3.2 * down) if across == 1 else (4 * across, 0.8 + 2.7 * down)
     figure = Picture(figsize=size, layout="constrained")

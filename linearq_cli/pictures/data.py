@@ -11,6 +11,7 @@ _MAX_POINTS = 20_000  # more are drawn as the range of each bin
 
 
 def bins(x: Any, low: Any, high: Any) -> tuple[Any, Any, Any]:
+    """Thin a long band to about 2,000 bins, and return the place, least and greatest of each."""
     starts = np.arange(0, x.size, 1 if x.size <= _MAX_POINTS else x.size // 2000)
     return x[starts], np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
 

@@ -10,6 +10,8 @@ from linearq_cli.pictures.canvas import draw_panels, plain
 
 
 def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
+    """Draw a histogram of the null samples, with each row's quantile and its interval."""
+
     def draw(axes: Any, first: Row) -> None:
         axes.hist(
             samples, bins=60, density=True, weights=weights, log=weights is not None, color="0.75"
@@ -26,12 +28,12 @@ def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
 
 
 def draw_lengths(rows: Sequence[Row]) -> Any:
-    """Thresholds against the length."""
+    """Draw the thresholds against the length, with a line for each level."""
 
     def draw(axes: Any, first: Row) -> None:
         for number, alpha in enumerate(dict.fromkeys(row.alpha for row in rows)):
-            own = [row for row in rows if row.alpha == alpha]
-            _draw_line(axes, own, "length", f"C{number}", f"alpha {alpha:g}")
+            line = [row for row in rows if row.alpha == alpha]
+            _draw_line(axes, line, "length", f"C{number}", f"alpha {alpha:g}")
         _frame(axes, first, "length", f"{_setting(first)}, n = {first.n:,}")
 
     return draw_panels(rows[:1], draw)
@@ -53,12 +55,14 @@ def _frame(axes: Any, row: Row, along: str, title: str) -> None:
 
 
 def draw_table(rows: Sequence[Row], alphas: Sequence[float]) -> Any:
+    """Draw the quantiles against n, with a panel for each setting and a line for each level."""
+
     def draw(axes: Any, title: str) -> None:
-        own = settings[title]
-        for (number, alpha), length in product(enumerate(alphas), {row.length for row in own}):
-            line = [row for row in own if (row.alpha, row.length) == (alpha, length)]
+        panel = settings[title]
+        for (number, alpha), length in product(enumerate(alphas), {row.length for row in panel}):
+            line = [row for row in panel if (row.alpha, row.length) == (alpha, length)]
             _draw_line(axes, line, "n", f"C{number}", f"alpha {alpha:g}")
-        _frame(axes, own[0], "n", title + ": a line for each length" * bool(own[0].length))
+        _frame(axes, panel[0], "n", title + ": a line for each length" * bool(panel[0].length))
 
     settings: dict[str, list[Row]] = {}
     for row in rows:
@@ -68,6 +72,7 @@ def draw_table(rows: Sequence[Row], alphas: Sequence[float]) -> Any:
 
 
 def _setting(row: Row) -> str:
+    """Describe a row's setting, for a title."""
     options = (str(value) for name, value in row.options.items() if name != "length")
     names = [row.family, row.penalty, row.intervals, *options]
     if (row.min_length, row.max_length) != (1, None):

@@ -1,4 +1,4 @@
-"""The picture of `segment`."""
+"""The picture of `segment`: the data, the fitted steps, the band and the limits of each change."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from linearq_cli.pictures.data import bins, draw_data
 
 
 class FitPanel(NamedTuple):
-    """Ends count the values from 1. Levels and the band are in the units of the data."""
+    """One fit to draw. Ends count the values from 1; levels and band are in the data's units."""
 
     series: Observed
     level: str  # such as "alpha 0.1"

@@ -13,6 +13,8 @@ _REJECTED = "tab:red"
 
 
 class StatisticPanel(NamedTuple):
+    """One series to draw, with its null, its maximising interval and any verdict."""
+
     series: Observed
     row: Any  # of the result: at the first level, if there was a test
     first: int  # the interval, as indices of the values

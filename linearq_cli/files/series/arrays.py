@@ -18,7 +18,7 @@ def to_buffer(data: bytes) -> pa.Buffer:
 
 
 def held(data: pa.Buffer, wanted: str) -> set[str]:
-    """Which of these ASCII characters occur."""
+    """Return those of the `wanted` ASCII characters that occur in the data."""
     step, found = 1 << 17, set[str]()
     for start in range(0, data.size, step):
         block = data[start : start + step].to_pybytes()
@@ -29,7 +29,7 @@ def held(data: pa.Buffer, wanted: str) -> set[str]:
 
 
 def from_numpy(values: NDArray[Any], known: NDArray[np.bool_] | None = None) -> pa.Array:
-    """Numbers in the machine's byte order. Those not `known` become nulls."""
+    """Wrap numbers in the machine's byte order as an Arrow array, with nulls where not `known`."""
     valid = None if known is None else pa.py_buffer(np.packbits(known, bitorder="little"))
     buffer = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [valid, buffer])
@@ -43,7 +43,7 @@ def from_strings(texts: Sequence[str]) -> pa.Array:
 
 
 def view(array: pa.Array, dtype: type, extra: int = 0) -> NDArray[Any]:
-    """The values of a fixed-width array, nulls not marked."""
+    """View the values of a fixed-width array in NumPy, without marking its nulls."""
     if not len(array):
         return np.zeros(extra, dtype)
     return np.frombuffer(
@@ -52,11 +52,12 @@ def view(array: pa.Array, dtype: type, extra: int = 0) -> NDArray[Any]:
 
 
 def flags(array: pa.Array) -> NDArray[np.bool_]:
+    """View an array of booleans in NumPy."""
     return view(array.cast(pa.uint8()), np.bool_)
 
 
 def integers(array: pa.ChunkedArray) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-    """The counts that integers, dates and timestamps are stored as, and which are not null."""
+    """Return the counts that store integers, dates or timestamps, and which are not null."""
     if array.type == pa.date32():
         array = array.cast(pa.int32())
     whole = pa.concat_arrays(array.cast(pa.int64()).chunks or [pa.nulls(0, pa.int64())])
@@ -65,17 +66,18 @@ def integers(array: pa.ChunkedArray) -> tuple[NDArray[np.int64], NDArray[np.bool
 
 
 def offsets(strings: pa.Array) -> NDArray[np.int32]:
+    """Return the byte at which each string starts, and the one after the last."""
     return view(strings, np.int32, extra=1)
 
 
 def characters(strings: pa.Array) -> NDArray[np.uint8]:
-    """The bytes of all the strings, end to end."""
+    """Return the bytes of all the strings, end to end."""
     bounds = offsets(strings)
     return np.frombuffer(strings.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
 
 
 def matrix(strings: pa.Array) -> NDArray[np.uint8] | None:
-    """The bytes of each string as a row, if all have the same length and are not empty."""
+    """Return the bytes of each string as a row, or None unless all have one length above 0."""
     text, bounds = characters(strings), offsets(strings)
     width, rest = divmod(len(text), max(len(strings), 1))
     if not width or rest or (np.diff(bounds) != width).any():
@@ -84,7 +86,7 @@ def matrix(strings: pa.Array) -> NDArray[np.uint8] | None:
 
 
 def from_digits(digits: NDArray[np.uint8], places: range) -> NDArray[np.int32]:
-    """The number that up to nine of each row's digits spell."""
+    """Return the number that the digits at these `places` of each row spell; at most nine."""
     number = digits[:, places[0]].astype(np.int32)
     for place in places[1:]:
         number *= 10
@@ -93,7 +95,7 @@ def from_digits(digits: NDArray[np.uint8], places: range) -> NDArray[np.int32]:
 
 
 def partition(codes: NDArray[Any], count: int) -> list[NDArray[np.int64]]:
-    """The places that hold each code from 0 to `count` - 1, in order."""
+    """List, for each code from 0 to `count` - 1, the places that hold it, in order."""
     codes = codes.astype(np.min_scalar_type(count))  # Small types sort by radix.
     order = np.argsort(codes, kind="stable")
     starts = np.searchsorted(codes, np.arange(1, count, dtype=codes.dtype), sorter=order)

@@ -38,7 +38,7 @@ _DATE = re.compile(
 
 
 def number(cell: str, decimal: str) -> float | None:
-    """The cell's value under this decimal mark: NaN if it is missing, None if it is text."""
+    """Parse a cell under this decimal mark. A missing value gives NaN, and text gives None."""
     text = (cell if cell.isascii() else cell.translate(_PLAIN)).strip()
     if match := _NUMBER[decimal].fullmatch(text):
         if match["group"]:
@@ -60,7 +60,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number under either decimal mark."""
+    """Tell whether the cell is a number under either decimal mark."""
     return not is_missing(cell) and (number(cell, ".") is not None or number(cell, ",") is not None)
 
 
@@ -69,6 +69,7 @@ def is_date(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    """Tell whether the cell is a number or a date."""
     return is_number(cell) or is_date(cell)
 
 
@@ -77,12 +78,12 @@ def is_text(cell: str) -> bool:
 
 
 def is_datum(cell: str) -> bool:
-    """A value, or a word such as NA that stands for one."""
+    """Tell whether the cell is a number, a date, or a word such as NA that stands for one."""
     return bool(cell) and not is_text(cell)
 
 
 def truth_words(texts: Sequence[str]) -> tuple[str, str] | None:
-    """The words for 0 and 1, if most of the texts are one of such a pair."""
+    """Return the words for false and true, if most of the texts are one of such a pair."""
     lower = [text.lower() for text in texts]
     fitting = (pair for pair in _TRUTHS if 10 * sum(map(lower.count, pair)) > 7 * len(lower))
     # A lone F is more likely a sex or a grade.
@@ -90,7 +91,7 @@ def truth_words(texts: Sequence[str]) -> tuple[str, str] | None:
 
 
 def resembles_number(cell: str) -> bool:
-    """Whether a would-be column name could be a mistyped value, such as `11O0` or `about 12`."""
+    """Tell whether a would-be column name may be a mistyped value, like `11O0` or `about 12`."""
     text = cell.strip()
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
     if digits == 0 or re.fullmatch(r"[^\W\dlIoO]\d{1,2}|[A-Z]+\d|PM\d[\d.]*", text):
@@ -103,13 +104,13 @@ def resembles_number(cell: str) -> bool:
 
 
 def words(title: str) -> str:
-    """`Time (s)` gives `time`, and `sensorID` gives `sensor id`."""
+    """Reduce a column's title to plain words: `Time (s)` to `time`, `sensorID` to `sensor id`."""
     title = re.sub(r"(?<=\S) ?[(\[].*", "", title)
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()))
 
 
 def counts_up(cells: list[str]) -> bool:
-    """Whether the cells are consecutive whole numbers."""
+    """Tell whether the cells are consecutive whole numbers."""
     texts = [cell.strip() for cell in cells]
     if not texts or not all(text.isdecimal() and len(text) < 19 for text in texts):
         return False

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import islice
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import NEARBY, Column, Table
+from linearq_cli.files.series.column import NEARBY, Column, InputTable
 from linearq_cli.files.series.messages import Warn, as_given, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.roles import Role, could_be_measured, named_like_time, role
@@ -22,6 +22,8 @@ RoleOf = Callable[[Column], Role]
 
 @dataclass(frozen=True)
 class Choice:
+    """The columns that were chosen for the values, the groups and the times."""
+
     values: list[Column]
     by: Column | None
     time: Column | None
@@ -29,16 +31,16 @@ class Choice:
     others: list[Column]  # The first of the columns that have none of these jobs.
 
 
-def choose(table: Table, options: ReadOptions, warn: Warn) -> Choice:
+def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
+    """Find the columns that the options name, and guess those that they leave open."""
     columns, role_of = table.columns, cache(role)
     by = None if options.by is None else _find(columns, options.by, Option.by)
     columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
     time = None if options.time is None else _find(columns, options.time, Option.time)
     rest = [column for column in columns if column is not by and column is not time]
     if options.columns:
-        values = list(
-            dict.fromkeys(_find(columns, name, Option.column) for name in options.columns)
-        )
+        named = (_find(columns, name, Option.column) for name in options.columns)
+        values = list(dict.fromkeys(named))
     elif len(rest) <= 1:
         values = (rest or columns)[:1]
     else:
@@ -72,7 +74,7 @@ def choose(table: Table, options: ReadOptions, warn: Warn) -> Choice:
 
 
 def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Column | None:
-    """Dates before numbers, and of those the first that does not stand still for long."""
+    """Guess the column of times: dates before numbers, and the first that varies enough."""
     if dated := [column for column in columns if column.dated and not column.constant]:
         variety = {c: len(set(c.sample)) for c in dated if part_name(c) == "date"}
         most = max(variety.values(), default=0)
@@ -86,7 +88,10 @@ def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Colum
 
 
 def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
-    """Booleans, and numbers whose unit is in doubt, count only where nothing else does."""
+    """Guess the column of values.
+
+    Booleans, and numbers whose unit is in doubt, count only where nothing else does.
+    """
     sure = (c for c in columns if c.numeric or _has_sure_unit(c))
     roles = {column: role_of(column) for column in islice(sure, NEARBY)}
     doubtful = [c for c in columns[:NEARBY] if c not in roles and (c.unit or c.truths)]
@@ -107,14 +112,17 @@ def _guess(columns: list[Column], role_of: RoleOf, warn: Warn) -> Column:
 
 
 def _has_sure_unit(column: Column) -> bool:
-    """A lone capital, as in 12A, may be part of a name. A constant is rather a setting."""
+    """Tell whether a column's suffix is surely a unit of measurement.
+
+    A lone capital, as in 12A, may be part of a name, and a constant is rather a setting.
+    """
     unit = column.unit
     capital = unit is not None and re.fullmatch("[A-Z]", str(unit))
     return bool(unit and unit.familiar and not capital and len(set(column.sample)) > 1)
 
 
 def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn) -> Column:
-    """The one numeric column that is left once the index columns are set aside."""
+    """Return the one numeric column that is left beside the index columns, or else refuse."""
     candidates = [column for column in roles if roles[column] is Role.DATA]
     if len(candidates) == 1:
         for column in roles:
@@ -155,7 +163,7 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
 
 
 def _find(columns: list[Column], wanted: str, option: Option) -> Column:
-    """By exact name, then by name in any case and spacing, then by number."""
+    """Find a column by its exact name, then by its name in any case and spacing, then by number."""
     for found in (
         [column for column in columns if column.title == wanted],
         [c for c in columns if c.title and _folded(c.title) == _folded(wanted)],

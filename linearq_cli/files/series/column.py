@@ -21,7 +21,10 @@ _FEW = 20
 
 @dataclass(eq=False)
 class Column:
-    """Text files give arrays of strings with no nulls; other formats keep their types."""
+    """The cells of one column, with lazy guesses at what they hold.
+
+    A text file gives arrays of strings with no nulls, and other formats keep their types.
+    """
 
     place: int
     title: str | None  # None if the file has no header.
@@ -47,6 +50,7 @@ class Column:
         return cells.words(self.title or "")
 
     def cells(self, rows: Sequence[int] | NDArray[np.int64]) -> list[str]:
+        """Return the cells of these rows as stripped text."""
         places = np.asarray(rows, np.int64)
         if self.textual and len(self) <= SMALL:
             texts = self._texts
@@ -56,7 +60,7 @@ class Column:
         return _stripped(self._whole.take(arrays.from_numpy(places)))
 
     def picked(self, places: list[int]) -> list[str]:
-        """Cell by cell, which spares joining the chunks of a long column."""
+        """Return a few cells one by one, which spares joining the chunks of a long column."""
         if self.textual:
             return [self.array[place].as_py().strip() for place in places]
         pieces = [piece for place in places for piece in self.array.slice(place, 1).chunks]
@@ -76,7 +80,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        """Cells that are not missing, from all over the column. Empty only if it has none."""
+        """Return cells that are not missing, from all over the column, if it has any."""
         spread = range(_SAMPLE, len(self), len(self) // _SAMPLE + 1)
         found = self.picked([*range(min(_SAMPLE, len(self))), *spread])
         found = [cell for cell in found if not cells.is_missing(cell)]
@@ -94,22 +98,23 @@ class Column:
 
     @cached_property
     def unit(self) -> Unit | None:
-        """The unit that most cells carry, in a column that is not one of plain numbers."""
+        """Return the unit that most cells carry, unless the column holds plain numbers or dates."""
         plain = self.numeric or self.dated or not self.textual
         return None if plain else usual_unit(self.sample)
 
     @cached_property
     def truths(self) -> tuple[str, str] | None:
-        """The words for 0 and 1, in a column of booleans."""
+        """Return the words for false and true, if the column holds booleans."""
         return cells.truth_words(self.sample)
 
     @property
     def quantitative(self) -> bool:
+        """Tell whether the column holds numbers, with or without a unit."""
         return self.numeric or self.unit is not None
 
     @property
     def fractional(self) -> bool:
-        """Whether it holds decimals, which hardly name groups."""
+        """Tell whether the column holds many different decimals, which would hardly name groups."""
         return self.numeric and sum("." in c or "," in c for c in set(self.sample)) > 12
 
     @cached_property
@@ -119,7 +124,7 @@ class Column:
         return sum(not cells.is_missing(text) for text in self.distinct()[0]) < 2
 
     def rewritten(self, pattern: str, replacement: str) -> "Column":
-        """A copy of a column of text. Python and Arrow must both understand the pattern."""
+        """Copy a column of text, replacing a pattern that Python and Arrow both understand."""
         if len(self) <= SMALL:
             texts = [re.sub(pattern, replacement, text) for text in self.array.to_pylist()]
             chunks = [arrays.from_strings(texts)]
@@ -136,7 +141,7 @@ class Column:
         return 2 * sum(map(test, self.sample)) >= len(self.sample) > 0
 
     def count(self, character: str) -> int:
-        """How often an ASCII character occurs in a column of text."""
+        """Count how often an ASCII character occurs in a column of text."""
         code = ord(character)
         return sum(
             arrays.in_threads(
@@ -146,7 +151,7 @@ class Column:
         )
 
     def blank(self, rows: NDArray[np.int64]) -> NDArray[np.bool_]:
-        """Which of these rows, given in order, hold nothing but spaces."""
+        """Tell which of these rows, given in order, hold nothing but spaces."""
         blank = np.zeros(len(rows), bool)
         start = 0
         for chunk in self.array.chunks:
@@ -161,7 +166,7 @@ class Column:
         return blank
 
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
-        """The different cells in order of first appearance, and each row's place among them."""
+        """Return the different cells in order of first appearance, and each row's index in them."""
         if len(self) <= SMALL:
             texts, codes = self.cells(range(len(self))), np.arange(len(self), dtype=np.int32)
         else:
@@ -178,7 +183,9 @@ def _stripped(array: pa.Array | pa.ChunkedArray) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
+    """The columns of an input, and what is known about how they were written."""
+
     columns: list[Column]
     delimiter: str | None = None  # None if there is only one column, or the file is not text.
     text: bool = True  # Whether the file is text, where a row can be empty.

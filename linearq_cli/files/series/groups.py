@@ -16,7 +16,7 @@ _UNIT_TITLES = ("unit", "units", "uom", "currency", "unit of measure")
 
 
 def group_rows(by: Column, skipped: Index) -> dict[str | None, Index]:
-    """The rows of each group, in order of first appearance and under its first spelling."""
+    """Return the rows of each group, in order of first appearance and under its first spelling."""
     names, codes = by.distinct()
     spellings: dict[str, str] = {}
     names = [spellings.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
@@ -34,7 +34,7 @@ def group_rows(by: Column, skipped: Index) -> dict[str | None, Index]:
 def with_values(
     groups: dict[str | None, Index], usable: NDArray[np.bool_] | None
 ) -> dict[str | None, Index]:
-    """Only the usable rows, and only the groups that have some."""
+    """Keep only the usable rows of each group, and only the groups that have some."""
     if usable is None:
         return groups
     return {name: kept for name, part in groups.items() if len(kept := part[usable[part]])}
@@ -51,12 +51,13 @@ def warn_of_nameless(
 
 
 def unit_columns(columns: list[Column]) -> list[Column]:
-    """Those that name the unit of each row, and not always the same."""
+    """Find the columns that name the unit of each row, and do not always name the same."""
     named = (c for c in columns if c.words in _UNIT_TITLES and c.textual and not c.numeric)
     return [column for column in named if not column.constant]
 
 
 def warn_of_units(parts: list[Index], columns: list[Column], warn: Warn) -> None:
+    """Warn if one of these columns gives a single series more than one unit."""
     for column in columns:
         names, codes = column.distinct()
         for part in parts:

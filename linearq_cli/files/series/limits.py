@@ -21,7 +21,10 @@ def check_width(count: int) -> None:
 
 
 def check_expansion(unpacked: float, packed: float, fix: str, scale: int = 1) -> None:
-    """`scale` widens the limit for binary numbers, which take more room than short text."""
+    """Refuse an input that unpacks to far more than its size.
+
+    `scale` widens the limit for binary numbers, which take more room than short text.
+    """
     if unpacked > scale * max(_FREE_SIZE, _RATIO * packed):
         raise InputError(
             f"the input expands past the limit, which is {scale * _FREE_SIZE >> 20} MiB or "

@@ -1,4 +1,4 @@
-"""Text from a file, made fit for a message."""
+"""Helpers for the reader's messages, which quote text from the file."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -26,17 +26,19 @@ def suggested(option: Option, text: str) -> str:
 
 
 def listing(texts: Sequence[str], limit: int = 12) -> str:
+    """Quote the first few texts, separated by commas."""
     shown = ", ".join(quote(text) for text in texts[:limit])
     return shown if len(texts) <= limit else f"{shown} and more"
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, as in `1 row` or `2 rows`."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 @contextmanager
 def reading(what: str) -> Iterator[None]:
-    """Damaged files fail in many ways inside the libraries that read them."""
+    """Turn any failure into one message, since damaged files fail in many ways inside libraries."""
     try:
         yield
     except InputError:

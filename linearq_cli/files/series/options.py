@@ -14,7 +14,7 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None leaves a choice to the reader."""
+    """The options of `read`. None leaves a choice to the reader."""
 
     column: str | tuple[str, ...] | None = None
     by: str | None = None
@@ -31,7 +31,7 @@ class ReadOptions:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The columns of values that were asked for, if any."""
+        """Return the columns of values that were asked for, if any."""
         return (self.column,) if isinstance(self.column, str) else self.column or ()
 
 

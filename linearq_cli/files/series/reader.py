@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import groups
 from linearq_cli.files.series.choice import Choice, choose
-from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.column import InputTable
 from linearq_cli.files.series.formats.detect import parse_table, refuse_layout
 from linearq_cli.files.series.formats.frames import from_arrow
 from linearq_cli.files.series.messages import Warn, counted, listing, quote, reading
@@ -49,7 +49,7 @@ def read_series(path: Path | IO[Any] | None, options: ReadOptions, warn: Warn) -
 
 
 def series_from_arrow(table: pa.Table, options: ReadOptions, warn: Warn) -> list[Series]:
-    """The same for a table in memory, which is read as a Parquet file of it would be."""
+    """Read the series of a table in memory, as if it were a Parquet file."""
     options = checked(options)
     refuse_layout(options, "a table in memory")
     with reading("the table"):
@@ -57,8 +57,13 @@ def series_from_arrow(table: pa.Table, options: ReadOptions, warn: Warn) -> list
     return series_in(columns, options, warn, screen=True)
 
 
-def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = False) -> list[Series]:
-    """`screen` adds the checks that suit observations: of times, units and missing-value codes."""
+def series_in(
+    table: InputTable, options: ReadOptions, warn: Warn, screen: bool = False
+) -> list[Series]:
+    """Extract a series for each chosen column and group of a table.
+
+    `screen` adds the checks that suit observations: of times, units and codes for missing values.
+    """
     if not table.columns or not len(table.columns[0]):
         raise InputError("the input has no data rows; expected a column of numbers")
     choice = choose(table, options, warn)
@@ -68,8 +73,8 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
     parts = [column for column in choice.others if part_name(column)] if choice.time else []
     clock = None if choice.time is None else ColumnClock(choice.time, parts)
 
-    everyone = {} if choice.by is None else groups.group_rows(choice.by, skipped)
-    shared = _shared_rows(everyone, [rows for _, rows in usable])
+    all_groups = {} if choice.by is None else groups.group_rows(choice.by, skipped)
+    shared = _shared_rows(all_groups, [rows for _, rows in usable])
     if choice.by is not None:
         groups.warn_of_nameless(shared, choice.by, skipped, warn)
     if screen:
@@ -77,8 +82,8 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
 
     found = []
     for each, rows in usable:
-        own = groups.with_values(shared, rows if len(usable) > 1 else None)
-        if lost := [str(name) for name in everyone if name not in own]:
+        kept = groups.with_values(shared, rows if len(usable) > 1 else None)
+        if lost := [str(name) for name in all_groups if name not in kept]:
             where = f" in column {quote(each.column.name)}" if len(read) > 1 else ""
             warn(f"left out {counted(len(lost), 'group')} with no values{where}: {listing(lost)}")
         whole = Series(
@@ -91,10 +96,10 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
         )
         series = [
             replace(whole, values=each.values[places], group=name, _places=places)
-            for name, places in own.items()
+            for name, places in kept.items()
         ] or [whole]
         if screen:
-            warn_of_codes(series, each.column, None if own else each.extremes, warn)
+            warn_of_codes(series, each.column, None if kept else each.extremes, warn)
         found += series
     for column in table.columns:
         column.floats.clear()
@@ -102,9 +107,9 @@ def series_in(table: Table, options: ReadOptions, warn: Warn, screen: bool = Fal
 
 
 def _with_values(
-    read: list[Observations], table: Table, skipped: Index, policy: str, warn: Warn
+    read: list[Observations], table: InputTable, skipped: Index, policy: str, warn: Warn
 ) -> list[tuple[Observations, Usable]]:
-    """A column with no values is left out, unless that leaves none."""
+    """Find each column's usable rows. A column with none is left out, unless none would remain."""
     usable, empty = [], []
     for each in read:
         try:
@@ -120,14 +125,14 @@ def _with_values(
 
 
 def _shared_rows(
-    everyone: dict[str | None, Index], usable: list[Usable]
+    all_groups: dict[str | None, Index], usable: list[Usable]
 ) -> dict[str | None, Index]:
-    """Each group's rows with a value in any column. Empty for one series of all the rows."""
+    """Return each group's rows with a value in any column; nothing if one series has all rows."""
     masks = [rows for rows in usable if rows is not None]
     if not masks:
-        return everyone
+        return all_groups
     anywhere = np.logical_or.reduce(masks) | (len(masks) < len(usable))
-    return groups.with_values(everyone, anywhere) or {None: np.flatnonzero(anywhere)}
+    return groups.with_values(all_groups, anywhere) or {None: np.flatnonzero(anywhere)}
 
 
 def _arranged(
@@ -138,7 +143,7 @@ def _arranged(
     skipped: Index,
     warn: Warn,
 ) -> dict[str | None, Index]:
-    """The rows in the order of analysis, with a warning if that is not the order of their times."""
+    """Put the rows in the order of analysis, and warn if that is not the order of their times."""
 
     def spelt_out() -> dict[str | None, Index]:
         return shared or {None: np.arange(len(choice.values[0]))}

@@ -1,4 +1,4 @@
-"""Which columns only number or date the rows."""
+"""Telling columns of measurements from those that only number or date the rows."""
 
 import re
 from enum import Enum, auto
@@ -26,6 +26,8 @@ _CYCLIC = re.compile(_CALENDAR)
 
 
 class Role(Enum):
+    """What a column is for."""
+
     DATA = auto()
     TIME = auto()  # Says when or where a row was observed.
     COUNTER = auto()  # Numbers or identifies the rows.
@@ -33,7 +35,10 @@ class Role(Enum):
 
 
 def role(column: Column) -> Role:
-    """Order alone never makes an index, since sorted values and trends are data too."""
+    """Judge a column's role from its name, type and values.
+
+    Order alone never makes an index, since sorted values and trends are data too.
+    """
     words, timed = column.words, named_like_time(column)
     if column.timed:
         return Role.TIME
@@ -73,25 +78,29 @@ def named_like_time(column: Column) -> bool:
 
 
 def could_be_measured(column: Column) -> bool:
-    """A time or a position can be the outcome of an experiment, unlike a date."""
+    """Tell whether a column of times or positions could be the outcome of an experiment."""
     if column.timed or column.index or _CYCLIC.fullmatch(column.words):
         return False
     return not (_since_1970(likely_floats(column)[:100]) and _ordered(likely_floats(column)))
 
 
 def epoch_scale(low: float, high: float) -> float | None:
-    """The ticks in a second, if counts from 1970 in this range fall between 1989 and 2096."""
+    """Return the ticks in a second, if these could be Unix times between 1989 and 2096."""
     return next((s for s in (1, 1e3, 1e6, 1e9) if 6e8 * s <= low <= high <= 4e9 * s), None)
 
 
 def _since_1970(values: NDArray[np.float64]) -> bool:
+    """Tell whether the values could be Unix times."""
     if not len(values) or not epoch_scale(values[0], values[0]):
         return False
     return epoch_scale(values.min(), values.max()) is not None
 
 
 def _index_role(values: NDArray[np.float64], named: bool) -> Role:
-    """pandas' own row numbers say nothing, in whatever order filtering and shuffling left them."""
+    """Judge a column that pandas marked as its index.
+
+    Its default row numbers say nothing, in whatever order filtering and shuffling left them.
+    """
     if not len(values) or not _ordered(values):
         return Role.COUNTER
     years = _evenly_spaced(values) and 1000 < values.min() < values.max() < 2200
@@ -100,7 +109,7 @@ def _index_role(values: NDArray[np.float64], named: bool) -> Role:
 
 
 def _shuffled_steps(values: NDArray[np.float64]) -> bool:
-    """Whether these are even steps, each as frequent as the others, in any order."""
+    """Tell whether the values are even steps, each as frequent as the others, in any order."""
     steps, counts = np.unique(values, return_counts=True)
     return len(steps) >= 5 and np.ptp(counts) == 0 and _evenly_spaced(steps)
 
@@ -111,7 +120,7 @@ def _whole(values: NDArray[np.float64]) -> bool:
 
 
 def _ordered(values: NDArray[np.float64]) -> bool:
-    """Rising or falling throughout, but for the restarts of a few groups."""
+    """Tell whether the values rise or fall throughout, but for the restarts of a few groups."""
     allowed = len(values) // 8
     later, earlier = values[1:], values[:-1]
     return bool(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.messages import Warn, counted, quote
 
 _TOTAL = re.compile(
@@ -13,8 +13,13 @@ _TOTAL = re.compile(
 )
 
 
-def skipped_rows(table: Table, values: NDArray[np.float64] | None, warn: Warn) -> NDArray[np.int64]:
-    """The rows that are neither read nor counted, in order. `values` is None if none is missing."""
+def skipped_rows(
+    table: InputTable, values: NDArray[np.float64] | None, warn: Warn
+) -> NDArray[np.int64]:
+    """Return the rows that are neither read nor counted, in order.
+
+    `values` are those of the first chosen column, or None if none of them is missing.
+    """
     empty, size = np.empty(0, np.int64), len(table.columns[0])
     if not table.text:
         return empty
@@ -40,7 +45,7 @@ def skipped_rows(table: Table, values: NDArray[np.float64] | None, warn: Warn) -
 
 
 def _total_label(columns: list[Column], row: int) -> str | None:
-    """A word such as Total that, unlike the name of a group, is in no other row."""
+    """Return a row's label if it is a word such as Total that, unlike a group's, occurs once."""
     for column in columns if len(columns) > 1 else []:
         label = column.cell(row)
         if _TOTAL.fullmatch(label):

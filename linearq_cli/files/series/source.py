@@ -1,4 +1,4 @@
-"""The bytes of a file or a pipe."""
+"""Loading the bytes of a file or a pipe."""
 
 import io
 import os
@@ -54,6 +54,7 @@ def _read(stream: Any, encoding: str | None, skip: int) -> pa.Buffer:
 
 
 def _check_start(head: bytes, encoding: str | None, skip: int) -> None:
+    """Refuse an input whose first bytes show that it is no table."""
     if not is_binary_table(head):
         refuse_binary(head, encoding, skip)
         json = head[:64].replace(b"\0", b"").lstrip(_BLANKS).startswith((b"[", b"{"))
@@ -62,6 +63,7 @@ def _check_start(head: bytes, encoding: str | None, skip: int) -> None:
 
 
 def _whole(head: bytes, stream: Any) -> pa.Buffer:
+    """Return `head` followed by the rest of the stream."""
     size = _size(stream)
     if len(head) <= MAX_LINE:
         return to_buffer(head)
@@ -78,7 +80,7 @@ def _whole(head: bytes, stream: Any) -> pa.Buffer:
 
 
 def _size(stream: Any) -> int:
-    """The size of a regular file, and 0 for anything else."""
+    """Return the size of a regular file, and 0 for anything else."""
     try:
         status = os.fstat(stream.fileno())
     except OSError:

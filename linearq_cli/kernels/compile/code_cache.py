@@ -28,7 +28,7 @@ from linearq_cli.sources import source_digest
 _OUR_FILE = r"[\w.]+-[0-9a-f]{16}\.nbc"
 _NUMBAS_FILE = r"(\w+/)?\w+_[0-9a-f]{40}/[\w.]+-\d+\.py\w+(\.\d+\.nbc|\.nbi)"  # from linearq 0.1.0
 _STORE = CacheStore(
-    "kernels", limit=100_000_000, ours=f"[0-9a-f]{{16}}/({_OUR_FILE}|{_NUMBAS_FILE})"
+    "kernels", limit=100_000_000, pattern=f"[0-9a-f]{{16}}/({_OUR_FILE}|{_NUMBAS_FILE})"
 )
 
 _LAYERS = "kernels", "model"
@@ -48,12 +48,14 @@ def before_compiling(call: Callable[[], None]) -> Iterator[None]:
 
 
 class CodeCache(NullCache):
+    """Loads and saves the machine code of one kernel, in place of Numba's own cache."""
+
     def __init__(self, function: Callable[..., Any], variant: str) -> None:
         self._module = function.__module__
         self._label = f"{function.__name__}.{variant}" if variant else function.__name__
 
     def _name(self, kinds: Any, codegen: Any) -> str:
-        """A path that is named after everything that the machine code depends on."""
+        """Return a path that is named after everything that the machine code depends on."""
         versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
         switches = sorted(
             (name, value)

@@ -18,13 +18,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls directly. It is cached, and releases the GIL."""
+    """Mark a kernel that Python calls directly. It is cached, and releases the GIL."""
     return cast(Function, entry_for(function, ""))
 
 
 @cache
 def entry_for(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
-    """A kernel whose cached file is labelled with a `variant`, such as its sampler."""
+    """Make a kernel whose cached file is labelled with a `variant`, such as its sampler."""
     if numba.config.DISABLE_JIT:
         return _refuse
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}

@@ -21,19 +21,19 @@ from linearq_cli.kernels.compile.pipeline import Pipeline
 
 
 def inner(function: Function) -> Function:
-    """A kernel that stays a function of its own."""
+    """Mark a kernel that stays a separate function in the machine code of its callers."""
     _register(function, lambda _: function, merge=False)
     return function
 
 
 def inline(function: Function) -> Function:
-    """A kernel that is merged into each caller."""
+    """Mark a kernel that is merged into each caller."""
     _register(function, lambda _: function, merge=True)
     return function
 
 
 def by_type(choices: Mapping[type, Callable[..., Any]], merge: bool) -> Callable[..., Any]:
-    """One name for several kernels, chosen by the class of the first argument, a named tuple."""
+    """Give several kernels one name. The class of the first argument, a named tuple, chooses."""
 
     def name(*args: Any) -> Any:
         return choices[type(args[0])](*args)
@@ -43,6 +43,8 @@ def by_type(choices: Mapping[type, Callable[..., Any]], merge: bool) -> Callable
 
 
 class _Unfinished(JITCodeLibrary):
+    """A library that stays as unoptimised LLVM code, for an entry kernel to link."""
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -61,6 +63,8 @@ def _compile(function: Callable[..., Any], kinds: tuple[Any, ...], merge: bool) 
 
 
 def _register(name: Callable[..., Any], choose: Callable[[Any], Any], merge: bool) -> None:
+    """Teach Numba to type and to compile calls of `name` from other kernels."""
+
     class Template(AbstractTemplate):
         key = name
 

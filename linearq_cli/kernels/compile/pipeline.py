@@ -1,4 +1,4 @@
-"""Numba's compiler, less the work that no kernel gains from. A first run waits for all of it."""
+"""Numba's compiler without the passes that no kernel needs, which would slow a first run."""
 
 from typing import Any
 
@@ -25,7 +25,10 @@ _IDLE = {  # passes for features that no kernel uses
 
 class _Library(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Once, as there are no reference counts to prune. Hot loops are wide enough as written."""
+        """Optimise only once, as there are no reference counts to prune.
+
+        No loop is unrolled, since the hot ones are wide enough as written.
+        """
         options = llvm.create_pipeline_tuning_options(speed_level=3)
         options.loop_vectorization, options.slp_vectorization = True, False
         options.loop_unrolling = False

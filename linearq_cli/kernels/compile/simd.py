@@ -26,13 +26,15 @@ _I32 = ir.IntType(32)
 
 
 def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """Zeros that start on a cache line, so that whole-vector loads do not straddle two."""
+    """Allocate zeros that start on a cache line, so that vector loads do not straddle two."""
     buffer = np.zeros(size + 32, dtype)  # of entries of two bytes or more
     skip = -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % 64 // buffer.itemsize
     return buffer[skip : skip + size]
 
 
 class Vector(types.Type):
+    """Numba's type for `width` lanes of one scalar type."""
+
     def __init__(self, dtype: Any, width: int) -> None:
         self.dtype, self.width = dtype, width
         super().__init__(f"{dtype}x{width}")
@@ -51,7 +53,7 @@ def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
 
 
 def _spread(context: Any, builder: Any, values: Any, kinds: Any, vector: Vector) -> list[Any]:
-    """The operands, with each scalar copied into every lane."""
+    """Return the operands as vectors, with each scalar copied into every lane."""
     blank = context.get_value_type(vector)(None)
     operands = []
     for value, kind in zip(values, kinds, strict=True):
@@ -74,6 +76,7 @@ def _compare(builder: Any, dtype: Any) -> Any:
 
 
 def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:
+    """Define a Python operator on vectors, by the names of its LLVM instructions."""
     compares = on_floats in ("<", "<=", ">", ">=")
 
     @infer_global(function)
@@ -134,7 +137,7 @@ def _op(typer: Callable[..., Any]) -> Any:
 
 @_op
 def load(_: Any, array: Any, index: Any, width: Any) -> Any:
-    """array[index : index + width]"""
+    """Return the vector array[index : index + width]."""
     vector = Vector(array.dtype, width.literal_value)
     return vector(array, types.int64, width), lambda c, b, s, a: b.load(
         _address(c, b, s, a, vector), align=2
@@ -147,12 +150,13 @@ def _run_length(array: Any) -> int:
 
 @_op
 def run_length(_: Any, array: Any) -> Any:
-    """The lanes that `load_run` fills: 32, or 64 of 16 bits."""
+    """Return the number of lanes that `load_run` fills: 32, or 64 of 16 bits."""
     return types.int64(array), lambda c, b, s, a: ir.IntType(64)(_run_length(array))
 
 
 @_op
 def load_run(_: Any, array: Any, index: Any) -> Any:
+    """Load `run_length(array)` entries from `index` on."""
     vector = Vector(array.dtype, _run_length(array))
     return vector(array, types.int64), lambda c, b, s, a: b.load(
         _address(c, b, s, a, vector), align=2
@@ -161,7 +165,7 @@ def load_run(_: Any, array: Any, index: Any) -> Any:
 
 @_op
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """array[index : index + width] = vector"""
+    """Write a vector to array[index : index + width]."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args, vector), align=2)
@@ -171,7 +175,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @_op
 def store_narrowed(_: Any, array: Any, index: Any, doubles: Any) -> Any:
-    """`store` in an array of singles, or of integers that can hold the values, rounded to 0."""
+    """Store doubles as singles, or rounded towards 0 as integers that can hold them."""
     vector = Vector(array.dtype, doubles.width)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
@@ -201,7 +205,7 @@ def store_positive(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @_op
 def at(_: Any, array: Any, index: Any) -> Any:
-    """array[index], without the test for a negative index that Numba would add."""
+    """Return array[index], without the test for a negative index that Numba would add."""
     return array.dtype(array, types.int64), lambda c, b, s, a: b.load(
         b.gep(c.make_array(array)(c, b, a[0]).data, [a[1]])
     )
@@ -209,7 +213,7 @@ def at(_: Any, array: Any, index: Any) -> Any:
 
 @_op
 def put(_: Any, array: Any, index: Any, value: Any) -> Any:
-    """array[index] = value, likewise."""
+    """Set array[index], without the test for a negative index that Numba would add."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data = context.make_array(array)(context, builder, args[0]).data
@@ -220,14 +224,14 @@ def put(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @_op
 def splat(_: Any, value: Any, width: Any) -> Any:
-    """A scalar in every lane."""
+    """Copy a scalar into every lane."""
     vector = Vector(types.unliteral(value), width.literal_value)
     return vector(value, width), lambda c, b, s, a: _spread(c, b, a[:1], [value], vector)[0]
 
 
 @_op
 def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
-    """x * y + z with one rounding, on float64 scalars or vectors."""
+    """Return x * y + z with one rounding, on float64 scalars or vectors."""
     vector = _first_vector([x, y, z])
     if vector is None:
         return types.float64(*[types.float64] * 3), lambda c, b, s, a: _call(b, "fma", a)
@@ -236,7 +240,7 @@ def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
 
 @_op
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """coefficients[0] + coefficients[1] * x + ..., as two Horner chains that run side by side."""
+    """Evaluate coefficients[0] + coefficients[1] * x + ..., as two Horner chains side by side."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scalars = cgutils.unpack_tuple(builder, args[1])
@@ -264,6 +268,7 @@ def absolute(_: Any, x: Any) -> Any:
 
 @_op
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """Take each lane from `yes` where the mask is true, and otherwise from `no`."""
     vector = _first_vector([yes, no])
     return vector(mask, yes, no), lambda c, b, s, a: b.select(
         a[0], *_spread(c, b, a[1:], s.args[1:], vector)
@@ -271,7 +276,7 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 
 def _extreme(comparison: str) -> tuple[Any, Any]:
-    """The lane-wise extreme of two vectors, and the extreme lane of one."""
+    """Define the lane-wise extreme of two vectors, and the extreme lane of one."""
 
     def pick(builder: Any, dtype: Any, x: Any, y: Any) -> Any:
         return builder.select(_compare(builder, dtype)(comparison, x, y), x, y)
@@ -323,7 +328,7 @@ evens, odds = _every_other(0), _every_other(1)
 
 @_op
 def lagged(_: Any, before: Any, x: Any, lag: Any) -> Any:
-    """`x` moved up by `lag` lanes, with the last lanes of `before` moving in."""
+    """Move `x` up by `lag` lanes, with the last lanes of `before` moving in."""
     lanes = range(x.width - lag.literal_value, 2 * x.width - lag.literal_value)
     return x(before, x, lag), lambda c, b, s, a: _shuffle(b, a[0], a[1], lanes)
 
@@ -335,7 +340,7 @@ def last_lane(_: Any, x: Any) -> Any:
 
 @_op
 def lane_bits(_: Any, mask: Any) -> Any:
-    """A comparison's result as an integer, with lane 0 in the lowest bit."""
+    """Return a comparison's result as an integer, with lane 0 in the lowest bit."""
     return types.int64(mask), lambda c, b, s, a: b.zext(
         b.bitcast(a[0], ir.IntType(mask.width)), ir.IntType(64)
     )
@@ -343,7 +348,7 @@ def lane_bits(_: Any, mask: Any) -> Any:
 
 @_op
 def lowest_bit(_: Any, x: Any) -> Any:
-    """The position of the lowest set bit."""
+    """Return the position of the lowest set bit."""
     return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], cgutils.false_bit)
 
 
@@ -354,7 +359,7 @@ def count_bits(_: Any, x: Any) -> Any:
 
 @_op
 def highest_bit(_: Any, x: Any) -> Any:
-    """floor(log2(x)) for positive x, and -1 for 0."""
+    """Return floor(log2(x)) for positive x, and -1 for 0."""
     return types.int64(types.int64), lambda c, b, s, a: b.sub(
         a[0].type(63), b.ctlz(a[0], cgutils.false_bit)
     )

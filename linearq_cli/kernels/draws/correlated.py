@@ -14,6 +14,8 @@ from linearq_cli.kernels.draws.samplers import BATCH, TILE, Key, fill_normals
 
 
 class Correlated(NamedTuple):
+    """A sampler of AR(1) or moving-average noise with unit variance."""
+
     key: Key
     phi: float  # of an autoregression; if it is 0, a moving average with these weights:
     weights: Floats
@@ -25,6 +27,7 @@ class Correlated(NamedTuple):
 def draw_correlated(
     sampler: Correlated, replication: int, tile: int, out: Floats, first: int, count: int
 ) -> None:
+    """Draw one tile of a replication into out[first : first + count]."""
     lags, pasts, scratch = sampler.lags, sampler.pasts, sampler.scratch
     if tile == 0:
         batches = (lags + BATCH - 1) & -BATCH
@@ -50,7 +53,10 @@ def _copy(source: Floats, start: int, target: Floats, first: int, count: int) ->
 def _autoregress(
     phi: float, before: float, normals: Floats, out: Floats, first: int, count: int
 ) -> None:
-    """The recursion is serial. Discounted sums over windows of 2, 4, 8 and 16 are not."""
+    """Apply the AR(1) filter to a tile of normals, continuing from the value `before`.
+
+    The recursion is serial, so it is built from discounted sums over windows of 2, 4, 8 and 16.
+    """
     gain = math.sqrt((1.0 - phi) * (1.0 + phi))
     normals[TILE] += phi * before / gain
     phi2 = phi * phi
@@ -69,6 +75,7 @@ def _autoregress(
 
 @inline
 def _average(weights: Floats, normals: Floats, out: Floats, first: int, count: int) -> None:
+    """Apply the moving-average filter to a tile of normals."""
     for i in range(0, count, BATCH):
         x = load(normals, TILE + i, BATCH) * at(weights, 0)
         for lag in range(1, len(weights)):

@@ -32,7 +32,10 @@ REACH = 5.0  # of a window, over sqrt(n): about 3.5 standard errors
 
 
 class Quartiles(NamedTuple):
-    """Each array has an entry or a part for the lower quartile, then for the upper."""
+    """The running counts that locate both quartiles of a series' lagged differences.
+
+    Each array has an entry or a part for the lower quartile, and then one for the upper.
+    """
 
     n: int
     lag: int  # of the differences; 0 if the sd is not estimated
@@ -54,6 +57,7 @@ def build_quartiles(n: int, lag: int, unit: float) -> Quartiles:
 
 @inline
 def open_windows(quartiles: Quartiles, reach: float) -> None:
+    """Start counting afresh, with a window of half-width reach / sqrt(n) around each quartile."""
     for side in range(2):
         middle, half = (2 * side - 1) * _QUARTILE, reach / math.sqrt(quartiles.n)
         quartiles.lows[side] = quartiles.unit * (middle - half)
@@ -63,7 +67,7 @@ def open_windows(quartiles: Quartiles, reach: float) -> None:
 
 @inner
 def tally(quartiles: Quartiles, position: int) -> None:
-    """Take in the tile at hand, which starts at this position, and make it the tile before."""
+    """Count the differences of the current tile, which starts at `position`, into the windows."""
     values, lag, room = quartiles.values, quartiles.lag, len(quartiles.kept) >> 1
     first, count = max(lag - position, 0), min(TILE, quartiles.n - position)
     for side in range(2):
@@ -87,7 +91,7 @@ def tally(quartiles: Quartiles, position: int) -> None:
 
 @inline
 def _two_ranks(values: Floats, first: int, stop: int, place: int) -> tuple[float, float]:
-    """What sorting values[first:stop] would put at `place` and after it. Quickselect."""
+    """Return what sorting values[first:stop] would put at `place` and after it, by quickselect."""
     after = math.inf
     while stop - first > 1:
         pivot, middle = at(values, (first + stop) >> 1), first
@@ -112,7 +116,10 @@ def _two_ranks(values: Floats, first: int, stop: int, place: int) -> tuple[float
 
 @inner
 def tallied_sd(quartiles: Quartiles) -> float:
-    """stepR's estimate; 0 if a window missed, and NaN if one held too many."""
+    """Return stepR's robust sd: the interquartile range of the differences, over its null value.
+
+    The result is 0 if a window missed its quartile, and NaN if one held too many differences.
+    """
     room, spread = len(quartiles.kept) >> 1, 0.0
     for side in range(2):
         exact = (0.25 + 0.5 * side) * (quartiles.n - quartiles.lag - 1)
@@ -128,7 +135,10 @@ def tallied_sd(quartiles: Quartiles) -> float:
 
 
 def estimate(sampler: Any, quartiles: Quartiles, first: int, means: Floats, sds: Floats) -> None:
-    """Fill in the estimates of the replications from `first` on. An sd can be NaN: see above."""
+    """Fill in the estimated mean and sd of the replications from `first` on.
+
+    An sd is NaN where a window held too many differences, and the caller must then compute it.
+    """
     entry_for(_estimate, type(sampler).__name__)(sampler, quartiles, REACH, first, means, sds)
 
 

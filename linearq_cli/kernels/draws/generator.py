@@ -1,4 +1,4 @@
-"""SFC64 in 16 lanes, and the elementary functions that the samplers need.
+"""Doty-Humphrey's generator SFC64 in 16 lanes, and the elementary functions for the samplers.
 
 The functions are series in fused multiply-adds rather than calls to the C library, so that they
 vectorise and give the same bits on every machine. Each is accurate to a few ulps.
@@ -45,7 +45,7 @@ _EXP = tuple(1.0 / math.factorial(k) for k in range(14))
 
 @inline
 def _mix(x: Vec) -> Vec:
-    """SplitMix64's output function, a bijection."""
+    """Apply SplitMix64's output function, which is a bijection."""
     x = (x ^ (x >> 30)) * _MIX_1
     x = (x ^ (x >> 27)) * _MIX_2
     return x ^ (x >> 31)
@@ -53,7 +53,7 @@ def _mix(x: Vec) -> Vec:
 
 @inline
 def advance(state: State) -> tuple[Vec, State]:
-    """One step of SFC64: 64 random bits in each lane, and the next state."""
+    """Take one step of SFC64, and return 64 random bits in each lane and the next state."""
     a, b, c, counter = state
     word = a + b + counter
     return word, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + word, counter + 1)
@@ -61,7 +61,7 @@ def advance(state: State) -> tuple[Vec, State]:
 
 @inline
 def seed_lanes(key: tuple[int, int], replication: int, tile: int) -> State:
-    """The generators of one tile. No two (replication, tile, lane) share a starting state."""
+    """Seed the generators of one tile. No two (replication, tile, lane) share a starting state."""
     place = (load(_LANE_NUMBERS, 0, LANES) + tile * LANES) * _GOLDEN
     a = _mix(_mix(place + key[0]) ^ replication)
     b = _mix((a ^ key[1]) + place)
@@ -73,7 +73,7 @@ def seed_lanes(key: tuple[int, int], replication: int, tile: int) -> State:
 
 @inline
 def minus_log(x: Vec) -> Vec:
-    """-log(x) for positive, normal x: split off the power of two, then use 2 atanh."""
+    """Return -log(x) for positive, normal x: split off the power of two, then use 2 atanh."""
     shifted = to_bits(x) + (_ONE - _ROOT_HALF)
     power = from_bits((shifted >> 52) | _TWO_52) - (2.0**52 + 1023.0)
     fraction = from_bits((shifted & (2**52 - 1)) + _ROOT_HALF)
@@ -83,7 +83,7 @@ def minus_log(x: Vec) -> Vec:
 
 @inline
 def exp_minus(x: Vec) -> Vec:
-    """exp(-x) for x >= 0, and no less than exp(-700)."""
+    """Return exp(-x) for x >= 0, but no less than exp(-700)."""
     x = minimum(x, 700.0)
     rounded = fma(x, 1.0 / _LN2, 2.0**52)
     power = rounded - 2.0**52
@@ -93,13 +93,13 @@ def exp_minus(x: Vec) -> Vec:
 
 @inline
 def exponential(word: Vec) -> Vec:
-    """A standard exponential. All 64 bits count, so the tail reaches probability 2**-64."""
+    """Turn random bits into a standard exponential, whose tail reaches probability 2**-64."""
     return minus_log(minimum(fma(unsigned_to_float(word), 2.0**-64, 2.0**-65), 1.0 - 2.0**-53))
 
 
 @inline
 def rotate(radius: Vec, word: Vec) -> tuple[Vec, Vec]:
-    """The point at `radius` in the direction that `word` gives, uniform on the circle."""
+    """Return the point at `radius` in the uniformly random direction that `word` gives."""
     # An angle within an eighth of a turn; the two lowest bits pick the quarter of the circle.
     angle = signed_to_float(word | 3) * (math.pi / 4 * 2.0**-63)
     square = angle * angle

@@ -1,4 +1,4 @@
-"""Exact samplers for each curve. Each fills one tile, from that tile's own generators.
+"""Exact samplers for each family. Each fills one tile, from that tile's own generators.
 
 A sampler is chosen by its type, so that a run compiles only the one that it uses.
 """
@@ -43,22 +43,28 @@ Key = tuple[int, int]
 
 
 class Normal(NamedTuple):
+    """A sampler of standard normals, or of their squares."""
+
     key: Key
     squared: bool  # chi-squared with one degree of freedom
 
 
 class Exponential(NamedTuple):
+    """A sampler of standard exponentials."""
+
     key: Key
 
 
 class Gamma(NamedTuple):
+    """A sampler of gamma variables with mean 1."""
+
     key: Key
     shape: float
     scratch: Floats
 
 
 class Counts(NamedTuple):
-    """A distribution on first, first + 1, ..., by inversion of a 64-bit word."""
+    """A sampler of the counts first, first + 1, ..., by inversion of a 64-bit word."""
 
     key: Key
     first: int
@@ -72,13 +78,19 @@ Independent = Normal | Exponential | Gamma | Counts
 
 @inline
 def drawn_at(n: int, position: int) -> int:
-    """How many values the tile at this position draws. Rejection makes all of them depend on it."""
+    """Return how many values the tile at this position draws.
+
+    Under rejection sampling, all of its values depend on that number.
+    """
     return min(TILE, (n - position + BATCH) & -BATCH)
 
 
 @inner
 def _to_normals(out: Floats, first: int, count: int, squared: bool) -> None:
-    """Box-Muller: in each 64 words, the first half give radii and the second half directions."""
+    """Turn random words into normals in place, by Box and Muller's transform.
+
+    In each 64 words, the first half give the radii and the second half the directions.
+    """
     for pair in range(0, count >> 1, WIDE):
         i = first + pair + (pair & -HALF)
         half_square = exponential(to_bits(load(out, i, WIDE)))
@@ -114,7 +126,10 @@ def _exponential(sampler: Exponential, state: State, out: Floats, first: int, co
 
 
 def _gamma(sampler: Gamma, state: State, out: Floats, first: int, count: int) -> None:
-    """Marsaglia and Tsang (2000), scaled to mean 1. A shape below 1 is drawn from shape + 1."""
+    """Draw gammas by Marsaglia and Tsang's (2000) rejection method, scaled to mean 1.
+
+    A shape below 1 is drawn from shape + 1.
+    """
     shape, scratch = sampler.shape, sampler.scratch
     d = (shape + 1.0 if shape < 1.0 else shape) - 1.0 / 3.0
     c = 1.0 / math.sqrt(9.0 * d)
@@ -161,4 +176,5 @@ _sample = by_type(
 def draw_independent(
     sampler: Independent, replication: int, tile: int, out: Floats, first: int, count: int
 ) -> None:
+    """Draw one tile of a replication into out[first : first + count]."""
     _sample(sampler, seed_lanes(sampler.key, replication, tile), out, first, count)

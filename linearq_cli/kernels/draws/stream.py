@@ -40,6 +40,8 @@ draw_tile = by_type({**_DRAWERS, Correlated: draw_correlated}, merge=False)
 
 
 class Stream(NamedTuple):
+    """One simulated series at a time, as a ring buffer of the prefix sums of its tiles."""
+
     sampler: Any
     law: Law
     n: int
@@ -53,7 +55,7 @@ class Stream(NamedTuple):
 
 
 def build_stream(sampler: Sampler, law: Law, n: int, whole: bool = False) -> Stream:
-    """With `whole`, the ring has room for every tile."""
+    """Allocate a stream of n values. With `whole`, its ring buffer has room for every tile."""
     tiles = n // TILE + 1
     slots = min(tiles * 2 if whole else RING_TILES, 1 << (tiles - 1).bit_length())
     margin = 0.0 if law.curve == NORMAL else math.sqrt(n * variance(law)) * 2.0**-42
@@ -73,6 +75,7 @@ def begin(stream: Stream, replication: int, excess: float, sd: float) -> None:
 
 @inner
 def _draw(stream: Stream, tile: int) -> None:
+    """Draw a tile, and put the prefix sums of its standardised values in the ring."""
     position, draws = tile * TILE, stream.draws
     mean, scale = stream.law.mean + at(stream.fit, 0), at(stream.fit, 1)
     count = drawn_at(stream.n, position)
@@ -146,7 +149,7 @@ def _fill(sampler: Any, first: int, out: Floats, width: int) -> None:
 
 
 def draw_series(sampler: Sampler, n: int, first: int, count: int) -> Floats:
-    """The sufficient statistics of `count` replications, one a row, as streams hold them."""
+    """Draw `count` whole replications, one in each row, with the values of their streams."""
     width = (n + BATCH) & -BATCH
     out = np.empty(count * width)
     entry_for(_fill, type(sampler).__name__)(sampler, first, out, width)

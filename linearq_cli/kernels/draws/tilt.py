@@ -36,8 +36,11 @@ QUEUE = 512
 _PART = 2**14
 
 
-class Grid(NamedTuple):
-    """An entry for each length. Its starts are the multiples of its step, and maybe the last."""
+class IntervalGrid(NamedTuple):
+    """The sparse grid of intervals that can be tilted, with an entry for each length.
+
+    A length's starts are the multiples of its step, and perhaps the last possible one.
+    """
 
     lengths: Ints
     steps: Ints
@@ -51,7 +54,7 @@ class Grid(NamedTuple):
 class Tilts(NamedTuple):
     """The chosen intervals and scores of a run of replications, and their weights."""
 
-    grid: Grid
+    grid: IntervalGrid
     starts: Ints
     lengths: Ints  # 0: untouched
     scores: Floats
@@ -89,6 +92,7 @@ def tilt(tilts: Tilts, stream: Stream, first: int, rep: int) -> None:
 
 @inline
 def _robust_sd(quartiles: Quartiles, sums: Floats) -> float:
+    """Estimate the sd of the tilted series from its prefix sums."""
     reach, sd = 5.0, 0.0
     while sd == 0.0:
         open_windows(quartiles, reach)
@@ -103,6 +107,7 @@ def _robust_sd(quartiles: Quartiles, sums: Floats) -> float:
 
 @inline
 def _enqueue(tilts: Tilts, waiting: int, row: int, size: float) -> int:
+    """Queue the score and density of an interval with this absolute sum; return the new count."""
     z = size / at(tilts.grid.spreads, row)
     if not z < BIN * BINS:
         return waiting
@@ -113,7 +118,7 @@ def _enqueue(tilts: Tilts, waiting: int, row: int, size: float) -> int:
 
 @inner
 def _drain(queue: Floats, waiting: int) -> float:
-    """The sum of density * exp(z * z / 2) over the queue."""
+    """Return the sum of density * exp(z * z / 2) over the queue."""
     store(queue, waiting, splat(0.0, 16))
     store(queue, QUEUE + waiting, splat(0.0, 16))
     totals = splat(0.0, 16)
@@ -129,7 +134,10 @@ def _drain(queue: Floats, waiting: int) -> float:
 
 @inline
 def _any_reaches(sums: Floats, start: int, step: int, count: int, length: int, size: float) -> bool:
-    """Whether one of the intervals may. Where they are close, those between them are tried too."""
+    """Tell whether one of `count` intervals, `step` apart, may have a sum as large as `size`.
+
+    Where they are close, the intervals between them are tried too.
+    """
     if step <= 4:
         widest = splat(0.0, 32)
         for i in range(start, start + count * step, 32):
@@ -143,8 +151,8 @@ def _any_reaches(sums: Floats, start: int, step: int, count: int, length: int, s
 
 
 @inline
-def _hits(sums: Floats, n: int, grid: Grid, row: int, first: int) -> int:
-    """Which of a row's 32 intervals from `first` on have any density, as bits."""
+def _hits(sums: Floats, n: int, grid: IntervalGrid, row: int, first: int) -> int:
+    """Return as bits which of a length's 32 intervals from `first` on have a positive density."""
     length, step, count = at(grid.lengths, row), at(grid.steps, row), at(grid.counts, row)
     least, some = at(grid.least, row) * at(grid.spreads, row), min(count - first, 32)
     if step == 1:
@@ -160,6 +168,7 @@ def _hits(sums: Floats, n: int, grid: Grid, row: int, first: int) -> int:
 
 @inner
 def _density_ratio(tilts: Tilts, sums: Floats, n: int) -> float:
+    """Return the density of the mixture's tilted part over that of the null, at this series."""
     grid, total, waiting = tilts.grid, 0.0, 0
     for part in range(0, n, _PART):  # every row in turn, while it is in the cache
         for row in range(len(grid.lengths)):
@@ -174,3 +183,6 @@ def _density_ratio(tilts: Tilts, sums: Floats, n: int) -> float:
                 if waiting > QUEUE - 64:
                     total, waiting = total + _drain(tilts.queue, waiting), 0
     return total + _drain(tilts.queue, waiting)
+
+
+Grid = IntervalGrid  # the former name

@@ -1,6 +1,7 @@
-"""The loops over replications. Each fills a row of `highs` and `lows`, which goes by level.
+"""The extreme totals of simulated series at each dyadic length.
 
-Those are the extreme totals, and at one length the LLR peaks at one of them.
+At a fixed length the LLR peaks at the highest or the lowest total. Each replication fills one row
+of `highs` and of `lows`, with a column for each level.
 """
 
 import math
@@ -27,8 +28,8 @@ from linearq_cli.kernels.compile.simd import (
 )
 from linearq_cli.kernels.draws.samplers import TILE, drawn_at
 from linearq_cli.kernels.draws.stream import Stream, begin, build_stream, draw_tile, locate
-from linearq_cli.kernels.dyadic.windows import ROOM, Windows, climb
-from linearq_cli.kernels.likelihood import llr, moved
+from linearq_cli.kernels.dyadic.windows import ROOM, Windows, double_up
+from linearq_cli.kernels.likelihood import llr, with_mean
 from linearq_cli.kernels.objective import Objective, effective_length
 from linearq_cli.kernels.search.pyramid import COARSE, Pyramid, build_pyramid, summarise_tile
 from linearq_cli.kernels.sums import lane_numbers
@@ -49,29 +50,38 @@ def extreme_totals(
     highs: Floats,
     lows: Floats,
 ) -> None:
-    """`whole` is for the stream of sliding windows."""
+    """Fill in the highest and lowest total of each length, for the replications from `first` on.
+
+    With `sliding` every start counts, and otherwise only the multiples of the length. `whole` makes
+    the stream of a sliding search hold the entire series.
+    """
     variant = type(sampler).__name__
     if sliding:
         stream, pyramid = build_stream(sampler, law, n, whole), build_pyramid(n, law)
         windows = Windows(True, aligned(_HALO + TILE + ROOM), np.empty(0))
         room = stream, pyramid, windows, aligned(_HALO)
-        entry_for(_screened, variant)(*room, first, highs, lows)
+        entry_for(_by_screening, variant)(*room, first, highs, lows)
     else:
         parts = (Windows(False, aligned(size + ROOM), np.empty(0)) for size in (TILE, n // TILE))
-        entry_for(_doubled, variant)(sampler, n, *parts, first, np.zeros(len(highs)), highs, lows)
+        entry_for(_by_doubling, variant)(
+            sampler, n, *parts, first, np.zeros(len(highs)), highs, lows
+        )
 
 
 def extreme_ratios(
     sampler: Any, n: int, sliding: bool, first: int, means: Floats, highs: Floats
 ) -> None:
-    """The highest sum**2 / squares, once each replication's entry in `means` is taken off."""
+    """Fill in the highest sum**2 / squares of each length, which gives H-SMUCE's statistic.
+
+    Each replication's entry in `means` is first subtracted from its values.
+    """
     sizes = (n + ROOM, 0) if sliding else (TILE, n // TILE)
     parts = (Windows(sliding, aligned(size + ROOM), aligned(size + ROOM)) for size in sizes)
-    run = entry_for(_doubled, type(sampler).__name__)
+    run = entry_for(_by_doubling, type(sampler).__name__)
     run(sampler, n, *parts, first, means, highs, np.zeros_like(highs))
 
 
-def _doubled(
+def _by_doubling(
     sampler: Any,
     n: int,
     fine: Windows,
@@ -81,7 +91,10 @@ def _doubled(
     highs: Floats,
     lows: Floats,
 ) -> None:
-    """Sliding windows take the whole series at once. A partition takes each tile, then all."""
+    """Find each length's extremes by adding up pairs of windows of the length before.
+
+    Sliding windows take the whole series at once. A partition takes each tile, then their totals.
+    """
     top = highs.shape[1] - 1
     for rep in range(len(means)):
         for position in range(0, n, TILE):
@@ -91,19 +104,19 @@ def _doubled(
             for i in range(place, place + size if at(means, rep) else 0, 32):
                 store(fine.sums, i, load(fine.sums, i, 32) - at(means, rep))
             if not fine.sliding:
-                climb(fine, size, 0, min(top, _TILE_LEVEL), highs[rep], lows[rep])
+                double_up(fine, size, 0, min(top, _TILE_LEVEL), highs[rep], lows[rep])
                 put(coarse.sums, tile, at(fine.sums, 0))
                 if len(fine.squares):
                     put(coarse.squares, tile, at(fine.squares, 0))
         if fine.sliding:
-            climb(fine, n, 0, top, highs[rep], lows[rep])
+            double_up(fine, n, 0, top, highs[rep], lows[rep])
         else:
-            climb(coarse, n // TILE, _TILE_LEVEL, top, highs[rep], lows[rep])
+            double_up(coarse, n // TILE, _TILE_LEVEL, top, highs[rep], lows[rep])
 
 
 @inline
 def _widest_gap(stream: Stream, pyramid: Pyramid, length: int, sign: float) -> float:
-    """The greatest sign * excess at a long length. The most promising block goes first."""
+    """Return the greatest sign * excess at a long length, trying the most promising block first."""
     row, blocks = at(pyramid.rows, COARSE), (stream.n - length >> COARSE) + 1
     starts, ends = (pyramid.low, pyramid.high) if sign > 0.0 else (pyramid.high, pyramid.low)
     shift, bounds = row + (length >> COARSE), splat(-math.inf, 32)
@@ -124,7 +137,7 @@ def _widest_gap(stream: Stream, pyramid: Pyramid, length: int, sign: float) -> f
     return widest
 
 
-def _screened(
+def _by_screening(
     stream: Stream,
     pyramid: Pyramid,
     windows: Windows,
@@ -133,7 +146,7 @@ def _screened(
     highs: Floats,
     lows: Floats,
 ) -> None:
-    """Sliding windows in linear time: the blocks' extremes bound the long ones."""
+    """Find the extremes of sliding windows in linear time, bounding the long ones by blocks."""
     n, law, top = stream.n, stream.law, highs.shape[1] - 1
     for rep in range(len(highs)):
         begin(stream, first + rep, 0.0, 1.0)
@@ -142,12 +155,12 @@ def _screened(
             drawn, size = position & (len(stream.draws) - 1), min(TILE, n - position)
             before = _HALO if position else 0
             for i in range(0, before + size, 32):
-                own = i >= before
-                values = load(stream.draws, drawn + i - before, 32) if own else load(halo, i, 32)
+                fresh = i >= before
+                values = load(stream.draws, drawn + i - before, 32) if fresh else load(halo, i, 32)
                 store(windows.sums, i, values)
             for i in range(0, _HALO, 32):
                 store(halo, i, load(stream.draws, drawn + TILE - _HALO + i, 32))
-            climb(windows, before + size, 0, min(top, _SHORT), highs[rep], lows[rep])
+            double_up(windows, before + size, 0, min(top, _SHORT), highs[rep], lows[rep])
         for level in range(_SHORT + 1, top + 1):
             for side in range(2):
                 sign = 1.0 - 2.0 * side
@@ -161,9 +174,9 @@ def _screened(
 
 @entry
 def to_llr(objective: Objective, totals: Floats, means: Floats, sds: Floats) -> None:
-    """Turn totals into LLRs, against each replication's own mean and sd."""
+    """Turn totals into LLRs in place, against each replication's estimated mean and sd."""
     for rep in range(len(totals)):
-        law, row = moved(objective.law, at(means, rep)), totals[rep]
+        law, row = with_mean(objective.law, at(means, rep)), totals[rep]
         for level in range(len(row)):
             length, total = 1 << level, at(row, level)
             excess = fma(-float(length), law.mean, total) / at(sds, rep)

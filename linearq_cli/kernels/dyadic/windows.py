@@ -29,6 +29,8 @@ ROOM = 128  # that the arrays need past their last window
 
 
 class Windows(NamedTuple):
+    """The sums, and perhaps the sums of squares, of the windows of the current length."""
+
     sliding: bool  # every start counts; else only the multiples of the length
     sums: Floats
     squares: Floats  # about each window's own mean; empty unless the statistic needs them
@@ -36,7 +38,7 @@ class Windows(NamedTuple):
 
 @inner
 def _record(windows: Windows, count: int, level: int, highs: Floats, lows: Floats) -> None:
-    """Of the sums; or, with squares, the highest sum**2 / squares."""
+    """Update a level's extreme sums or, if there are squares, its highest sum**2 / squares."""
     sums, squares = windows.sums, windows.squares
     high, low = splat(at(highs, level), 16), splat(at(lows, level), 16)
     if len(squares):
@@ -54,8 +56,10 @@ def _record(windows: Windows, count: int, level: int, highs: Floats, lows: Float
 
 
 @inner
-def climb(windows: Windows, count: int, first: int, top: int, highs: Floats, lows: Floats) -> None:
-    """From `count` windows of level `first`, widen the extremes of each level up to `top`."""
+def double_up(
+    windows: Windows, count: int, first: int, top: int, highs: Floats, lows: Floats
+) -> None:
+    """Double `count` windows of level `first` up to level `top`, recording their extremes."""
     sliding, sums, squares = windows
     for level in range(first, top + 1):
         _record(windows, count, level, highs, lows)

@@ -13,7 +13,7 @@ from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Ints, at, highest_bit, put
 from linearq_cli.kernels.fdrseg.hulls import BASE
-from linearq_cli.kernels.fdrseg.layers import first_hope
+from linearq_cli.kernels.fdrseg.layers import first_candidate
 from linearq_cli.kernels.fdrseg.stretches import Stretches, allowed, forget, stretch
 from linearq_cli.kernels.segment.feasible import ROOT, Window
 from linearq_cli.kernels.segment.starts import (
@@ -31,6 +31,8 @@ _NONE = -1
 
 
 class Layer(NamedTuple):
+    """The positions at which the next segment may start."""
+
     starts: Ints  # ascending; a Window counts in these
     window: Window
     centre: float  # the reference mean
@@ -38,12 +40,14 @@ class Layer(NamedTuple):
 
 @inline
 def _gain(length: int, excess: float, low: float, high: float) -> float:
+    """Return the log likelihood ratio of the best mean in [low, high] against the reference."""
     level = min(max(excess / length, low), high)
     return level * (excess - 0.5 * length * level)
 
 
 @inline
 def _carry_over(sums: Sums, sd: float, fit: Fit, layer: Layer, before: float) -> None:
+    """Restate the costs of a layer's starts against its reference mean, and build their tree."""
     first, lift = at(layer.starts, 0), (layer.centre - before) / sd
     for index in range(layer.window.last + 1):
         start = at(layer.starts, index)
@@ -59,11 +63,15 @@ def _carry_over(sums: Sums, sd: float, fit: Fit, layer: Layer, before: float) ->
 def _best_start(
     stretches: Stretches, sums: Sums, fit: Fit, layer: Layer, latest: int, end: int, guess: int
 ) -> int:
-    """Among the starts up to `latest`. It fills `fit` at `end`, unless there is none."""
+    """Find the cheapest feasible start for `end`, among the layer's starts up to `latest`.
+
+    It fills `fit` at `end` and returns the start's index, or returns _NONE if there is no such
+    start.
+    """
     starts, window, centre = layer
     stack, sd = fit.stack, stretches.sd
     height = interval_sums(sums, centre, at(starts, 0), end)[1] / sd
-    best, least, lower, upper, wary = _NONE, math.inf, 0.0, 0.0, False
+    best, least, lower, upper, use_ranges = _NONE, math.inf, 0.0, 0.0, False
     stack[0], stack[1], top = ROOT, window.leaves + guess, 2
     while top > 0:
         top -= 1
@@ -79,7 +87,7 @@ def _best_start(
         length = end - at(starts, last)
         if carried - max(highest - height, height - lowest) ** 2 / (2 * length) >= least - TIE:
             continue
-        if wary or first == last:
+        if use_ranges or first == last:
             record = stretch(stretches, at(starts, last), end)
             below, above = allowed(stretches, record, length, end - at(starts, first), False)
             base = at(stretches.store, record + BASE)
@@ -88,10 +96,10 @@ def _best_start(
                 _gain(length, height - lowest, low, high),
                 _gain(length, height - highest, low, high),
             )
-            wary = below > above or cost >= least - TIE
-            if not wary and first == last:
+            use_ranges = below > above or cost >= least - TIE
+            if not use_ranges and first == last:
                 best, least, lower, upper = first, cost, base + below, base + above
-            if wary or first == last:
+            if use_ranges or first == last:
                 continue
         cheaper = three_at(fit.blocks, 2 * node + 1)[0] <= three_at(fit.blocks, 2 * node)[0]
         put(stack, top, float(2 * node + 1 - cheaper))
@@ -106,16 +114,19 @@ def _best_start(
 
 @inline
 def _reach_ends(stretches: Stretches, sums: Sums, fit: Fit, layer: Layer, ends: Ints) -> int:
-    """`ends` descend. Move those that are reached to their far end, and return their number."""
+    """Fill `fit` at each of the descending `ends` that a feasible segment reaches; count them.
+
+    Those ends are moved to the back of the array.
+    """
     starts, last = layer.starts, layer.window.last
     index, latest, guess, span, reached = len(ends) - 1, -1, last, 0, 0
-    while index >= 0 and not at(stretches.cramped, 0):
+    while index >= 0 and not at(stretches.overflowed, 0):
         end = at(ends, index)
         while latest < last and at(starts, latest + 1) < end:
             latest += 1
         if span and latest == last:  # after a failure, try to dismiss many ends at once
             far = at(ends, max(index + 1 - span, 0))
-            if first_hope(stretches, starts, last, -1, end, far) < 0:
+            if first_candidate(stretches, starts, last, -1, end, far) < 0:
                 index, span = index - span, 2 * span
             else:
                 span >>= 1

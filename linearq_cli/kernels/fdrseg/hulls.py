@@ -1,4 +1,4 @@
-"""What a stretch must remember for the exact range of levels that it allows, at any length m.
+"""Convex hulls that give the exact range of means which a stretch allows in a segment of length m.
 
 An interval is a point (length, sum), and it allows a level c while sum - c * length stays below a
 concave curve. So only the vertices of the points' upper hull can bind, whatever m, q(m) and c are;
@@ -19,18 +19,20 @@ PREFIXES, INTERVALS = 0, 2  # add the side: 0 for the sums, 1 for their negative
 
 @inline
 def chain(store: Floats, record: int, which: int) -> tuple[int, int]:
-    """Where its pairs start and stop. The first is (0, 0)."""
+    """Return where one of a record's four chains starts and stops. Its first pair is (0, 0)."""
     place = record + EDGES + which
     return record + int(at(store, place)), record + int(at(store, place + 1))
 
 
 @inline
 def size_of(store: Floats, record: int) -> int:
+    """Return the number of entries that a record takes."""
     return int(at(store, record + EDGES + 4))
 
 
 @inline
 def put_single(store: Floats, record: int, value: float, base: float) -> None:
+    """Write the record of a stretch of one value."""
     put(store, record + LENGTH, 1.0)
     put(store, record + BASE, base)
     put(store, record + TOTAL, value - base)
@@ -91,7 +93,11 @@ def _copy(store: Floats, first: int, stop: int, place: int) -> int:
 
 @inline
 def _join_intervals(store: Floats, left: int, right: int, side: int, first: int) -> int:
-    """Those of each part, and those that cross: a Minkowski sum, as in Algorithm 1."""
+    """Build the hull of the intervals of two adjacent stretches, and return where it stops.
+
+    It merges the hulls of each part with that of the intervals which cross from one to the other.
+    The latter is a Minkowski sum, as in Algorithm 1.
+    """
     length, total = at(store, left + LENGTH), (1.0 - 2.0 * side) * at(store, left + TOTAL)
     one, one_stop = chain(store, left, INTERVALS + side)
     other, other_stop = chain(store, right, INTERVALS + side)
@@ -102,14 +108,10 @@ def _join_intervals(store: Floats, left: int, right: int, side: int, first: int)
     while start > earliest or end < last_end:  # the steeper edge goes first
         back = start > earliest
         if back and end < last_end:
-            gain, run = (
-                at(store, start - 1) - at(store, start + 1),
-                at(store, start) - at(store, start - 2),
-            )
-            rise, span = (
-                at(store, end + 3) - at(store, end + 1),
-                at(store, end + 2) - at(store, end),
-            )
+            gain = at(store, start - 1) - at(store, start + 1)
+            run = at(store, start) - at(store, start - 2)
+            rise = at(store, end + 3) - at(store, end + 1)
+            span = at(store, end + 2) - at(store, end)
             back = gain * span >= rise * run
         start, end = start - 2 * back, end + 2 * (not back)
         x = length - at(store, start) + at(store, end)
@@ -118,16 +120,16 @@ def _join_intervals(store: Floats, left: int, right: int, side: int, first: int)
             x_other = at(store, other) if other < other_stop else x + 1.0
             if min(x_one, x_other) > x:
                 break
-            own = one if x_one <= x_other else other
-            top = _push(store, first, top, at(store, own), at(store, own + 1))
-            one, other = one + 2 * (own == one), other + 2 * (own != one)
+            leftmost = one if x_one <= x_other else other
+            top = _push(store, first, top, at(store, leftmost), at(store, leftmost + 1))
+            one, other = one + 2 * (leftmost == one), other + 2 * (leftmost != one)
         top = _push(store, first, top, x, total + at(store, start + 1) + at(store, end + 1))
     return top
 
 
 @inner
 def join(store: Floats, left: int, right: int, out: int) -> None:
-    """Two stretches with one base, end to end. It needs twice the room that they take."""
+    """Write the record of two adjacent stretches that share a base. It needs twice their room."""
     length, total = at(store, left + LENGTH), at(store, left + TOTAL)
     put(store, out + LENGTH, length + at(store, right + LENGTH))
     put(store, out + BASE, at(store, left + BASE))

@@ -23,16 +23,20 @@ UNKNOWN = -1
 
 @inline
 def _fails(stretches: Stretches, record: int, shortest: int, longest: int) -> bool:
+    """Tell whether a stretch allows no mean in any segment of these lengths."""
     low, high = allowed(stretches, record, shortest, longest, False)
     return low > high
 
 
 @inner
-def first_hope(
+def first_candidate(
     stretches: Stretches, anchors: Ints, nearest: int, stop: int, near: int, far: int
 ) -> int:
-    """The first of the anchors from `nearest` down to after `stop` that may begin a feasible
-    segment to a position from `near` to `far`; or `stop`. Later anchors lie nearer."""
+    """Find the first anchor that may begin a feasible segment to a position from `near` to `far`.
+
+    The anchors are tried from index `nearest` down to after `stop`, and later ones lie nearer. The
+    result is the anchor's index, or `stop` if there is none.
+    """
     size = 1
     while nearest > stop:
         anchor = at(anchors, nearest)
@@ -52,6 +56,7 @@ def first_hope(
 
 @inline
 def _all_pass(stretches: Stretches, anchor: int, near: int, far: int) -> bool:
+    """Prove that the segments from `anchor` to each position from `near` to `far` are feasible."""
     if anchor - far > 2 * (anchor - near):
         return False
     record = try_further(stretches, anchor, near, far)
@@ -63,10 +68,10 @@ def _all_pass(stretches: Stretches, anchor: int, near: int, far: int) -> bool:
 
 @inline
 def _next_layer(stretches: Stretches, depths: Ints, queue: Ints, first: int, stop: int) -> int:
-    """Put it in the queue after the layer queue[first:stop], and return where it stops."""
+    """Append the layer that follows queue[first:stop] to the queue, and return where it stops."""
     depth, filled = at(depths, at(queue, first)) + 1, stop
     near, nearest, span, witness = at(queue, first) - 1, first, 1, UNKNOWN
-    while near >= 0 and not at(stretches.cramped, 0):
+    while near >= 0 and not at(stretches.overflowed, 0):
         if at(depths, near) != UNKNOWN:
             near, witness = near - 1, UNKNOWN
             continue
@@ -76,17 +81,17 @@ def _next_layer(stretches: Stretches, depths: Ints, queue: Ints, first: int, sto
         far = max(near + 1 - span, bottom)
         passed = witness != UNKNOWN and _all_pass(stretches, witness, near, far)
         if not passed and (witness == UNKNOWN or far == near):
-            hope = first_hope(stretches, queue, nearest, first - 1, near, far)
-            if hope < first:  # then quite often the same holds for all the rest
+            candidate = first_candidate(stretches, queue, nearest, first - 1, near, far)
+            if candidate < first:  # then quite often the same holds for all the rest
                 if (
                     far > bottom
-                    and first_hope(stretches, queue, nearest, first - 1, near, bottom) < first
+                    and first_candidate(stretches, queue, nearest, first - 1, near, bottom) < first
                 ):
                     far = bottom
                 near, span, witness = far - 1, 2 * (near + 1 - far), UNKNOWN
                 continue
             passed = far == near
-            witness = at(queue, hope) if passed else UNKNOWN
+            witness = at(queue, candidate) if passed else UNKNOWN
         if passed:
             for position in range(near, far - 1, -1):
                 if at(depths, position) == UNKNOWN:
@@ -103,11 +108,13 @@ def _next_layer(stretches: Stretches, depths: Ints, queue: Ints, first: int, sto
 def find_layers(
     stretches: Stretches, depths: Ints, queue: Ints, edges: Ints, progress: Ints
 ) -> int:
-    """Returns the depth of position 0. The layer of depth d is queue[edges[d]:edges[d + 1]], in
-    descending order."""
+    """Sort the positions into layers, and return the fewest segments that cover the whole series.
+
+    The layer of depth d is queue[edges[d]:edges[d + 1]], in descending order.
+    """
     n, depth = len(depths) - 1, 0
     depths[n], queue[0], edges[0], edges[1] = 0, n, 0, 1
-    while at(depths, 0) == UNKNOWN and not at(stretches.cramped, 0):
+    while at(depths, 0) == UNKNOWN and not at(stretches.overflowed, 0):
         depth += 1
         edges[depth + 1] = _next_layer(stretches, depths, queue, edges[depth - 1], edges[depth])
         progress[0] = edges[depth + 1]

@@ -31,6 +31,8 @@ _NOWHERE = -1
 
 
 class Stretches(NamedTuple):
+    """A series with its local quantiles, and the store of hulls that answers queries about it."""
+
     values: Floats
     sd: float
     # Binary trees over m = 0 .. n, of the greatest q(m) and of the greatest -q(m), in turns.
@@ -42,12 +44,16 @@ class Stretches(NamedTuple):
     nodes: Ints
     places: Ints  # of the buffers
     anchors: Ints  # of the kept stretches
-    cramped: Ints  # one entry: whether a record did not fit, which makes every result void
+    overflowed: Ints  # one entry: whether a record did not fit, which makes every result void
+
+    @property
+    def cramped(self) -> Ints:  # the former name
+        return self.overflowed
 
 
-def build_stretches(values: Floats, sd: float, quantiles: Floats, roominess: int) -> Stretches:
-    """`quantiles` are q(0) to q(n). Its tree is still to be planted."""
-    n, room = values.size, 2048 * roominess
+def build_stretches(values: Floats, sd: float, quantiles: Floats, room_factor: int) -> Stretches:
+    """Allocate the store for a series, given q(0) to q(n). `build_tree` must then fill it."""
+    n, room = values.size, 2048 * room_factor
     tree, logs = np.empty((2 * n + 2, 2)), np.zeros((n + 1, 2))
     tree[n + 1 :, 0], tree[n + 1 :, 1] = quantiles, -quantiles
     stop = n + 1
@@ -60,7 +66,7 @@ def build_stretches(values: Floats, sd: float, quantiles: Floats, roominess: int
     logs[1:, 0], logs[1:, 1] = 2 * np.log(lengths), 1 / np.sqrt(lengths)
     rows = np.cumsum([0, *(n >> level if level >= LEAF else 0 for level in range(n.bit_length()))])
     places = room * np.arange(_SPARE + 2)
-    store = np.empty(places[-1] + room + n * min(14 * roominess, 16 + 6 * n.bit_length()))
+    store = np.empty(places[-1] + room + n * min(14 * room_factor, 16 + 6 * n.bit_length()))
     lists = np.empty(rows[-1], np.int64), places, np.full(_SLOTS, _NOWHERE), np.zeros(1, np.int64)
     return Stretches(values, sd, tree.ravel(), logs.ravel(), store, room, rows, *lists)
 
@@ -83,30 +89,31 @@ def _extend(stretches: Stretches, slot: int, anchor: int, done: int, end: int, t
     while done < abs(end - anchor):
         position = anchor - done if backwards else anchor + done
         level = min(lowest_bit(position | 1 << top), highest_bit(abs(end - position)))
-        piece, own = at(places, _PIECE if done else slot), at(places, slot)
+        piece, so_far = at(places, _PIECE if done else slot), at(places, slot)
         if level < LEAF:
             level = 0
             put_single(store, piece, at(stretches.values, position - backwards), base)
         else:
             node = at(stretches.rows, level) + (position >> level) - backwards
             rebase(store, at(stretches.nodes, node), piece, base, backwards)
-        if done and 2 * (size_of(store, own) + size_of(store, piece)) > stretches.room:
-            stretches.cramped[0] = 1
+        if done and 2 * (size_of(store, so_far) + size_of(store, piece)) > stretches.room:
+            stretches.overflowed[0] = 1
         elif done:
-            join(store, own, piece, at(places, _SPARE))
+            join(store, so_far, piece, at(places, _SPARE))
             _swap(places, slot, _SPARE)
         done += 1 << level
 
 
 @entry
-def plant(stretches: Stretches) -> None:
+def build_tree(stretches: Stretches) -> None:
+    """Build the record of every aligned block, from the short ones up."""
     store, n, free = stretches.store, len(stretches.values), at(stretches.places, _SPARE + 1)
     for level in range(LEAF, len(stretches.rows) - 1):
         for block in range(n >> level):
             _extend(stretches, _TRIAL, block << level, 0, block + 1 << level, level - 1)
             record = at(stretches.places, _TRIAL)
-            if at(stretches.cramped, 0) or free + size_of(store, record) > len(store):
-                stretches.cramped[0] = 1
+            if at(stretches.overflowed, 0) or free + size_of(store, record) > len(store):
+                stretches.overflowed[0] = 1
                 return
             for i in range(size_of(store, record)):
                 put(store, free + i, at(store, record + i))
@@ -121,7 +128,7 @@ def _slot_of(anchor: int) -> int:
 
 @inner
 def stretch(stretches: Stretches, anchor: int, end: int) -> int:
-    """The record of the stretch between two positions. It lasts until the next call."""
+    """Return the record of the stretch between two positions. It lasts until the next call."""
     slot, done = _slot_of(anchor), 0
     if at(stretches.anchors, slot) == anchor:
         done = int(at(stretches.store, at(stretches.places, slot) + LENGTH))
@@ -133,7 +140,7 @@ def stretch(stretches: Stretches, anchor: int, end: int) -> int:
 
 @inline
 def try_further(stretches: Stretches, anchor: int, near: int, far: int) -> int:
-    """As `stretch` to `far`, but the one to `near` stays kept until `keep_trial`."""
+    """Return the record from `anchor` to `far`, but keep the one to `near` until `keep_trial`."""
     store, record = stretches.store, stretch(stretches, anchor, near)
     rebase(store, record, at(stretches.places, _TRIAL), at(store, record + BASE), False)
     _extend(stretches, _TRIAL, anchor, abs(near - anchor), far, len(stretches.rows) - 2)
@@ -142,18 +149,20 @@ def try_further(stretches: Stretches, anchor: int, near: int, far: int) -> int:
 
 @inline
 def keep_trial(stretches: Stretches, anchor: int) -> None:
+    """Keep the record from `try_further` as the latest stretch from this anchor."""
     _swap(stretches.places, _slot_of(anchor), _TRIAL)
 
 
 @inline
 def forget(stretches: Stretches) -> None:
-    """Before the direction changes."""
+    """Drop the kept stretches, as is needed before the queries change direction."""
     for slot in range(_SLOTS):
         put(stretches.anchors, slot, _NOWHERE)
 
 
 @inline
 def _greatest(tree: Floats, side: int, first: int, last: int) -> float:
+    """Return the greatest q(m), or on side 1 the greatest -q(m), for m from `first` to `last`."""
     first, stop, greatest = first + (len(tree) >> 2), last + 1 + (len(tree) >> 2), -math.inf
     while first < stop:  # an end that its parent covers again does no harm
         greatest = max(greatest, at(tree, 2 * first + side), at(tree, 2 * stop - 2 + side))
@@ -165,9 +174,10 @@ def _greatest(tree: Floats, side: int, first: int, last: int) -> float:
 def allowed(
     stretches: Stretches, record: int, shortest: int, longest: int, surely: bool
 ) -> tuple[float, float]:
-    """The levels, less its base, that a record allows inside a segment of some such length.
+    """Return the means, less its base, that a stretch allows in a segment of some such length.
 
-    With `surely`, those that it allows whichever the length is; that needs longest <= 2 * shortest.
+    With `surely`, return those that it allows at every such length, which needs longest <= 2 *
+    shortest.
     """
     store, logs = stretches.store, stretches.logs
     q = _greatest(stretches.quantiles, surely, shortest, longest) * (1.0 - 2.0 * surely)
@@ -182,3 +192,6 @@ def allowed(
             reach = stretches.sd * (q + math.sqrt(whole - at(logs, 2 * length)))
             upper = max(upper, (at(store, i + 1) * root - reach) * root)
     return lower, -upper
+
+
+plant = build_tree  # the former name

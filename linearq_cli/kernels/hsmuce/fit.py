@@ -1,4 +1,4 @@
-"""The most likely ends within their limits, where each segment has a variance of its own.
+"""H-SMUCE's dynamic programme: the most likely ends within their limits, with free variances.
 
 A segment of length L costs L log(squares / L). Every candidate for segment k holds the *pivot*,
 the last of its possible starts, so its moments are those of a left part and a right part merged.
@@ -34,55 +34,67 @@ BOX = 5  # the least carried cost; the least and greatest sum of the excess; and
 _FEW = 4  # starts that are quicker to try than to bound
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
+    """The arrays and constants that the dynamic programme works with."""
+
     fit: Fit  # its `blocks` hold a BOX for each node
     tree: Floats  # of ranges, as in a Sweep
     lefts: Floats  # the moments from each start to the pivot
     dither: float  # the variance of rounding, which keeps a segment of equal values finite
-    alone: float  # the cost of a segment of one value
+    single_cost: float  # the cost of a segment of one value
 
 
 class Reference(NamedTuple):
+    """The mean and variance, near a segment's own, that its costs are measured against."""
+
     mean: float
     variance: float
 
 
 @inline
-def _grown(data: Data, moments: Moments, length: int, index: int) -> Moments:
+def _with_value(data: Data, moments: Moments, length: int, index: int) -> Moments:
+    """Add the value at `index` to the moments of `length` values."""
     one = at(data.values, index), 0.0, at(data.floors, index)
     return merged(moments, length, one, 1) if length else one
 
 
 @inner
-def _measured(data: Data, first: int, stop: int) -> Moments:
+def _moments_of(data: Data, first: int, stop: int) -> Moments:
+    """Return the moments of values[first:stop]."""
     moments = 0.0, 0.0, 0.0
     for index in range(first, stop):
-        moments = _grown(data, moments, index - first, index)
+        moments = _with_value(data, moments, index - first, index)
     return moments
 
 
 @inline
-def _spanning(work: Work, window: Window, start: int, right: Moments, end: int) -> Moments:
+def _spanning(work: Workspace, window: Window, start: int, right: Moments, end: int) -> Moments:
+    """Return the moments of (start, end], given those from the pivot to `end`."""
     left = moments_at(work.lefts, start - window.first)
     return merged(right, end - window.last, left, window.last - start)
 
 
 @inline
-def _totals(work: Work, reference: Reference, moments: Moments, length: int) -> tuple[float, float]:
-    """The sum of the excess over the reference, and that of its square less the variance."""
+def _totals(
+    work: Workspace, reference: Reference, moments: Moments, length: int
+) -> tuple[float, float]:
+    """Return the sum of the excess over the reference, and that of its square less the variance."""
     excess = moments[0] - reference.mean
     squares = moments[1] + length * (excess * excess + work.dither - reference.variance)
     return length * excess, squares
 
 
 @inline
-def _fill_boxes(data: Data, work: Work, window: Window, reference: Reference, shift: int) -> None:
+def _fill_boxes(
+    data: Data, work: Workspace, window: Window, reference: Reference, shift: int
+) -> None:
+    """Build the tree of boxes that bound the carried costs and sums of the window's starts."""
     boxes, left = work.fit.blocks, (reference.mean, 0.0, math.inf)
     usual = math.log(reference.variance)
     for leaf in range(window.leaves - 1, -1, -1):
         start = min(window.first + leaf, window.last)
         if start < window.last:
-            left = _grown(data, left, window.last - start - 1, start)
+            left = _with_value(data, left, window.last - start - 1, start)
         put_moments(work.lefts, start - window.first, left)
         excess, squares = _totals(work, reference, left, window.last - start)
         carried = at(work.fit.costs, start + shift) + (window.last - start) * usual
@@ -106,7 +118,7 @@ def _most_gain(
     length: int,
     allowed: tuple[float, float],
 ) -> float:
-    """For the starts under a node, whose segments have this length or more."""
+    """Bound the gain of the starts under a node, whose segments have this length or more."""
     most, scale = 0.0, 1.0 / (length * reference.variance)
     low, high = allowed[0] - reference.mean, allowed[1] - reference.mean
     for side in range(2):
@@ -125,23 +137,24 @@ def _most_gain(
 
 @inline
 def _above_log(x: float) -> float:
-    """An upper bound on x - log(1 + x), close to it near 0."""
+    """Return an upper bound on x - log(1 + x) that is close to it near 0."""
     if abs(x) > 0.25:
         return x - math.log(1.0 + x)
     return x * x * (0.5 - x * (1 / 3 - x * (0.25 - min(x, 0.0) * 0.27)))
 
 
 @inline
-def _cost(work: Work, moments: Moments, length: int, allowed: tuple[float, float]) -> float:
+def _cost(work: Workspace, moments: Moments, length: int, allowed: tuple[float, float]) -> float:
+    """Return a segment's cost, with its mean clamped to the allowed range."""
     if length == 1:
-        return work.alone
+        return work.single_cost
     gap = moments[0] - min(max(moments[0], allowed[0]), allowed[1])
     return length * math.log(moments[1] / length + gap * gap + work.dither)
 
 
 @inner
 def _best_start(
-    work: Work,
+    work: Workspace,
     window: Window,
     reference: Reference,
     right: Moments,
@@ -149,7 +162,10 @@ def _best_start(
     guess: int,
     shift: int,
 ) -> tuple[int, float]:
-    """And its cost. The guess is tried first, so it wins a tie."""
+    """Return the cheapest start for `end` and its cost.
+
+    The guess is tried first, so it wins ties.
+    """
     tree, stack, boxes = work.tree, work.fit.stack, work.fit.blocks
     totals, length = _totals(work, reference, right, end - window.last), end - window.last
     usual = length * math.log(reference.variance) + totals[1] / reference.variance
@@ -176,8 +192,8 @@ def _best_start(
             top += 2
             continue
         for start in range(last, first - 1, -1):
-            own_low, own_high = range_at(tree, window.leaves + start - window.first)
-            low, high = max(low, own_low), min(high, own_high)
+            start_low, start_high = range_at(tree, window.leaves + start - window.first)
+            low, high = max(low, start_low), min(high, start_high)
             if low > high:
                 break
             moments = _spanning(work, window, start, right, end)
@@ -190,8 +206,11 @@ def _best_start(
 
 
 @inline
-def _narrow(data: Data, work: Work, window: Window, right: Moments, end: int) -> None:
-    """Take in the intervals from within the start's limits to `end`. No greedy pass saw them."""
+def _narrow(data: Data, work: Workspace, window: Window, right: Moments, end: int) -> None:
+    """Narrow the ranges by the intervals from within the start's limits to `end`.
+
+    Neither greedy pass has seen these intervals.
+    """
     for level in range(highest_bit(end - window.last) + 1, len(data.factors)):
         start = end - (1 << level)
         if start < window.first or not (data.sliding or end & ((1 << level) - 1) == 0):
@@ -203,22 +222,22 @@ def _narrow(data: Data, work: Work, window: Window, right: Moments, end: int) ->
 
 
 @entry
-def solve(data: Data, work: Work, limits: Limits, progress: Ints) -> None:
+def solve(data: Data, work: Workspace, limits: Limits, progress: Ints) -> None:
     """Fill `work.fit` for every end within its limits."""
     lows, highs, shifts, forward, mirrored = limits
     fit, tree = work.fit, work.tree
     for k in range(1, len(lows)):
         window = open_window(tree, lows[k - 1], highs[k - 1], mirrored)
-        right = _measured(data, window.last, lows[k])
+        right = _moments_of(data, window.last, lows[k])
         first, stop = lows[k - 1] + highs[k - 1] >> 1, lows[k] + highs[k] >> 1
-        mean, squares, floor = _measured(data, first, stop) if window.leaves > _FEW else right
+        mean, squares, floor = _moments_of(data, first, stop) if window.leaves > _FEW else right
         reference = Reference(mean, max(squares / (stop - first) + work.dither, floor))
         _fill_boxes(data, work, window, reference, shifts[k - 1])
         start, base = window.last, at(fit.costs, window.last + shifts[k - 1])
         for end in range(lows[k], highs[k] + 1):
             place = end + shifts[k]
             if end > lows[k]:
-                right = _grown(data, right, end - 1 - window.last, end - 1)
+                right = _with_value(data, right, end - 1 - window.last, end - 1)
                 _narrow(data, work, window, right, end)
             for side in range(2):
                 raise_limit(tree, window, side, end, at(forward, side_of(place, side)))
@@ -229,3 +248,6 @@ def solve(data: Data, work: Work, limits: Limits, progress: Ints) -> None:
             put(fit.starts, place, start)
             put(fit.means, place, min(max(mean, low), high))
         progress[0] = highs[k]
+
+
+Work = Workspace  # the former name

@@ -10,6 +10,8 @@ from linearq_cli.kernels.segment.feasible import LOWER, UPPER, side_of
 
 
 class Data(NamedTuple):
+    """A series, with the thresholds and the interval system that H-SMUCE holds it to."""
+
     values: Floats
     floors: Floats  # for each value, the least variance of an interval that holds it
     factors: Floats  # for each level up to the longest; infinite where that length does not count
@@ -18,7 +20,9 @@ class Data(NamedTuple):
 
 @entry
 def greedy(data: Data, backwards: bool, rings: Floats, cuts: Ints, ranges: Floats) -> int:
-    """Fill `cuts`, and `ranges` at every end from the last cut. Returns the number of stretches.
+    """Cut the series into the longest feasible stretches, and return their number.
+
+    It fills `cuts`, and at every end the range that the stretch from the last cut allows.
 
     `rings` keep, for each level, the windows that still wait for their right neighbours.
     """

@@ -23,7 +23,7 @@ def put_moments(array: Floats, place: int, moments: Moments) -> None:
 
 @inline
 def doubled(left: Moments, right: Moments, half: int) -> Moments:
-    """Of two stretches of length `half`. The order does not change a bit of it."""
+    """Merge the moments of two stretches of length `half`. Their order does not change a bit."""
     gap = left[0] - right[0]
     squares = (left[1] + right[1]) + gap * gap * (0.5 * half)
     return 0.5 * (left[0] + right[0]), squares, min(left[2], right[2])
@@ -31,6 +31,7 @@ def doubled(left: Moments, right: Moments, half: int) -> Moments:
 
 @inline
 def merged(one: Moments, length: int, other: Moments, other_length: int) -> Moments:
+    """Merge the moments of two stretches of any lengths."""
     gap, share = other[0] - one[0], other_length / (length + other_length)
     squares = one[1] + other[1] + gap * gap * (length * share)
     return one[0] + gap * share, squares, min(one[2], other[2])
@@ -38,5 +39,5 @@ def merged(one: Moments, length: int, other: Moments, other_length: int) -> Mome
 
 @inline
 def width(moments: Moments, length: int, factor: float) -> float:
-    """How far from its mean an interval allows the level. `factor` is 2 q / (l (l - 1))."""
+    """Return how far a segment's mean may lie from an interval's; `factor` is 2 q / (l (l - 1))."""
     return math.sqrt(factor * max(moments[1], (length - 1) * moments[2]))

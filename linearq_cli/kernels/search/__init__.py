@@ -1,1 +1,5 @@
-"""The maximum over intervals. `hull` is the paper's Algorithm 1; `pruned` is the default."""
+"""Searches for the maximum of the penalised local statistic over all intervals.
+
+`direct` tries every interval, `hull` is the paper's Algorithm 1, and `pruned` is the default.
+`replicate`, `ranked` and `scan` repeat a search over simulated series.
+"""

@@ -1,4 +1,9 @@
-"""Branch and bound inside one pair of blocks, and the state of a pruned search."""
+"""Branch and bound over the intervals that start in one block and end in another.
+
+The pruned search comes here with each pair of blocks that its screening could not rule out. The
+pair is split into the four pairs of its halves, and those whose upper bound cannot beat the best
+interval so far are dropped.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -38,11 +43,7 @@ from linearq_cli.kernels.objective import (
     outweighed,
     pair_lengths,
 )
-from linearq_cli.kernels.search.pyramid import (
-    ROW,
-    Pyramid,
-    extremes,
-)
+from linearq_cli.kernels.search.pyramid import ROW, Pyramid, extremes
 from linearq_cli.kernels.sums import LANES
 from linearq_cli.model.families import GAMMA
 from linearq_cli.model.penalties import LOG, NONE
@@ -55,6 +56,8 @@ DENSE = 4  # a level
 
 
 class Search(NamedTuple):
+    """The state of a pruned search: its objective, the best interval so far, and work arrays."""
+
     objective: Objective
     best: Floats
     # Limits on the excess are costly, so replications share them: the best value is rounded down
@@ -65,7 +68,7 @@ class Search(NamedTuple):
     cuts: Floats
     fine_cuts: NDArray[Any]
     # The stack of pairs still to open: each one's bound, and its blocks (see `_put_pair`).
-    promises: Floats
+    bounds: Floats
     pairs: Ints
     # Gaussian replications try a pair of DENSE blocks whole. For each length, these hold what
     # turns an excess into sqrt(2 LLR), and the penalty, which is infinite if it is not allowed.
@@ -80,6 +83,7 @@ def build_search(
     repeated: bool,
     tables: tuple[Floats, Floats] | None = None,
 ) -> Search:
+    """Allocate a search. A `repeated` one serves many replications, which share their limits."""
     step = 0.0 if not repeated else 1 / 8 if objective.form in (LOG, NONE) else 1 / 32
     limits = np.full((SLOTS if repeated else 1) * (pyramid.top + 1) * ROW, np.nan)
     best = np.array([-np.inf, np.inf, 0.0, np.inf, 0.0, -np.inf])
@@ -106,38 +110,38 @@ def _put_pair(pairs: Ints, place: int, level: int, first: int, last: int) -> Non
 
 @inline
 def _pair_at(pairs: Ints, place: int) -> tuple[int, int, int]:
-    """(level, first, last)"""
+    """Return the level, the first block and the last block of a pair on the stack."""
     return at(pairs, 3 * place), at(pairs, 3 * place + 1), at(pairs, 3 * place + 2)
 
 
 @inline
-def _promise(
+def _pair_bound(
     search: Search, series: Any, level: int, first: int, last: int, sign: float, reach: float
 ) -> float:
-    """An upper bound on the values in a pair of blocks, given one on sign * excess."""
+    """Bound the values in a pair of blocks from above, given a bound `reach` on sign * excess."""
     objective = search.objective
     shortest, longest = pair_lengths(objective, level, first, last)
     if (shortest > longest) | (reach < 0.0):
         return -math.inf
-    promise = bound(objective, objective.law, shortest, longest, sign, reach)
+    upper = bound(objective, objective.law, shortest, longest, sign, reach)
     if objective.law.curve == GAMMA and sign < 0.0 and reach > 0.875 * shortest:
         # Rounding and the blocks' width hide a tiny total. It is at least that of the
         # observations that all these intervals share.
         shared = min(measure(series, (first + 1 << level) - 1, last << level)[0], float(longest))
         ratio = llr(objective.law, float(longest), shared, shared - longest)
         tighter = local_statistic(objective, ratio * SLACK)
-        promise = min(promise, tighter - least_penalty(objective, shortest, longest))
+        upper = min(upper, tighter - least_penalty(objective, shortest, longest))
     outlier = objective.law.curve == GAMMA and sign > 0.0 and reach > 64.0 * longest
     if outlier and outweighed(objective, shortest, longest, reach, at(search.best, VALUE)):
         return -math.inf
-    if promise == at(search.best, VALUE) and shortest > at(search.best, LENGTH):
+    if upper == at(search.best, VALUE) and shortest > at(search.best, LENGTH):
         return -math.inf  # at most a tie, which the shorter interval wins
-    return promise
+    return upper
 
 
 @inline
 def _values(search: Search, ends: Vec, start: float, length: int) -> Vec:
-    """Of the intervals from one start to a block of ends, the first of which has this length."""
+    """Evaluate the intervals from one start to a block of ends; the first has this `length`."""
     local = maximum((ends - start) * load(search.factors, length, 16), 0.0)
     if search.objective.form == LOG or search.objective.form == NONE:
         local = 0.5 * local * local
@@ -174,7 +178,7 @@ def open_pair(
     search: Search, pyramid: Pyramid, series: Any, level: int, first: int, last: int, sign: float
 ) -> None:
     """Search one pair of blocks, depth first, starting with the most promising halves."""
-    objective, best, promises, pairs = search.objective, search.best, search.promises, search.pairs
+    objective, best, bounds, pairs = search.objective, search.best, search.bounds, search.pairs
     shortest, longest = pair_lengths(objective, level, first, last)
     if shortest > longest:
         return
@@ -184,13 +188,8 @@ def open_pair(
         lead, leader = -math.inf, 0
         if level == 0:
             total, excess = measure(series, first, last)
-            offer(
-                objective,
-                best,
-                first,
-                last - first,
-                interval_llr(objective, last - first, total, excess),
-            )
+            ratio = interval_llr(objective, last - first, total, excess)
+            offer(objective, best, first, last - first, ratio)
         dense = level == DENSE and (last - first + 1 << DENSE) <= len(search.costs)
         if dense:
             _try_all(search, series, pyramid.n, first, last, sign)
@@ -205,19 +204,19 @@ def open_pair(
                 reach = (
                     (starts[1] if i else starts[0]) + (ends[1] if j else ends[0]) + series.margin
                 )
-                promise = _promise(search, series, level, first + i, last + j, sign, reach)
-                put(promises, top, promise)
+                upper = _pair_bound(search, series, level, first + i, last + j, sign, reach)
+                put(bounds, top, upper)
                 _put_pair(pairs, top, level, first + i, last + j)
-                leader = top if promise > lead else leader
-                lead = max(lead, promise)
-                top += promise >= needed
+                leader = top if upper > lead else leader
+                lead = max(lead, upper)
+                top += upper >= needed
             if top > bottom:
                 _, first, last = _pair_at(pairs, leader)
                 top -= 1
-                put(promises, leader, at(promises, top))
+                put(bounds, leader, at(bounds, top))
                 _put_pair(pairs, leader, *_pair_at(pairs, top))
                 continue
-        while top > 0 and at(promises, top - 1) < needed:
+        while top > 0 and at(bounds, top - 1) < needed:
             top -= 1
         if top == 0:
             return

@@ -1,4 +1,4 @@
-"""The quadratic scan: every length, every start."""
+"""The direct method, which scans every start of every length in quadratic time."""
 
 import math
 
@@ -38,8 +38,8 @@ def scan_length(objective: Objective, sums: Sums, best: Floats, length: int, sig
         reach = max(reach, sign * (at(centred, start + length) - at(centred, start)))
     if reach + sums.margin < 0.0:
         return
-    promise = bound(objective, objective.law, length, length, sign, reach + sums.margin)
-    if promise < best[VALUE] or (promise == best[VALUE] and length > best[LENGTH]):
+    upper = bound(objective, objective.law, length, length, sign, reach + sums.margin)
+    if upper < best[VALUE] or (upper == best[VALUE] and length > best[LENGTH]):
         return
 
     # The widest go first, so that the second round has a tight limit.

@@ -1,4 +1,4 @@
-"""Algorithm 1 of the paper: the constrained Minkowski sum, in linear time and memory.
+"""Algorithm 1 of Huang, Li, Cheng and Peng: the multiscale statistic in linear time and memory.
 
 Each interval is a point (length, total). A quasiconvex objective peaks at a vertex of the convex
 hull of these points, and a vertex of the upper hull is an interval that maximises
@@ -42,7 +42,9 @@ NEIGHBOURS = 8
 PEAK, TROUGH = 0, 32  # where a word of `corners` has the 32 bits of each kind
 
 
-class Work(NamedTuple):
+class HullArrays(NamedTuple):
+    """The arrays that the two sweeps work in."""
+
     corners: Ints
     stack: Ints  # of positions
     slopes: Floats  # of the hull's edge from each stacked position to the one below it
@@ -57,7 +59,7 @@ def hull_search(objective: Objective, sums: Sums, best: Floats) -> None:
     corners, stack = np.empty(size // 32 + 1, np.int64), np.empty(size, np.int64)
     octaves = np.empty(64), np.empty(64, np.int64)
     _sweep_all(
-        objective, sums, best, Work(corners, stack, np.empty(size), np.empty(size), *octaves)
+        objective, sums, best, HullArrays(corners, stack, np.empty(size), np.empty(size), *octaves)
     )
     # Near a length limit, an interval's ends are not free to move, so they need not be corners.
     direct_search(objective, sums, best, shortest, min(shortest + NEIGHBOURS - 1, longest))
@@ -95,12 +97,13 @@ def _mark_corners(sums: Sums, corners: Ints) -> None:
 
 
 @inline
-def _is(work: Work, kind: int, position: int) -> bool:
+def _is(work: HullArrays, kind: int, position: int) -> bool:
+    """Tell whether `_mark_corners` marked a position as a PEAK, or as a TROUGH."""
     return at(work.corners, position >> 5) >> (kind + (position & 31)) & 1 == 1
 
 
 @entry
-def _sweep_all(objective: Objective, sums: Sums, best: Floats, work: Work) -> None:
+def _sweep_all(objective: Objective, sums: Sums, best: Floats, work: HullArrays) -> None:
     """Cut the band of allowed (start, end) pairs into triangles, and sweep each.
 
     With no upper limit on the length the band is one triangle. Otherwise the starts are taken in
@@ -121,8 +124,8 @@ def _sweep_all(objective: Objective, sums: Sums, best: Floats, work: Work) -> No
 
 
 @inline
-def _push(sums: Sums, work: Work, top: int, sign: float, position: int) -> int:
-    """One step of a monotone chain: pop what `position` hides, push it, and return the new top."""
+def _push(sums: Sums, work: HullArrays, top: int, sign: float, position: int) -> int:
+    """Take one step of a monotone chain: pop what `position` hides, push it, return the top."""
     slope = -np.inf
     while top > 0:
         other = at(work.stack, top)
@@ -141,10 +144,11 @@ def _sweep(
     objective: Objective,
     sums: Sums,
     best: Floats,
-    work: Work,
+    work: HullArrays,
     sign: float,
     triangle: tuple[int, int, int, int],
 ) -> None:
+    """Run both sweeps over one triangle of (start, end) pairs, on one side of the mean."""
     start, first_end, last_end, step = triangle
     start_kind, end_kind = (TROUGH, PEAK) if sign > 0.0 else (PEAK, TROUGH)
     tilt = sign * step  # walking backwards mirrors the picture, which negates every slope
@@ -176,7 +180,7 @@ def _consider(
     objective: Objective,
     sums: Sums,
     best: Floats,
-    work: Work,
+    work: HullArrays,
     sign: float,
     start: int,
     end: int,

@@ -1,4 +1,4 @@
-"""The exact pruned search.
+"""The pruned search, which finds the exact maximum while passing over almost all intervals.
 
 Invariant: `best` is an interval that was evaluated accurately, and every interval passed over
 lies in a pair of blocks whose upper bound cannot beat it. A pair's prefix-sum extremes bound the
@@ -37,7 +37,7 @@ from linearq_cli.kernels.sums import Sums
 
 @inline
 def _distances(search: Search, pyramid: Pyramid, level: int) -> tuple[int, int]:
-    """The level's range of distances, less those at its ends that hold no allowed length."""
+    """Return the range of distances at which a level's pairs of blocks hold an allowed length."""
     near, far = at(pyramid.near, level), 2 * at(pyramid.near, level + 1)
     slop = (1 << level) - 1
     least, most = (near << level) - slop, (far << level) - 1
@@ -49,7 +49,7 @@ def _distances(search: Search, pyramid: Pyramid, level: int) -> tuple[int, int]:
 
 @inline
 def _limits_row(search: Search, pyramid: Pyramid, level: int) -> int:
-    """Where `search.limits` has this level's limits for the best value."""
+    """Return where `search.limits` has this level's limits for the best value, after any update."""
     value, slot = at(search.best, VALUE), 0
     if search.step > 0.0 and abs(value) < 1e15:
         notch = math.floor(value / search.step)

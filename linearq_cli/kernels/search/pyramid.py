@@ -45,6 +45,8 @@ ROW = 2 * MAX_DISTANCE  # the kinds of pair that a level can have
 
 
 class Pyramid(NamedTuple):
+    """The least and greatest prefix sum in each block of each level."""
+
     n: int
     top: int  # the coarsest level
     # Level k pairs blocks at distances near[k] .. 2 * near[k + 1] - 1. Closer blocks are left to
@@ -59,7 +61,11 @@ class Pyramid(NamedTuple):
 
 
 def build_pyramid(n: int, law: Law, simulated: bool = False) -> Pyramid:
-    """Simulated Gaussian noise has no detail that 16 bits would miss."""
+    """Allocate a pyramid for n values.
+
+    Its fine levels take 16 bits for simulated Gaussian noise, which has no detail that they would
+    miss.
+    """
     top = max(COARSE, n.bit_length() - 2)
     # Totals near zero decide a scale family's short intervals, and need tighter ranges of lengths.
     near = [1, 8, 8, 6, 4, 4] if law.curve == GAMMA else [1, 2, 2, 3, 4, 4]
@@ -83,6 +89,7 @@ def build_pyramid(n: int, law: Law, simulated: bool = False) -> Pyramid:
 def halve(
     high: Any, low: Any, source: int, count: int, to_high: Any, to_low: Any, target: int
 ) -> None:
+    """Build a level from `count` blocks of the level below, by merging neighbours."""
     for i in range(0, count, run_length(high)):
         x, y = load_run(high, source + i), load_run(low, source + i)
         store(to_high, target + (i >> 1), maximum(evens(x), odds(x)))
@@ -91,7 +98,7 @@ def halve(
 
 @inline
 def tile_size(pyramid: Pyramid, tile: int) -> int:
-    """The tile's number of positions, rounded up to whole coarse blocks."""
+    """Return the tile's number of positions, rounded up to whole coarse blocks."""
     return min(TILE, (pyramid.n - tile * TILE + 32) & -32)
 
 
@@ -107,6 +114,7 @@ def summarise_tile(pyramid: Pyramid, centred: Floats, index: int, tile: int) -> 
 
 @inner
 def build_coarse(pyramid: Pyramid) -> None:
+    """Build the coarse levels above the first, once every tile has been summarised."""
     high, low, rows = pyramid.high, pyramid.low, pyramid.rows
     for level in range(COARSE, pyramid.top):
         halve(high, low, at(rows, level), (pyramid.n >> level) + 1, high, low, at(rows, level + 1))
@@ -114,8 +122,10 @@ def build_coarse(pyramid: Pyramid) -> None:
 
 @inline
 def stretch(pyramid: Pyramid, first: int, count: int) -> tuple[float, float]:
-    """The least prefix sum in `count` blocks of the first coarse level, which 4 divides, and the
-    factor that takes their range to SPAN."""
+    """Return the least prefix sum in some blocks, and the factor that scales their range to SPAN.
+
+    They are `count` blocks of the first coarse level, and 4 must divide that number.
+    """
     row = at(pyramid.rows, COARSE) + first
     highest, lowest = load(pyramid.high, row, 4), load(pyramid.low, row, 4)
     for i in range(row + 4, row + count, 4):
@@ -148,7 +158,7 @@ def build_fine(pyramid: Pyramid, centred: Floats, index: int, before: int, tile:
 def extremes(
     pyramid: Pyramid, series: Any, level: int, block: int, sign: float
 ) -> tuple[float, float]:
-    """The largest `sign * prefix sum` in an even block and in the next; -inf past the series."""
+    """Return the largest `sign * prefix sum` in an even block and in the next; -inf past n."""
     if level >= COARSE:
         index, side = at(pyramid.rows, level) + block, pyramid.high if sign > 0.0 else pyramid.low
         return sign * at(side, index), sign * at(side, index + 1)
@@ -162,22 +172,20 @@ def extremes(
     elif level == 3:
         one, other = largest(load(sums, index, 8) * sign), largest(load(sums, index + 8, 8) * sign)
     else:
-        one, other = (
-            largest(load(sums, index, 16) * sign),
-            largest(load(sums, index + 16, 16) * sign),
-        )
+        one = largest(load(sums, index, 16) * sign)
+        other = largest(load(sums, index + 16, 16) * sign)
     return one, other if block + 1 << level <= pyramid.n else -np.inf
 
 
 @inline
 def kind_of(distance: int, side: int) -> int:
-    """The number of a kind of pair: blocks this far apart, with a RISE or a FALL between them."""
+    """Number a kind of pair: blocks this far apart, with a RISE or a FALL between them."""
     return 2 * distance + side
 
 
 @inline
 def split_kind(kind: int) -> tuple[int, float]:
-    """The distance, and the sign of the excess."""
+    """Return the distance of a kind of pair, and the sign of its excess."""
     return kind >> 1, -1.0 if kind & 1 == FALL else 1.0
 
 
@@ -193,7 +201,7 @@ def next_pair(
     stop: int,
     same: bool,
 ) -> tuple[int, int]:
-    """The next pair, from (end `block`, `kind`) on, whose prefix sums differ by cuts[kind] or more.
+    """Find the next pair, from (end `block`, `kind`) on, whose prefix sums differ by cuts[kind].
 
     If there is none, the block comes back as `stop` or later. Kind 0 leaves a whole block to the
     vector comparisons. `same` says that `low` is `high`.

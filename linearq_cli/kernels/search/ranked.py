@@ -1,8 +1,9 @@
-"""Gaussian replications of moderate length: rank the ranges of lengths, and open the best first.
+"""The null statistic of Gaussian series of moderate length, by a best-first search.
 
-A row is a level and a distance between its blocks. One pass in 16-bit integers finds the widest gap
-in the prefix sums for every row. All penalties share that. Each then turns the gaps into upper
-bounds, and opens rows in their order until none can beat its best.
+A *row* is a narrow range of lengths: a level, and a distance between two of its blocks. One pass in
+16-bit integers finds the widest gap in the prefix sums for every row, and all penalties share that
+pass. Each penalty then turns the gaps into upper bounds, and searches the rows in the order of
+their bounds until none can beat its best interval.
 """
 
 import math
@@ -60,7 +61,9 @@ _PAD = 256
 _ROUNDING = 1.001  # of a gap, in units of the stretched sums
 
 
-class Rows(NamedTuple):
+class LengthRanges(NamedTuple):
+    """The extremes of the blocks, and the widest gap and upper bound of each range of lengths."""
+
     nearest: Ints  # for each level and the one after; as a Pyramid's `near`
     starts: Ints  # of each level in `high` and `low`
     high: NDArray[np.int16]  # level 0 is in this array only
@@ -69,7 +72,7 @@ class Rows(NamedTuple):
     # For each search and row: what turns a gap into sqrt(2 LLR), and the least penalty.
     factors: Floats
     costs: Floats
-    promises: Floats
+    bounds: Floats
 
 
 def rank(
@@ -80,7 +83,10 @@ def rank(
     plan: Any,
     out: Floats,
 ) -> None:
-    """As `replicate`. The whole series must fit the stream's ring."""
+    """Fill out[k, i] with the statistic of replication first + i under search k.
+
+    The whole series must fit the stream's ring buffer.
+    """
     n = stream.n
     usual = _NEAREST[max(least for least in _NEAREST if least <= n)]
     nearest = [usual[min(level, len(usual) - 1)] for level in range(n.bit_length() + 1)]
@@ -89,12 +95,13 @@ def rank(
     count = DISTANCES * levels
     blocks = aligned(starts[-1], np.int16), aligned(starts[-1], np.int16)
     tables = aligned(count), aligned(len(searches) * count), aligned(len(searches) * count)
-    rows = Rows(np.array(nearest[: levels + 1]), starts, *blocks, *tables, aligned(count))
+    rows = LengthRanges(np.array(nearest[: levels + 1]), starts, *blocks, *tables, aligned(count))
     entry_for(_rank, variant_of(stream, plan))(searches, pyramid, stream, first, plan, out, rows)
 
 
 @inline
-def _fill_tables(objective: Objective, rows: Rows, first: int) -> None:
+def _fill_tables(objective: Objective, rows: LengthRanges, first: int) -> None:
+    """Fill one search's `factors` and `costs`, which are the same in every replication."""
     for row in range(len(rows.gaps)):
         level = row // DISTANCES
         distance = at(rows.nearest, level) + row % DISTANCES
@@ -108,8 +115,11 @@ def _fill_tables(objective: Objective, rows: Rows, first: int) -> None:
 
 
 @inner
-def _find_gaps(rows: Rows, pyramid: Pyramid, sums: Floats) -> float:
-    """Returns the factor that the sums are stretched by. Past the end, they stay level."""
+def _find_gaps(rows: LengthRanges, pyramid: Pyramid, sums: Floats) -> float:
+    """Find each row's widest gap, and return the factor that the prefix sums are scaled by.
+
+    Past the end of the series, the sums stay level.
+    """
     high, low, n = rows.high, rows.low, pyramid.n
     base, scale = stretch(pyramid, 0, (n >> COARSE) + 4 & -4)
     for i in range(0, n + 1, 32):
@@ -139,37 +149,39 @@ def _find_gaps(rows: Rows, pyramid: Pyramid, sums: Floats) -> float:
 
 
 @inline
-def _most_promising(promises: Floats) -> int:
-    highest = load(promises, 0, DISTANCES)
-    for row in range(DISTANCES, len(promises), DISTANCES):
-        highest = maximum(load(promises, row, DISTANCES), highest)
+def _highest_bound(bounds: Floats) -> int:
+    """Return the row with the highest upper bound."""
+    highest = load(bounds, 0, DISTANCES)
+    for row in range(DISTANCES, len(bounds), DISTANCES):
+        highest = maximum(load(bounds, row, DISTANCES), highest)
     top, row = largest(highest), 0
-    while lane_bits(load(promises, row, DISTANCES) >= top) == 0:
+    while lane_bits(load(bounds, row, DISTANCES) >= top) == 0:
         row += DISTANCES
-    return row + lowest_bit(lane_bits(load(promises, row, DISTANCES) >= top))
+    return row + lowest_bit(lane_bits(load(bounds, row, DISTANCES) >= top))
 
 
 @inner
 def _search(
-    search: Search, pyramid: Pyramid, stream: Stream, rows: Rows, table: int, scale: float
+    search: Search, pyramid: Pyramid, stream: Stream, rows: LengthRanges, table: int, scale: float
 ) -> None:
-    objective, best, promises = search.objective, search.best, rows.promises
-    for row in range(0, len(promises), DISTANCES):
+    """Search the rows in the order of their bounds, until none can beat the best interval."""
+    objective, best, bounds = search.objective, search.best, rows.bounds
+    for row in range(0, len(bounds), DISTANCES):
         local = load(rows.gaps, row, DISTANCES) * load(rows.factors, table + row, DISTANCES)
         if objective.form == LOG or objective.form == NONE:
             local = 0.5 * local * local
-        store(promises, row, local - load(rows.costs, table + row, DISTANCES))
+        store(bounds, row, local - load(rows.costs, table + row, DISTANCES))
     best[VALUE], best[LENGTH] = -math.inf, math.inf
     warming = True  # the first row is opened twice: first at its widest gap, to have a value
     while True:
-        row = _most_promising(promises)
-        if at(promises, row) < max(at(best, VALUE), -1.79e308):
+        row = _highest_bound(bounds)
+        if at(bounds, row) < max(at(best, VALUE), -1.79e308):
             return
         cut = at(rows.gaps, row)
         if not warming:
             target = needed_llr(objective, at(best, VALUE), at(rows.costs, table + row), 2.0**-40)
             cut = math.sqrt(2.0 * target) / at(rows.factors, table + row) if target > 0.0 else 0.0
-            put(promises, row, -math.inf)
+            put(bounds, row, -math.inf)
         least = math.ceil(min(cut * scale, 32_000.0) - _ROUNDING - 0.5 * warming)
         level, warming = row // DISTANCES, False
         distance, start = at(rows.nearest, level) + row % DISTANCES, at(rows.starts, level)
@@ -188,7 +200,13 @@ def _search(
 
 
 def _rank(
-    searches: Any, pyramid: Pyramid, stream: Stream, first: int, plan: Any, out: Floats, rows: Rows
+    searches: Any,
+    pyramid: Pyramid,
+    stream: Stream,
+    first: int,
+    plan: Any,
+    out: Floats,
+    rows: LengthRanges,
 ) -> None:
     count, reps = out.shape
     for which in range(count):

@@ -1,4 +1,4 @@
-"""The loop over replications: stream the draws through the pruned search."""
+"""The null statistic of series of any length and family: stream draws through the pruned search."""
 
 import math
 from typing import Any, NamedTuple
@@ -15,13 +15,14 @@ from linearq_cli.kernels.search.pyramid import Pyramid
 
 
 class Fits(NamedTuple):
-    """What each of a run of replications is standardised by."""
+    """The estimated mean and sd by which each of a run of replications is standardised."""
 
     means: Floats
     sds: Floats
 
 
 def _standardise(fits: Fits, stream: Stream, first: int, rep: int) -> None:
+    """Begin a replication whose draws are standardised by its estimates."""
     begin(stream, first + rep, fits.means[rep], fits.sds[rep])
 
 
@@ -29,6 +30,7 @@ prepare = by_type({Fits: _standardise, Tilts: tilt}, merge=True)
 
 
 def variant_of(stream: Stream, plan: Fits | Tilts) -> str:
+    """Name the compiled variant that this sampler and this way of sampling need."""
     return type(stream.sampler).__name__ + "Tilts" * isinstance(plan, Tilts)
 
 
@@ -46,7 +48,7 @@ def replicate(
 
 @inline
 def _move_floor(search: Search) -> None:
-    """Track the 5% point of the statistics so far."""
+    """Move a search's starting guess towards the 5% quantile of the statistics so far."""
     floor, value = search.best[FLOOR], search.best[VALUE]
     if floor == -math.inf:
         floor = value - 16 * search.step
@@ -56,9 +58,11 @@ def _move_floor(search: Search) -> None:
 def _replicate(
     searches: Any, pyramid: Pyramid, stream: Stream, first: int, plan: Any, out: Floats
 ) -> None:
-    """A series that fits the ring is cheap to search twice, so its search starts from a guess.
+    """Search each replication in turn.
 
-    If no interval reaches that floor, it is repeated without one. The result is the same.
+    A series that fits the ring buffer is cheap to search twice, so its search starts from a guess
+    at the statistic. If no interval reaches that floor, it is repeated without one. The result is
+    the same.
     """
     count, reps = out.shape
     resident = pyramid.n < len(stream.centred)

@@ -1,4 +1,4 @@
-"""Short Gaussian replications: try every interval, with one replication in each lane.
+"""The null statistic of short Gaussian series, by trying every interval in 16 series at once.
 
 The widest sum of each length decides, so all penalties share the work.
 """
@@ -31,19 +31,16 @@ LANES = 16
 def scan(
     objectives: tuple[Objective, ...], stream: Stream, first: int, plan: Any, out: Floats
 ) -> None:
-    """As `replicate`. The objectives differ only in their penalties."""
+    """Fill out[k, i] with the statistic of replication first + i under objective k.
+
+    The objectives may differ only in their penalties.
+    """
     room = aligned((stream.n + 1) * LANES), aligned(len(objectives) * LANES)
     entry_for(_scan, variant_of(stream, plan))(objectives, stream, first, plan, out, *room)
 
 
 def _scan(
-    objectives: Any,
-    stream: Stream,
-    first: int,
-    plan: Any,
-    out: Floats,
-    sums: Floats,
-    best: Floats,
+    objectives: Any, stream: Stream, first: int, plan: Any, out: Floats, sums: Floats, best: Floats
 ) -> None:
     n, (count, reps), shared = stream.n, out.shape, objectives[0]
     for done in range(0, reps, LANES):

@@ -16,7 +16,7 @@ import numpy as np
 
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, highest_bit, lowest_bit
-from linearq_cli.kernels.likelihood import farthest_mean, moved
+from linearq_cli.kernels.likelihood import farthest_mean, with_mean
 from linearq_cli.kernels.objective import (
     Objective,
     bound,
@@ -38,22 +38,25 @@ SHORTFALL = 2.0**-45  # of a width, so that a mean on its edge passes the thresh
 
 @inline
 def side_of(place: int, side: int) -> int:
-    """Where an array of ranges has this side of the range at `place`."""
+    """Return where an array of ranges keeps this side of the range at `place`."""
     return 2 * place + side
 
 
 @inline
 def range_at(tree: Floats, node: int) -> tuple[float, float]:
+    """Return the lower and the upper side of a range, with the upper one no longer negated."""
     return at(tree, side_of(node, LOWER)), -at(tree, side_of(node, UPPER))
 
 
 @inline
 def from_right(mirrored: Floats, start: int, side: int) -> int:
-    """Where the ranges of a pass over the mirrored series have this side for a start."""
+    """Return where the ranges of a pass over the mirrored series keep this side for a start."""
     return side_of(len(mirrored) // 2 - 1 - start, side)
 
 
 class Sweep(NamedTuple):
+    """A series and a threshold, with the state of a pass that tracks the allowed ranges."""
+
     objective: Objective
     threshold: float
     sums: Sums
@@ -72,7 +75,10 @@ class Sweep(NamedTuple):
 
 
 def build_sweep(objective: Objective, threshold: float, n: int) -> Sweep:
-    """Its sums are still to be filled. Most of the rest is never touched, so it takes no memory."""
+    """Allocate a sweep, whose prefix sums the caller must then fill.
+
+    Most of its other arrays are never touched, so they take no memory.
+    """
     shapes, room = build_shapes(n), empty_sums(n, objective.law)
     lists, tree = np.empty(2 * shapes.rows[-1], np.int64), np.empty(4 << shapes.top)
     by_blocks = (objective.law.curve, objective.system, objective.shortest) == (NORMAL, ALL, 1)
@@ -102,7 +108,7 @@ class Window(NamedTuple):
 
 @inline
 def open_window(tree: Floats, first: int, last: int, mirrored: Floats) -> Window:
-    """Start from the ranges that `greedy` found for these starts on the mirrored series."""
+    """Fill the tree with the ranges that the mirrored pass found for these starts."""
     leaves = 1 << (highest_bit(last - first) + 1)
     for offset in range(leaves):
         start = min(first + offset, last)
@@ -117,7 +123,7 @@ def open_window(tree: Floats, first: int, last: int, mirrored: Floats) -> Window
 
 @inline
 def limit_at(tree: Floats, window: Window, side: int, start: int) -> float:
-    """One side of the range that the stretch from `start` allows."""
+    """Return one side of the range that the stretch from `start` allows."""
     node = window.leaves + min(start, window.last) - window.first
     limit = at(tree, side_of(node, side))
     while start < window.last and node > ROOT:
@@ -128,6 +134,7 @@ def limit_at(tree: Floats, window: Window, side: int, start: int) -> float:
 
 @inline
 def raise_limit(tree: Floats, window: Window, side: int, start: int, limit: float) -> None:
+    """Narrow one side of the range at `start` to `limit`, unless it is narrower already."""
     node = window.leaves + min(start, window.last) - window.first
     while node >= ROOT and at(tree, side_of(node, side)) < limit:
         tree[side_of(node, side)] = limit
@@ -136,6 +143,7 @@ def raise_limit(tree: Floats, window: Window, side: int, start: int, limit: floa
 
 @inline
 def allowed_from(tree: Floats, window: Window, start: int) -> tuple[float, float]:
+    """Return the range of means that the stretch from `start` allows."""
     return limit_at(tree, window, LOWER, start), -limit_at(tree, window, UPPER, start)
 
 
@@ -146,14 +154,14 @@ def _list_of(sweep: Sweep, side: int, level: int) -> int:
 
 @inline
 def survivors(sweep: Sweep, side: int, level: int) -> tuple[int, int]:
-    """The stretch of `sweep.lists` with the blocks of starts that `advance` kept, in order."""
+    """Return the part of `sweep.lists` with the blocks of starts that `advance` kept, in order."""
     place = _list_of(sweep, side, level)
     return place + 1, place + 1 + at(sweep.lists, place)
 
 
 @inline
 def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> float:
-    """A bound on the signed excess over `mean` of the intervals between two blocks."""
+    """Bound the signed excess over `mean` of the intervals between two blocks."""
     sign = 1.0 - 2.0 * side
     between = sign * interval_sums(sweep.sums, mean, first << level, last << level)[1]
     if level == 0:
@@ -167,15 +175,15 @@ def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: flo
 
 @inline
 def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> None:
+    """Narrow one side of the range by the constraint of the interval (start, end]."""
     objective, sign = sweep.objective, 1.0 - 2.0 * side
     target = needed_llr(objective, sweep.threshold, penalty(objective, end - start), SHORTFALL)
     limit = math.inf  # the penalty alone exceeds the threshold
     if target >= 0.0:
         mean = interval_mean(sweep.sums, start, end)
         length = end - start
-        worth = length * (
-            length / effective_length(objective, length, length)
-        )  # in independent values
+        # The interval is worth this many independent values.
+        worth = length * (length / effective_length(objective, length, length))
         limit = sign * farthest_mean(objective.law, worth, mean, sign, target)
     raise_limit(sweep.tree, window, side, start, limit)
 
@@ -207,7 +215,7 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, le
                     continue
                 if limit > -math.inf:
                     reach = max(_reach(sweep, level, first, last, side, sign * limit), 0.0)
-                    law = moved(objective.law, sign * limit)
+                    law = with_mean(objective.law, sign * limit)
                     if bound(objective, law, shortest, longest, sign, reach) < sweep.threshold:
                         continue
                 if level == 0:

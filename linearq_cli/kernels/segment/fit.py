@@ -8,7 +8,7 @@ from typing import NamedTuple
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline
 from linearq_cli.kernels.compile.simd import Floats, Ints, at
-from linearq_cli.kernels.likelihood import inside, moved
+from linearq_cli.kernels.likelihood import clamp_mean, with_mean
 from linearq_cli.kernels.segment.feasible import (
     LOWER,
     UPPER,
@@ -32,7 +32,10 @@ FEW_STARTS = 256  # for this many, trying every pair is quicker than branch and 
 
 
 class Limits(NamedTuple):
-    """What the greedy passes found. `lows` and `highs` start with the position 0."""
+    """The confidence limits of each end, and the ranges that the two greedy passes found.
+
+    `lows` and `highs` start with the position 0.
+    """
 
     lows: Ints
     highs: Ints
@@ -43,16 +46,19 @@ class Limits(NamedTuple):
 
 @inline
 def _reference(sweep: Sweep, limits: Limits, k: int) -> Law:
-    """What segment k's costs are measured against: the mean of all that it could hold."""
+    """Return the law that segment k's costs are measured against: the mean of all it could hold."""
     law = sweep.objective.law
     if k == 0:
         return law
     first, last = limits.lows[k - 1], limits.highs[k]
-    return moved(law, inside(law, float(last - first), interval_mean(sweep.sums, first, last)))
+    return with_mean(
+        law, clamp_mean(law, float(last - first), interval_mean(sweep.sums, first, last))
+    )
 
 
 @inline
 def _begin(sweep: Sweep, fit: Fit, limits: Limits, k: int) -> tuple[Window, Law]:
+    """Set up the ranges and carried costs of segment k's starts; return them and the reference."""
     window = open_window(sweep.tree, limits.lows[k - 1], limits.highs[k - 1], limits.mirrored)
     before, law = _reference(sweep, limits, k - 1), _reference(sweep, limits, k)
     fill_leaves(sweep.sums, fit, window, limits.shifts[k - 1], before, law)
@@ -63,7 +69,10 @@ def _begin(sweep: Sweep, fit: Fit, limits: Limits, k: int) -> tuple[Window, Law]
 def solve_gaussian(
     sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, first: int, progress: Ints
 ) -> int:
-    """As `solve`, where `sweep.by_blocks`. Returns the first segment that it must leave to that."""
+    """Fill `fit` as `solve` does, but with vectors, for Gaussian data where `sweep.by_blocks`.
+
+    It returns the first segment that it must leave to `solve`.
+    """
     lows, highs, shifts, forward, _ = limits
     for k in range(first, len(lows)):
         if thorough[k] and highs[k - 1] - lows[k - 1] >= FEW_STARTS:

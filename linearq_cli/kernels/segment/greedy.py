@@ -23,16 +23,22 @@ from linearq_cli.kernels.segment.shapes import LEAF, measure_blocks
 
 
 class ByBlocks(NamedTuple):
-    """A Sweep, under a type that says how it grows, so that a run compiles only that way."""
+    """A sweep that grows a stretch by a block of ends at a time.
+
+    The way of growing is a type, so that a run compiles only the one that it uses.
+    """
 
     sweep: Sweep
 
 
 class ByEnds(NamedTuple):
+    """A sweep that grows a stretch by one end at a time."""
+
     sweep: Sweep
 
 
 def way_of(sweep: Sweep) -> ByBlocks | ByEnds:
+    """Wrap a sweep in the type that says how it grows a stretch."""
     return ByBlocks(sweep) if sweep.by_blocks else ByEnds(sweep)
 
 
@@ -107,7 +113,7 @@ def obeys(
     ranges: Floats,
     progress: Ints,
 ) -> bool:
-    """Whether a fit obeys the intervals that `solve` left out. Where not, set `thorough`."""
+    """Tell whether a fit obeys the intervals that `solve` left out; set `thorough` where not."""
     lows, highs, _, _, mirrored = limits
     sweep, right = way.sweep, True
     for k in range(1, len(ends)):

@@ -70,7 +70,7 @@ def table_widths(sweep: Sweep, longest: int) -> None:
 
 @inline
 def _rounded_up(base: float, offsets: Vec) -> Vec:
-    """base + offsets, never below the exact sum."""
+    """Return base + offsets, never below the exact sum."""
     total = offsets + base
     return where(total - base < offsets, fma(maximum(total, 0.0 - total), 2.0**-52, total), total)
 
@@ -86,7 +86,7 @@ class Ends(NamedTuple):
 
 @inline
 def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) -> Sides:
-    """What the intervals from one start allow, if its prefix sum lies between these two."""
+    """Return the ranges that the intervals from one start allow, given bounds on its prefix sum."""
     index = ends.first - start + WIDTH
     inverses, widths = load(sweep.inverses, index, WIDTH), load(sweep.widths, index, WIDTH)
     return (ends.heights - lowest) * inverses - widths, (highest - ends.heights) * inverses - widths
@@ -94,6 +94,7 @@ def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) 
 
 @inline
 def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> Sides:
+    """Narrow each end's range by its intervals from every start in one block."""
     scratch, first = sweep.scratch, block << LEAF
     store(scratch, 0, excess_lanes(sweep.sums, ends.centre, ends.base, first))
     for i in range(max(oldest - first, 0), WIDTH):
@@ -104,7 +105,10 @@ def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) 
 
 @inline
 def _may_narrow(sweep: Sweep, ends: Ends, level: int, block: int, sides: Sides) -> bool:
-    """Along the chord, an interval's excess over its limit is convex, so the corners decide."""
+    """Tell whether a block of starts may narrow the range of some end.
+
+    Along the block's chord, an interval's excess over its limit is convex, so the corners decide.
+    """
     _, above, below = shape_at(sweep.shapes, level, block)
     hits = 0
     for corner in range(2):
@@ -117,7 +121,7 @@ def _may_narrow(sweep: Sweep, ends: Ends, level: int, block: int, sides: Sides) 
 
 @inline
 def _next_by_chords(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> int:
-    """The first block of starts, from `block` on, that may narrow the range of some end."""
+    """Find the first block of starts, from `block` on, that may narrow the range of some end."""
     level = lowest_bit(block | 1 << sweep.shapes.top - LEAF)
     while oldest <= block << LEAF < ends.first:
         whole = block + (1 << level) << LEAF <= ends.first
@@ -147,11 +151,9 @@ def _block_limits(
     sides = splat(-math.inf, WIDTH), splat(-math.inf, WIDTH)
     one, one_stop = survivors(sweep, LOWER, LEAF)
     other, other_stop = survivors(sweep, UPPER, LEAF)
-    starts, to_guess, (lower_guess, upper_guess) = (
-        (start >> LEAF) - 1,
-        2 * (way == _CHORDS),
-        guesses,
-    )
+    starts = (start >> LEAF) - 1
+    to_guess = 2 * (way == _CHORDS)
+    lower_guess, upper_guess = guesses
     while starts < block:
         if to_guess:
             to_guess -= 1
@@ -178,7 +180,11 @@ def _block_limits(
 def grow_by_blocks(
     sweep: Sweep, start: int, end: int, stop: int, ranges: Floats, shift: int, progress: Ints
 ) -> int:
-    """`grow`, where `sweep.by_blocks` allows it."""
+    """Lengthen the stretch (start, end] up to `stop`, and return its last feasible end.
+
+    The root of `sweep.tree` holds the range that it allows so far. The range at each further end
+    goes to ranges[end + shift].
+    """
     tree, window, way, surplus = sweep.tree, Window(start, start, 1), _EVERY, 0
     guesses = start >> LEAF, start >> LEAF
     lower, upper = at(tree, side_of(ROOT, LOWER)), at(tree, side_of(ROOT, UPPER))

@@ -20,7 +20,9 @@ def solve_narrow(
     ends: tuple[int, int, int],
     forward: Floats,
 ) -> None:
-    """`ends` are the first, the last, and the shift to their places in `fit` and `forward`.
+    """Fill `fit` for each end of one segment, by trying every start.
+
+    `ends` are the first end, the last, and the shift to their places in `fit` and `forward`.
 
     The tree's leaves hold each start's range, and are narrowed as the end advances.
     """
@@ -55,9 +57,7 @@ def solve_narrow(
             kept_cost = cost if start == kept else kept_cost
         if kept_cost <= least + TIE:
             best, least = kept, kept_cost
-        low, high = (
-            at(tree, side_of(leaves + best, LOWER)),
-            -at(tree, side_of(leaves + best, UPPER)),
-        )
+        low = at(tree, side_of(leaves + best, LOWER))
+        high = -at(tree, side_of(leaves + best, UPPER))
         fit.costs[end + shift], fit.starts[end + shift] = least, best
         fit.means[end + shift] = min(max(interval_mean(sums, best, end), low), high)

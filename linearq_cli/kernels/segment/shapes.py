@@ -18,6 +18,8 @@ _SPAN = 3  # a block is measured through its parts this many levels down
 
 
 class Shapes(NamedTuple):
+    """For each block, the slope of its chord, and how far its prefix sums stray from that."""
+
     top: int  # the level at which one block holds every position
     rows: Ints  # where each level starts
     entries: Floats
@@ -31,7 +33,7 @@ def build_shapes(n: int) -> Shapes:
 
 @inline
 def shape_at(shapes: Shapes, level: int, block: int) -> tuple[float, float, float]:
-    """(slope, above, below)"""
+    """Return the slope of a block's chord, and how far its sums rise above and fall below it."""
     place, entries = 3 * (at(shapes.rows, level) + block), shapes.entries
     return at(entries, place), at(entries, place + 1), at(entries, place + 2)
 
@@ -55,10 +57,10 @@ def measure_blocks(
             else:
                 for start in range(first, last + 1, 1 << finer):
                     height = interval_sums(sums, slope, first, start)[1]
-                    own, up, down = (
+                    part_slope, up, down = (
                         shape_at(shapes, finer, start >> finer) if finer else (slope, 0.0, 0.0)
                     )
-                    drift = (own - slope) * min((1 << finer) - 1, last - start)
+                    drift = (part_slope - slope) * min((1 << finer) - 1, last - start)
                     above = max(above, height + max(drift, 0.0) + up)
                     below = max(below, max(-drift, 0.0) + down - height)
             place = 3 * (at(shapes.rows, level) + block)

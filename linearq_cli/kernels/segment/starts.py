@@ -15,7 +15,7 @@ import numpy as np
 
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, put
-from linearq_cli.kernels.likelihood import llr, moved, peak_llr, room
+from linearq_cli.kernels.likelihood import headroom, llr, peak_llr, with_mean
 from linearq_cli.kernels.segment.feasible import ROOT, Sweep, Window, allowed_from, range_at
 from linearq_cli.kernels.sums import Sums, interval_sums
 from linearq_cli.model.families import Law
@@ -24,7 +24,7 @@ TIE = 1e-10  # log likelihoods this close count as equal
 
 
 class Fit(NamedTuple):
-    """For each position that can end a segment: its cost, and that segment's start and mean."""
+    """The dynamic programme's table: each end's least cost, and its segment's start and mean."""
 
     costs: Floats
     starts: Ints
@@ -55,7 +55,7 @@ def put_three(array: Floats, place: int, one: float, two: float, three: float) -
 
 @inline
 def leaf_at(fit: Fit, node: int) -> tuple[float, float]:
-    """A start's carried cost and prefix sum."""
+    """Return a start's carried cost and its prefix sum."""
     return at(fit.blocks, 3 * node), at(fit.blocks, 3 * node + 1)
 
 
@@ -74,7 +74,7 @@ def fill_leaves(sums: Sums, fit: Fit, window: Window, shift: int, before: Law, l
 
 @inline
 def starts_of(window: Window, node: int) -> tuple[int, int]:
-    """The first and last under a node. Past the window's end, the first is the greater."""
+    """Return the first and last start under a node. Past the window, the first is the greater."""
     level = highest_bit(window.leaves) - highest_bit(node)
     first = window.first + (node << level) - window.leaves
     return first, min(first + (1 << level) - 1, window.last)
@@ -82,6 +82,7 @@ def starts_of(window: Window, node: int) -> tuple[int, int]:
 
 @inline
 def fill_nodes(fit: Fit, window: Window) -> None:
+    """Build the tree of starts from its leaves."""
     for node in range(window.leaves + window.last - window.first + 1, 2 * window.leaves):
         put_three(fit.blocks, node, *three_at(fit.blocks, node - 1))
     for node in range(window.leaves - 1, 0, -1):
@@ -92,11 +93,12 @@ def fill_nodes(fit: Fit, window: Window) -> None:
 
 @inner
 def _gain(law: Law, length: float, total: float, excess: float, low: float, high: float) -> float:
+    """Return the log likelihood ratio of the best mean in [low, high] against the reference."""
     gain = llr(law, length, total, excess)
     mean = total / length
     if mean < low or mean > high:
         allowed = min(max(mean, low), high)
-        gain -= llr(moved(law, allowed), length, total, excess - length * (allowed - law.mean))
+        gain -= llr(with_mean(law, allowed), length, total, excess - length * (allowed - law.mean))
     return gain
 
 
@@ -104,14 +106,16 @@ def _gain(law: Law, length: float, total: float, excess: float, low: float, high
 def _most_gain(
     law: Law, shortest: float, longest: float, excess: float, low: float, high: float
 ) -> float:
+    """Bound the gain of the segments that have this excess, over a range of lengths."""
     sign = 1.0 if excess > 0.0 else -1.0
-    if abs(excess) >= shortest * room(law, sign):
+    if abs(excess) >= shortest * headroom(law, sign):
         return peak_llr(law, shortest, longest, sign, abs(excess))
     return _gain(law, shortest, shortest * law.mean + excess, excess, low, high)
 
 
 @inner
 def _cost(sweep: Sweep, fit: Fit, window: Window, law: Law, start: int, end: int) -> float:
+    """Return the cost of the best fit whose last segment is (start, end]."""
     low, high = allowed_from(sweep.tree, window, start)
     total, excess = interval_sums(sweep.sums, law.mean, start, end)
     carried = leaf_at(fit, window.leaves + start - window.first)[0]
@@ -122,7 +126,7 @@ def _cost(sweep: Sweep, fit: Fit, window: Window, law: Law, start: int, end: int
 def best_start(
     sweep: Sweep, fit: Fit, window: Window, law: Law, oldest: int, end: int, guess: int
 ) -> tuple[int, float]:
-    """The start from `oldest` on with the least cost, and that cost. A tie goes to `guess`."""
+    """Return the cheapest start from `oldest` on, and its cost. A tie goes to `guess`."""
     tree, stack = sweep.tree, fit.stack
     best, least = guess, _cost(sweep, fit, window, law, guess, end)
     height = interval_sums(sweep.sums, law.mean, window.first, end)[1]

@@ -35,7 +35,7 @@ Ends = tuple[Vec, Vec, Vec, Vec]  # positions, prefix sums, and ranges; about th
 
 @inline
 def _measure_bends(fit: Fit, window: Window) -> None:
-    """How far, within each node, the carried costs dip and the prefix sums stray from the chord."""
+    """Record for each node how far its costs dip below, and its sums stray from, their chords."""
     leaves = window.leaves - window.first
     for node in range(ROOT, window.leaves // _FEW):
         first, last = starts_of(window, node)
@@ -43,20 +43,19 @@ def _measure_bends(fit: Fit, window: Window) -> None:
         if first < last:
             cost, height = leaf_at(fit, leaves + first)
             last_cost, last_height = leaf_at(fit, leaves + last)
-            rate, slope = (
-                (last_cost - cost) / (last - first),
-                (last_height - height) / (last - first),
-            )
+            rate = (last_cost - cost) / (last - first)
+            slope = (last_height - height) / (last - first)
             for step in range(1, last - first):
-                own_cost, own = leaf_at(fit, leaves + first + step)
-                dip, bend = min(dip, own_cost - cost - step * rate), own - height - step * slope
+                step_cost, step_sum = leaf_at(fit, leaves + first + step)
+                dip = min(dip, step_cost - cost - step * rate)
+                bend = step_sum - height - step * slope
                 below, above = min(below, bend), max(above, bend)
         put_three(fit.blocks, node, dip, below, above)
 
 
 @inline
 def _gain(ends: Ends, start: int, height: float, low: float, high: float) -> Vec:
-    """From a start with this prefix sum and range; -inf where no mean is allowed."""
+    """Return each end's gain from a start with this prefix sum and range; -inf if infeasible."""
     positions, heights, lows, highs = ends
     lengths, excess = positions - float(start), heights - height
     lows, highs = maximum(lows, low), minimum(highs, high)
@@ -68,7 +67,7 @@ def _gain(ends: Ends, start: int, height: float, low: float, high: float) -> Vec
 def _best_starts(
     sweep: Sweep, fit: Fit, window: Window, centre: float, ends: Ends, guess: int
 ) -> tuple[Vec, Vec]:
-    """And their costs. The guess is tried first, so it wins a tie."""
+    """Return each end's cheapest start and its cost. The guess is tried first, so it wins ties."""
     leaves, scale, stack = window.leaves - window.first, 1.0 / sweep.objective.law.size, fit.stack
     best, least = splat(float(window.last), WIDTH), splat(math.inf, WIDTH)
     stack[0], stack[1], stack[2], top = ROOT, leaves + window.last, leaves + guess, 3
@@ -88,10 +87,8 @@ def _best_starts(
                     ends, start, height * scale, (low - centre) * scale, (high - centre) * scale
                 )
                 better = carried - gain < least - TIE
-                best, least = (
-                    where(better, float(start), best),
-                    where(better, carried - gain, least),
-                )
+                best = where(better, float(start), best)
+                least = where(better, carried - gain, least)
             continue
         dip, below, above = three_at(fit.blocks, node)
         low, high = range_at(sweep.tree, leaves + last)
@@ -118,7 +115,11 @@ def solve_wide(
     limits: tuple[int, int, int],
     forward: Floats,
 ) -> None:
-    """As `solve_narrow`. `forward` has room for a vector to be read from any end."""
+    """Fill `fit` for each end of one segment, by branch and bound over the starts.
+
+    `limits` are the first end, the last, and the shift to their places in `fit` and `forward`. The
+    latter has room for a vector to be read from any end.
+    """
     first_end, last_end, shift = limits
     scratch, scale, start = sweep.scratch, 1.0 / sweep.objective.law.size, window.first
     _measure_bends(fit, window)
@@ -134,10 +135,8 @@ def solve_wide(
         for end in range(first, min(first + WIDTH, last_end + 1)):
             start = int(at(scratch, end - first))
             low, high = range_at(sweep.tree, window.leaves + start - window.first)
-            own_low, own_high = range_at(forward, end + shift)
-            mean = min(max(interval_mean(sweep.sums, start, end), low, own_low), high, own_high)
-            fit.costs[end + shift], fit.starts[end + shift] = (
-                at(scratch, WIDTH + end - first),
-                start,
-            )
+            end_low, end_high = range_at(forward, end + shift)
+            mean = min(max(interval_mean(sweep.sums, start, end), low, end_low), high, end_high)
+            fit.costs[end + shift] = at(scratch, WIDTH + end - first)
+            fit.starts[end + shift] = start
             fit.means[end + shift] = mean

@@ -1,1 +1,5 @@
-"""Running chunks of work on processes or a cluster. It knows no statistics."""
+"""Running replications in *chunks* on processes or a cluster. This package knows no statistics.
+
+`runner` is the way in. A `Task` tracks the replications of one experiment, the `Coordinator` hands
+out their chunks, and a `Pool` runs them.
+"""

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from linearq_cli.methods.parallel.payload import sending
+from linearq_cli.methods.parallel.payload import chunk_sender
 from linearq_cli.methods.parallel.pools import Pool
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import listener
@@ -21,6 +21,7 @@ _RECOUNT_SECONDS = 1.0  # the scheduler's answer lists every worker, so it is no
 
 @contextmanager
 def dask_cluster(address: str) -> Iterator[Pool]:
+    """Connect to the scheduler at this address, and offer its workers as a pool."""
     try:
         from distributed import Client
         from distributed.comm import resolve_address
@@ -39,7 +40,7 @@ def dask_cluster(address: str) -> Iterator[Pool]:
             "address, such as tcp://127.0.0.1:8786"
         ) from error
     try:
-        yield Pool(sending(partial(_submit, client, address)), _capacity(client, address))
+        yield Pool(chunk_sender(partial(_submit, client, address)), _capacity(client, address))
     except Exception as error:
         if isinstance(error, LinearqError) or client.status == "running":
             raise
@@ -49,7 +50,10 @@ def dask_cluster(address: str) -> Iterator[Pool]:
 
 
 def _submit(client: Any, address: str, *call: Any) -> Future[Any]:
-    """Dask's own executor leaves a future unfinished for ever if fetching its result fails."""
+    """Submit a call to the cluster, and return an ordinary future for it.
+
+    Dask's executor would leave a future unfinished for ever if fetching its result failed.
+    """
     remote = client.submit(*call, pure=False)  # or Dask would merge equal chunks of different runs
     local: Future[Any] = Future()
 
@@ -64,6 +68,7 @@ def _submit(client: Any, address: str, *call: Any) -> Future[Any]:
 
 
 def _failure(error: BaseException, address: str) -> LinearqError:
+    """Turn an error from the cluster into a message that names the fix."""
     if isinstance(error, LinearqError):
         return error
     if isinstance(error, ImportError):
@@ -78,6 +83,7 @@ def _failure(error: BaseException, address: str) -> LinearqError:
 
 
 def _capacity(client: Any, address: str) -> Callable[[], int]:
+    """Make the function that tells how many chunks to keep submitted, and warns of no workers."""
     threads, counted, warn_at = 0, -math.inf, time.monotonic() + PATIENCE_SECONDS
 
     def capacity() -> int:

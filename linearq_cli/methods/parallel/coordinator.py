@@ -19,7 +19,11 @@ BUSY_CAPACITY = 200  # beyond this, chunks grow longer, so that a scheduler gets
 
 
 class Coordinator:
-    """`on_complete` gets a task's samples, and may raise its `reps` to get more."""
+    """Feeds the chunks of some tasks to a pool, and reports their samples.
+
+    `on_chunk` gets each chunk as it arrives. `on_complete` gets all of a task's samples, and may
+    raise its `reps` to get more.
+    """
 
     def __init__(
         self,
@@ -41,7 +45,7 @@ class Coordinator:
 
     @property
     def outlook(self) -> float:
-        """The seconds of work to expect on one core, by the pace so far.
+        """Estimate the seconds of work that remain on one core, by the pace so far.
 
         Work that has grown once is taken to grow again, by as much as has been done.
         """
@@ -50,7 +54,7 @@ class Coordinator:
         return pace * (self._total - self._done + again)
 
     def progress(self) -> Progress:
-        """Another thread may call this."""
+        """Return the share that is done and a line for each active task. Any thread may ask."""
         lines = [
             f"{task.experiment}: {task.reps - task.missing:,} of {task.reps:,} replications"
             for task in list(self._active)
@@ -81,12 +85,16 @@ class Coordinator:
             self._take(*running.pop(future), *future.result())
 
     def _share(self, capacity: int) -> float:
-        """Chunks shrink towards the end, so that the workers finish together."""
+        """Return the next chunk's size, as a share of the usual one.
+
+        Chunks shrink towards the end, so that the workers finish together.
+        """
         stretch = max(1.0, capacity / BUSY_CAPACITY)
         even = (self._total - self._done) / (2 * capacity)
         return min(stretch, max(_LEAST_SHARE * stretch, even))
 
     def _take(self, task: Task, first: int, samples: Floats, seconds: float) -> None:
+        """Record a finished chunk, and report its task if that is now complete."""
         task.add(first, samples, seconds)
         self._on_chunk(task, first, samples)
         estimate = samples.shape[1] * task.experiment.seconds

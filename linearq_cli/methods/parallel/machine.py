@@ -34,14 +34,14 @@ def available_memory() -> int:
 
 
 def interpreter_memory() -> int:
-    """What this process has loaded already, of all that a fresh worker would have to."""
+    """Return the bytes that this process has loaded already, and a fresh worker would have to."""
     import psutil
 
     return min(psutil.Process().memory_info().rss, _INTERPRETER_BYTES)
 
 
 def _groups(controller: str) -> set[Path]:
-    """The folders of this process's control groups and of their parents, in both layouts."""
+    """Return the folders of this process's control groups and their parents, in both layouts."""
     roots = {"": CGROUPS, controller: CGROUPS / controller}
     folders = set(roots.values())
     for line in _read(MEMBERSHIP).splitlines():

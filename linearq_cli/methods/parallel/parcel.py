@@ -1,3 +1,3 @@
 """The former name of `payload`."""
 
-from linearq_cli.methods.parallel.payload import sending  # noqa: F401
+from linearq_cli.methods.parallel.payload import chunk_sender as sending  # noqa: F401

@@ -1,6 +1,6 @@
-"""A chunk on its way to another process, which must prove that it holds the caller's code.
+"""Sending a chunk to another process, which must prove that it holds the caller's code.
 
-A payload is plain bytes, and `pickle.loads` both opens and runs it. So a scheduler needs no
+The payload is plain bytes, and `pickle.loads` both unpacks and runs it. So a scheduler needs no
 linearq, and a worker that lacks a module fails one task, where otherwise it would shut down.
 """
 
@@ -19,6 +19,8 @@ from linearq_cli.sources import source_digest
 
 
 class _Payload(NamedTuple):
+    """A chunk that runs when it is unpickled."""
+
     code: str
     work: bytes  # opened only by the same code
     first: int
@@ -28,8 +30,8 @@ class _Payload(NamedTuple):
         return _run, tuple(self)
 
 
-def sending(submit: Callable[..., Future[Any]]) -> Callable[[Task, int, int], Future[Any]]:
-    """From an executor's `submit`, a function that runs a task's chunk there."""
+def chunk_sender(submit: Callable[..., Future[Any]]) -> Callable[[Task, int, int], Future[Any]]:
+    """Turn an executor's `submit` into a function that runs a chunk of a task there."""
     packed: WeakKeyDictionary[Task, bytes] = WeakKeyDictionary()
 
     def send(task: Task, first: int, count: int) -> Future[Any]:
@@ -41,6 +43,7 @@ def sending(submit: Callable[..., Future[Any]]) -> Callable[[Task, int, int], Fu
 
 
 def _pack(task: Task) -> bytes:
+    """Pickle a task's experiment, with the values that the user's own code gives here."""
     from loky.backend.reduction import dumps  # unlike pickle's, it takes lambdas
 
     work = task.experiment, task.experiment.evidence()
@@ -55,11 +58,12 @@ def _pack(task: Task) -> bytes:
 
 @cache
 def _code() -> str:
-    """Taken once, so that a worker which outlives an upgrade goes on naming what it loaded."""
+    """Hash the source once, so that a worker which outlives an upgrade names what it loaded."""
     return source_digest("kernels", "methods", "model")
 
 
 def _run(code: str, packed: bytes, first: int, count: int) -> tuple[Floats, float]:
+    """Run a chunk on a worker, after checking that it has the same code as the caller."""
     try:
         if code != _code():
             raise LinearqError(

@@ -19,12 +19,16 @@ from linearq_cli.model.options import Option
 
 
 class Pool(NamedTuple):
+    """A place where chunks run."""
+
     submit: Callable[[Task, int, int], Future[Any]]  # a task, its first replication, and a count
     capacity: Callable[[], int]  # how many chunks to keep submitted
 
 
 @contextmanager
-def own_process() -> Iterator[Pool]:
+def this_process() -> Iterator[Pool]:
+    """Run each chunk at once, in the calling process."""
+
     def submit(task: Task, first: int, count: int) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_result(task.experiment.run(first, count))
@@ -35,10 +39,13 @@ def own_process() -> Iterator[Pool]:
 
 @contextmanager
 def local_processes(workers: int) -> Iterator[Pool]:
-    """loky's workers, unlike the standard library's, do not import the caller's script again."""
+    """Run chunks in worker processes on this machine.
+
+    loky's workers, unlike the standard library's, do not import the caller's script again.
+    """
     from loky import ProcessPoolExecutor
 
-    from linearq_cli.methods.parallel.payload import sending
+    from linearq_cli.methods.parallel.payload import chunk_sender
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(
@@ -47,7 +54,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
     try:
         with _open_streams(), _interrupts_held():
             executor.submit(os.getpid)  # starts the workers
-        yield Pool(sending(executor.submit), lambda: workers + 1)
+        yield Pool(chunk_sender(executor.submit), lambda: workers + 1)
     except BrokenExecutor as error:
         raise LinearqError(
             f"a worker was killed; run the command again, with fewer {Option.jobs} if memory ran "
@@ -59,7 +66,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
 
 @contextmanager
 def _open_streams() -> Iterator[None]:
-    """loky flushes both streams when it starts a worker, even a closed one."""
+    """Stand in for closed standard streams, which loky would flush when it starts a worker."""
     with ExitStack() as stack:
         for stream, redirect in (sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr):
             if stream is None or getattr(stream, "closed", False):
@@ -69,7 +76,7 @@ def _open_streams() -> Iterator[None]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Ctrl-C reaches the whole process group. Workers started here leave it to the parent.
+    """Block Ctrl-C while workers start, so that they leave it to the parent.
 
     They inherit this thread's mask. The parent, which would lose an ignored signal, still gets it.
     """

@@ -1,6 +1,7 @@
-"""Compiling on a spare core. Numba compiles one kernel at a time, so that takes another process.
+"""Compiling a kernel ahead of its use, in a second process on a spare core.
 
-It only fills the cache of machine code. If it fails, the kernel is compiled where it is needed.
+Numba compiles one kernel at a time in a process. The second one only fills the cache of machine
+code, so if it fails, the kernel is compiled where it is needed.
 """
 
 import os
@@ -23,6 +24,7 @@ _allowed = ContextVar("allowed", default=False)
 
 @contextmanager
 def precompiling_allowed(allowed: bool) -> Iterator[None]:
+    """Allow or forbid a second process within this block. The Python API leaves it forbidden."""
     token = _allowed.set(allowed)
     try:
         yield
@@ -32,7 +34,10 @@ def precompiling_allowed(allowed: bool) -> Iterator[None]:
 
 @contextmanager
 def precompiling(warm_up: Callable[[], object]) -> Iterator[None]:
-    """If this block has to compile, another process runs a small warm_up of what follows it."""
+    """If this block has to compile, let a second process compile what follows it meanwhile.
+
+    `warm_up` is a small, picklable call that needs the same kernels as the work after the block.
+    """
     from linearq_cli.kernels.compile.code_cache import before_compiling
 
     helper = None

@@ -20,6 +20,8 @@ MAX_SECONDS = 365 * 86400.0
 
 @dataclass(frozen=True)
 class Resources:
+    """Where a simulation may run: the values of --jobs and --scheduler."""
+
     jobs: int | None  # None: all usable cores that the memory allows
     scheduler: str | None
 
@@ -29,6 +31,8 @@ class Resources:
 
 
 class Plan(NamedTuple):
+    """The estimated cost of some tasks, and the number of local workers to start with."""
+
     seconds: float  # on one core
     workers: int
     memory: int  # for each worker
@@ -89,13 +93,16 @@ def run_tasks(
         return max(plan.workers, min(resources.jobs or machine.usable_cores(), fit))
 
     def wanted() -> int:
-        """A resumed task, one that asks for more, and one that is slow can outgrow the plan."""
+        """Return the number of workers that the remaining work calls for.
+
+        A resumed task, one that asks for more, and one that is slow can all outgrow the plan.
+        """
         if resources.scheduler is not None or coordinator.outlook <= POOL_SECONDS:
             return plan.workers
         return max(plan.workers, min(most_workers(), coordinator.missing))
 
     def outgrown() -> bool:
-        """A new pool takes time to start, so it must double the old one or be the last."""
+        """Tell whether a new pool is worth starting: it doubles the old one, or is the last."""
         return wanted() > workers and wanted() >= min(2 * workers, most_workers())
 
     workers = 1
@@ -114,7 +121,7 @@ def _open_pool(workers: int, resources: Resources) -> AbstractContextManager[poo
         from linearq_cli.methods.parallel.cluster import dask_cluster
 
         return dask_cluster(resources.scheduler)
-    return pools.own_process() if workers == 1 else pools.local_processes(workers)
+    return pools.this_process() if workers == 1 else pools.local_processes(workers)
 
 
 def _compile_for(tasks: Iterable[Task]) -> None:

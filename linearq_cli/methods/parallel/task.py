@@ -13,48 +13,49 @@ _FIRST_CHUNK_SECONDS = 0.2  # by the rough estimate, which can be ten times too 
 _CHUNK_SECONDS = 1.0  # by the measured rate
 
 
-class Work(Protocol):
-    """Numbered replications that any process can run in any order, with the same results."""
+class Replicable(Protocol):
+    """An experiment whose numbered replications give the same results anywhere, in any order."""
 
     @property
     def seconds(self) -> float:
-        """A rough time for one replication on one core."""
+        """Estimate the time of one replication on one core."""
 
     @property
     def memory(self) -> int:
-        """The bytes that a worker needs."""
+        """Estimate the bytes that a worker needs."""
 
     @property
     def width(self) -> int:
-        """The numbers that one replication gives."""
+        """Count the numbers that one replication gives."""
 
     @property
     def code(self) -> Hashable:
-        """Equal for any two that run the same compiled code."""
+        """Return a key that is equal for any two that run the same compiled code."""
 
     def check(self) -> None:
         """Raise now whatever a worker would raise later."""
 
     def evidence(self) -> Any:
-        """What the user's own code gives in this process."""
+        """Return what the user's own code, such as a penalty, gives in this process."""
 
     def confirm(self, evidence: Any) -> None:
         """Raise unless the user's own code gives the same in this process."""
 
     def compile(self) -> None:
-        """Put that code in the cache, for workers to load."""
+        """Put the compiled code in the cache, for workers to load."""
 
     def run(self, first: int, count: int) -> tuple[Floats, float]:
-        """A chunk: `width` rows of `count` replications, and the seconds that they took."""
+        """Run a chunk; return `width` rows of `count` replications, and the seconds they took."""
 
 
 class Task:
-    """Chunks may finish in any order, and never overlap. `reps` may be raised once it is complete.
+    """Tracks which of an experiment's `reps` replications are finished, running or missing.
 
-    Claiming and adding a chunk take no longer as the finished ones pile up.
+    Chunks may finish in any order, and never overlap. `reps` may be raised once the task is
+    complete. Claiming and adding a chunk take no longer as the finished ones pile up.
     """
 
-    def __init__(self, experiment: Work, reps: int) -> None:
+    def __init__(self, experiment: Replicable, reps: int) -> None:
         self.experiment = experiment
         self.chunks: dict[int, Floats] = {}  # by first replication
         self.done = 0  # a resumed task can hold replications beyond `reps`, and still have gaps
@@ -74,13 +75,15 @@ class Task:
 
     @property
     def seconds_left(self) -> float:
-        """The estimated work that remains, on one core."""
+        """Estimate the work that remains, on one core."""
         return self.missing * self.experiment.seconds
 
     def _wanted_of(self, first: int) -> int:
+        """Count the replications of a finished chunk that lie below `reps`."""
         return max(0, min(self.chunks[first].shape[1], self.reps - first))
 
     def add(self, first: int, samples: Floats, seconds: float | None = None) -> None:
+        """Take in a finished chunk, whose `seconds` set the size of later ones."""
         count = samples.shape[1]
         self.chunks[first] = samples
         self.done += count
@@ -91,7 +94,7 @@ class Task:
             self._size = min(_CHUNK_SECONDS * count / seconds, 8 * max(self._size, count))
 
     def claim(self, share: float = 1.0) -> tuple[int, int] | None:
-        """The next (first, count) to run, at most `share` times the usual size."""
+        """Reserve the next chunk, at most `share` times the usual size, as (first, count)."""
         while self._ahead and self._ahead[0] == self._claimed:
             self._claimed += self.chunks[heapq.heappop(self._ahead)].shape[1]
         first = self._claimed
@@ -102,7 +105,7 @@ class Task:
         return first, self._claimed - first
 
     def samples(self) -> Floats | None:
-        """All `reps` replications, as columns, or None while some are missing."""
+        """Return all `reps` replications as columns, or None while some are missing."""
         if self.missing:
             return None
         parts = [self.chunks[first] for first in sorted(self.chunks) if first < self.reps]

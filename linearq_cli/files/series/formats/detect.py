@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.column import InputTable
 from linearq_cli.files.series.formats.json_text import is_json
 from linearq_cli.files.series.formats.typed import read_typed, typed_format
 from linearq_cli.files.series.messages import Warn
@@ -20,7 +20,8 @@ def is_binary_table(head: bytes) -> bool:
     return head.startswith(_WORKBOOKS) or typed_format(head) is not None
 
 
-def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable:
+    """Read the unpacked input as a workbook, typed columns, JSON or delimited text."""
     head = data[:8].to_pybytes()
     if head.startswith(_WORKBOOKS):
         from linearq_cli.files.series.formats.workbook import read_workbook
@@ -42,7 +43,7 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
 
 def refuse_layout(options: ReadOptions, what: str) -> None:
-    """Ignoring these options would analyse other rows than the user meant."""
+    """Refuse --sheet and --skip where they cannot apply, since the user means other rows."""
     if options.sheet is not None:
         raise InputError(f"{Option.sheet} is for workbooks and JSON, not {what}; leave it out")
     if options.skip:

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from linearq_cli.files.series import arrays
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.limits import check_width
 
 _WEEK_ENDS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
@@ -17,7 +17,8 @@ _WEEK_ENDS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
 _UNITS = {"A": "Y", "H": "h", "min": "m", "T": "m", "S": "s", "L": "ms", "U": "us", "N": "ns"}
 
 
-def from_arrow(table: pa.Table) -> Table:
+def from_arrow(table: pa.Table) -> InputTable:
+    """Turn an Arrow table into columns, with pandas' index and periods restored."""
     check_width(table.num_columns)
     indexes = _indexes(table.schema)
     columns = []
@@ -38,7 +39,7 @@ def from_arrow(table: pa.Table) -> Table:
                 values = arrays.from_numpy(np.arange(span.start, span.stop, span.step))
                 array = pa.chunked_array([values])
                 columns.append(Column(len(columns) + 1, str(index["name"]), array, index=True))
-    return Table(columns, text=False)
+    return InputTable(columns, text=False)
 
 
 def typed_column(place: int, title: str | None, array: pa.ChunkedArray) -> Column:
@@ -68,14 +69,17 @@ def typed_column(place: int, title: str | None, array: pa.ChunkedArray) -> Colum
 
 
 def _indexes(schema: pa.Schema) -> list[Any]:
-    """The names of the index columns, or descriptions of ranges."""
+    """List what pandas noted as the index: names of columns, or descriptions of ranges."""
     with suppress(ValueError, TypeError, KeyError):
         return list(schema.pandas_metadata["index_columns"])
     return []
 
 
 def _frequency(field: pa.Field) -> str | None:
-    """The type of a column of periods is known to Arrow only once pandas has used it."""
+    """Return the frequency of a column of pandas' periods, and None for any other.
+
+    Arrow knows that type only once pandas has used it, so the field's metadata is read too.
+    """
     if getattr(field.type, "extension_name", None) == "pandas.period":
         return str(field.type.freq)
     notes = field.metadata or {}
@@ -85,7 +89,7 @@ def _frequency(field: pa.Field) -> str | None:
 
 
 def _periods(array: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
-    """Periods are stored as counts from 1970. Spell them as pandas does."""
+    """Spell periods, which are stored as counts from 1970, as pandas does."""
     counts, known = arrays.integers(array)
     counts = np.where(known, counts, 0)
     unit, _, anchor = re.sub(r"^\d+", "", frequency).partition("-")

@@ -12,18 +12,22 @@ from linearq_cli.model.errors import InputError
 
 
 class Field(NamedTuple):
+    """One column of a table in a JSON document."""
+
     name: str | None
     values: list[Any]
     is_index: bool = False
 
 
 class Found(NamedTuple):
+    """A table that was found in a JSON document."""
+
     path: str  # the keys that lead to the table, joined by points
     fields: list[Field]
 
 
 def tables(node: Any, header: bool | None, path: tuple[str, ...] = ()) -> Iterator[Found]:
-    """The node itself if it is a table, and otherwise those that it wraps."""
+    """Yield the node itself if it is a table, and otherwise the tables that it wraps."""
     if len(path) > MAX_DEPTH:
         raise InputError(TOO_DEEP)
     if not node or not isinstance(node, list | dict):
@@ -49,7 +53,7 @@ def tables(node: Any, header: bool | None, path: tuple[str, ...] = ()) -> Iterat
 
 
 def records(rows: list[Any], prefix: str = "", depth: int = 0) -> list[Field]:
-    """A field for each key. Objects within records give fields such as `cpu.user`."""
+    """Make a field of each key in the records. A nested object gives fields such as `cpu.user`."""
     if depth > MAX_DEPTH:
         raise InputError(TOO_DEEP)
     rows = [row if isinstance(row, dict) else {} for row in rows]
@@ -68,12 +72,13 @@ def records(rows: list[Any], prefix: str = "", depth: int = 0) -> list[Field]:
 
 
 def _kinds(values: Any) -> set[type | None]:
-    """Which of arrays, objects and plain values (None) occur, leaving nulls aside."""
+    """Return which of arrays, objects and plain values (None) occur, leaving nulls aside."""
     found = set(map(type, values)) - {type(None)}
     return {kind if kind in (list, dict) else None for kind in found}
 
 
 def _of_array(node: list[Any], header: bool | None, path: tuple[str, ...]) -> list[Field] | None:
+    """Return the fields of an array of values, rows or records; None if it only wraps tables."""
     kinds = _kinds(node)
     if None in kinds or not kinds:
         return [Field(None, node)]
@@ -88,6 +93,7 @@ def _of_array(node: list[Any], header: bool | None, path: tuple[str, ...]) -> li
 
 
 def _of_object(node: dict[str, Any]) -> list[Field] | None:
+    """Return the fields of an object in one of pandas' layouts, and None for any other."""
     data, index = node.get("data"), node.get("index")
     if isinstance(data, list) and data:
         names, fields = node.get("columns"), None
@@ -139,5 +145,5 @@ def _is_word(cell: Any) -> bool:
 
 
 def _are_labels(node: Any) -> bool:
-    """Whether an object's keys are numbers or dates, so that they name rows."""
+    """Tell whether an object's keys are numbers or dates, so that they name rows."""
     return bool(node) and all(map(cells.is_value, islice(node, 100)))

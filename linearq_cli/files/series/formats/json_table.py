@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from linearq_cli.files.series import arrays
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.formats.json_shapes import Field, Found, records, tables
 from linearq_cli.files.series.formats.json_text import parse_json
 from linearq_cli.files.series.limits import check_width
@@ -18,7 +18,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
 
-def read_json(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+def read_json(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable:
     document = parse_json(data, options.skip)
     found = list(tables(document, options.header))
     if not found:  # a lone record
@@ -30,10 +30,11 @@ def read_json(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
         if isinstance(first, list) and type(first[0]) in (int, float, list, dict):
             warn(f"passed over {quote(field.name or '')}, which holds an array in each record")
     # With the comma as the delimiter, a point in quoted numbers never passes for thousands.
-    return Table(_columns(fields, options), ",", text=False)
+    return InputTable(_columns(fields, options), ",", text=False)
 
 
 def _chosen(found: list[Found], options: ReadOptions) -> Found:
+    """Pick the table that --sheet names, or else the only one that has the columns or any data."""
     paths = listing([table.path for table in found])
     if options.sheet is not None:
         fitting = [table for table in found if table.path == options.sheet]
@@ -74,6 +75,7 @@ def _columns(fields: list[Field], options: ReadOptions) -> list[Column]:
 
 
 def _array(values: list[Any], decimal: str) -> pa.Array:
+    """Store a field's values as numbers if they all are, and otherwise as text."""
     kinds = set(map(type, values))
     if kinds - {type(None)} and kinds <= {int, float, type(None)}:
         known = np.array([value is not None for value in values])

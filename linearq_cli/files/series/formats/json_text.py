@@ -25,6 +25,7 @@ TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels; ext
 
 
 def is_json(data: pa.Buffer, skipped: int) -> bool:
+    """Tell whether text is JSON, and refuse JSON records that lie below other text."""
     head = data[:_HEAD].to_pybytes().decode(errors="ignore")
     if _OPENING.match(head):
         return not _TITLE.match(head)
@@ -38,7 +39,7 @@ def is_json(data: pa.Buffer, skipped: int) -> bool:
 
 
 def parse_json(data: pa.Buffer, skipped: int) -> Any:
-    """The document, or a list of them if there are several."""
+    """Parse the document, or a list of the documents if there are several."""
     text = str(data, "utf-8")
     decode = json.JSONDecoder(object_pairs_hook=_object).raw_decode
     documents, at = [], 0

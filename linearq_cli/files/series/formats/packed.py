@@ -36,6 +36,7 @@ _PROSE = re.compile(
 
 
 def packing(head: bytes) -> str | None:
+    """Name the compression or archive that these first bytes show, if any."""
     return next((kind for kind, mark in _SIGNATURES.items() if re.match(mark, head)), None)
 
 
@@ -86,7 +87,7 @@ def _gzip(source: pa.BufferReader) -> Blocks:
 
 
 def _xz(source: pa.BufferReader) -> Blocks:
-    """`lzma.open` stops without a word at padding or damage between two streams."""
+    """Unpack xz stream by stream, as `lzma.open` stops silently at padding or damage."""
     import lzma
 
     rest = b""
@@ -129,7 +130,7 @@ def _tar(source: pa.BufferReader) -> Blocks:
 
 
 def _data_file(names: list[str]) -> int:
-    """The place of the one member that is neither a system's litter nor documentation."""
+    """Return the index of the one member that is neither a system's litter nor documentation."""
     files = [name for name in names if not _LITTER.search(name)]
     files = [name for name in files if not _PROSE.fullmatch(PurePosixPath(name).name)] or files
     if not files:

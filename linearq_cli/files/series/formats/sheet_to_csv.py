@@ -43,7 +43,7 @@ def _limit_memory(size: int) -> None:
 
 
 def _named(names: list[str], wanted: str) -> list[str]:
-    """By exact name, then by name in any case, then by number."""
+    """Find sheets by exact name, then by name in any case, then by number."""
     return (
         [name for name in names if name == wanted]
         or [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
@@ -52,7 +52,7 @@ def _named(names: list[str], wanted: str) -> list[str]:
 
 
 def _with_data(book: Any) -> list[str]:
-    """The visible sheets that hold a few numbers or, failing that, anything."""
+    """List the visible sheets that hold a few numbers or, failing that, anything."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
     names = [
@@ -76,7 +76,7 @@ def _is_number(cell: Any) -> bool:
 
 
 def _rows(sheet: Any) -> Iterator[list[Any]]:
-    """From the sheet's first row. A label merged down several rows belongs to each of them."""
+    """Yield a sheet's rows from its first. A label merged down several belongs to each of them."""
     if sheet.start is None:
         return
     merged: dict[int, list[tuple[int, int]]] = {}

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from linearq_cli.files.series import arrays
-from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.column import InputTable
 from linearq_cli.files.series.formats.frames import from_arrow, typed_column
 from linearq_cli.files.series.limits import check_expansion, check_width
 from linearq_cli.files.series.messages import quote, reading
@@ -23,10 +23,11 @@ _FRAME_MARKS = (0xFD2FB528, 0x184D2204)  # of zstd and LZ4
 
 
 def typed_format(head: bytes) -> str | None:
+    """Name the format that these first bytes show, if its columns carry their types."""
     return next((kind for mark, kind in _SIGNATURES.items() if head.startswith(mark)), None)
 
 
-def read_typed(data: pa.Buffer, kind: str) -> Table:
+def read_typed(data: pa.Buffer, kind: str) -> InputTable:
     with reading(f"the {kind} file"):
         if kind == ".npy":
             return _numpy(data)
@@ -67,7 +68,7 @@ def _feather(data: pa.Buffer, streamed: bool) -> pa.Table:
     return table
 
 
-def _numpy(data: pa.Buffer) -> Table:
+def _numpy(data: pa.Buffer) -> InputTable:
     array = np.load(io.BytesIO(data), allow_pickle=False)
     named: list[tuple[str | None, np.ndarray]]
     if array.dtype.names and array.ndim == 1:
@@ -84,7 +85,7 @@ def _numpy(data: pa.Buffer) -> Table:
         typed_column(place, name, pa.chunked_array([_vector(vector)]))
         for place, (name, vector) in enumerate(named, 1)
     ]
-    return Table(columns, text=False)
+    return InputTable(columns, text=False)
 
 
 def _vector(values: np.ndarray) -> pa.Array:

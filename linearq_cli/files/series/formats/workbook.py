@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from linearq_cli.files.series import arrays
-from linearq_cli.files.series.column import Table
+from linearq_cli.files.series.column import InputTable
 from linearq_cli.files.series.limits import SHEET_MEMORY
 from linearq_cli.files.series.messages import Warn, as_given, listing, quote
 from linearq_cli.files.series.options import ReadOptions
@@ -22,7 +22,8 @@ from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.options import Option
 
 
-def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable:
+    """Have a child process turn the chosen sheet into CSV, and read that."""
     request = {
         "sheet": options.sheet,
         "skip": options.skip,
@@ -57,6 +58,7 @@ def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
 
 
 def _explain(log: str) -> None:
+    """Raise the error that explains the child's failure, given what it printed."""
     if "ModuleNotFoundError" in log:
         raise LinearqError("workbooks need python-calamine; run: pip install python-calamine")
     if any(sign in log for sign in ("memory allocation", "MemoryError", "Cell limit")):

@@ -16,11 +16,14 @@ _FEWEST = 5  # times in a header, before they are taken for such
 
 
 class Across(NamedTuple):
+    """A series that was written along a row: its values, after its times if it has any."""
+
     names: list[str] | None
     rows: list[list[str]]
 
 
 def series_across(records: list[Record], options: ReadOptions, warn: Warn) -> Across | None:
+    """Return the series if the file runs across the page, and None if it runs down."""
     if len(records) == 1:
         return _lone_row(records[0], options)
     at = next(at for at, row in enumerate(records) if 2 * row.filled > records[-1].filled)
@@ -46,7 +49,7 @@ def series_across(records: list[Record], options: ReadOptions, warn: Warn) -> Ac
 
 
 def _lone_row(record: Record, options: ReadOptions) -> Across | None:
-    """Values side by side, perhaps after their name."""
+    """Read a file's only row as values side by side, perhaps after their name."""
     fields = record.fields[: record.filled]
     sample = [Record(0, [cell]) for cell in fields[:200]]
     plain = [row.get(0) for row in plain_records(sample, options.na)]
@@ -58,7 +61,7 @@ def _lone_row(record: Record, options: ReadOptions) -> Across | None:
 
 
 def _times(head: Record) -> range | None:
-    """The places of the dates, or evenly spaced years, with which a header ends."""
+    """Return the places of the dates, or evenly spaced years, with which a header ends."""
     end = start = head.filled
     while start and (cells.is_date(cell := head.get(start - 1)) or _is_year(cell)):
         start -= 1

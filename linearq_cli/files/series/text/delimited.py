@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from linearq_cli.files.series import arrays, cells
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.limits import LONG_LINE, MAX_LINE
 from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.options import ReadOptions
@@ -28,7 +28,8 @@ _END = "\x04end"  # An extra last line, which only an unclosed quote can swallow
 _BLOCK = 1 << 20
 
 
-def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
+def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable:
+    """Find the layout of a text, and cut its data rows into columns."""
     tail = data[-_TAIL:].to_pybytes()
     if footer := _FOOTER.search(tail):
         data = data[: data.size - len(tail) + footer.start()]
@@ -42,11 +43,14 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Table:
         Column(place + 1, layout.names[place] if layout.names else None, array)
         for place, array in enumerate(strings)
     ]
-    return Table(columns, layout.delimiter)
+    return InputTable(columns, layout.delimiter)
 
 
 def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
-    """Arrow takes a regular file as it is. Any other is first rewritten row by row."""
+    """Cut the data rows into columns of strings.
+
+    Arrow takes a regular file as it is. Any other is first rewritten row by row.
+    """
     signs = arrays.held(body, '"#')  # Without these, no cell can need care.
     if layout.width == 1 and '"' in signs:
         body = arrays.to_buffer(_QUOTED_EMPTY.sub(b"NA", body))
@@ -82,13 +86,13 @@ def _parse(body: pa.Buffer, delimiter: str, width: int, regular: bool) -> list[p
 
 
 def _needs_care(strings: pa.Array) -> bool:
-    """Whether the cells show signs of an unclosed quote, a quote after a space, or a comment."""
+    """Tell whether cells show signs of an unclosed quote, a quote after a space, or a comment."""
     text = arrays.characters(strings).tobytes()
     return b"\n" in text or b"\r" in text or b'"' in text or (b"#" in text and b"# " in text)
 
 
 def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[str]]:
-    """The rows at full width, without the comments among them."""
+    """Yield the rows at full width, without the comments among them."""
     width, row, doubtful = layout.width, 0, 0
     for _, fields in split(chain(_lines(body), [_END]), layout.delimiter):
         if fields == [_END]:
@@ -133,5 +137,6 @@ def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
 
 
 def _hides_row(cell: str, layout: Layout) -> bool:
+    """Tell whether a quoted cell runs over a line that looks like a row of data."""
     rows = (line.split(layout.delimiter) for line in cell.split("\n")[1:])
     return any(len(row) == layout.width and any(map(cells.is_value, row)) for row in rows)

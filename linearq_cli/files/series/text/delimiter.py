@@ -16,7 +16,7 @@ _CANDIDATES = "\t;|, "
 
 
 def guess_delimiter(lines: list[str], options: ReadOptions, warn: Warn) -> str | None:
-    """The first candidate that cuts numbers out of most lines. None means one column."""
+    """Return the first delimiter that cuts numbers out of most lines, or None for one column."""
     lines = [line for line in lines if line.strip()]
     fitting = [delimiter for delimiter in _CANDIDATES if _fits(lines, delimiter)]
     if not fitting:
@@ -32,6 +32,7 @@ def guess_delimiter(lines: list[str], options: ReadOptions, warn: Warn) -> str |
 
 
 def _fits(lines: list[str], delimiter: str) -> bool:
+    """Tell whether a delimiter cuts most of the lines that hold values."""
     if not any(delimiter in line for line in lines):
         return False
     with suppress(InputError):
@@ -55,7 +56,7 @@ def _is_datum(cell: str) -> bool:
 
 
 def _spaced_numbers(lines: list[str]) -> bool:
-    """Whether lines that hold both commas and spaces look like `1871 11,2`."""
+    """Tell whether lines that hold both commas and spaces look like `1871 11,2`."""
     body = lines[len(lines) // 2 :]
     if any(re.search(r"(?<!\d),|,(?!\d)", line) for line in body):
         return False

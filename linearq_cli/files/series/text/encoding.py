@@ -47,7 +47,7 @@ def refuse_binary(head: bytes, encoding: str | None, skip: int) -> None:
 
 
 def to_utf8(data: pa.Buffer, encoding: str | None, warn: Warn) -> pa.Buffer:
-    """The same text as valid UTF-8 with no byte-order mark."""
+    """Return the same text as valid UTF-8 with no byte-order mark."""
     encoding = encoding or _wide_encoding(data[:_SAMPLE].to_pybytes())
     if encoding:
         data = to_buffer(_recode(data, encoding))
@@ -63,7 +63,7 @@ def to_utf8(data: pa.Buffer, encoding: str | None, warn: Warn) -> pa.Buffer:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by the mark or by the zero byte in each ASCII character."""
+    """Recognise UTF-16 or UTF-32, by its mark or by the zero byte in each ASCII character."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -98,8 +98,7 @@ def _western(raw: bytes) -> str:
     """Decode as Windows-1252, but keep the UTF-8 of a file that has only a few stray bytes."""
     text = raw.decode("utf-8", "surrogateescape")
     valid = raw.decode("utf-8", "ignore")
-    if len(valid) - len(valid.encode("ascii", "ignore")) >= len(text) - len(
-        valid
-    ) or raw.startswith(codecs.BOM_UTF8):
+    wide, stray = len(valid) - len(valid.encode("ascii", "ignore")), len(text) - len(valid)
+    if wide >= stray or raw.startswith(codecs.BOM_UTF8):
         return text.translate({0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)})
     return raw.decode("latin-1").translate(_WESTERN)

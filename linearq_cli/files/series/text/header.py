@@ -14,7 +14,7 @@ from linearq_cli.model.options import Option
 
 @dataclass(frozen=True)
 class Top:
-    """`records[first:]` are the data."""
+    """The top of a table: its row of names, if any, and the index of its first data record."""
 
     names: Record | None
     first: int
@@ -74,7 +74,7 @@ def find_top(records: list[Record], options: ReadOptions, spaced: bool, warn: Wa
 
 
 def column_names(names: Record, rows: list[Record], quoted: bool, comma: bool) -> list[str]:
-    """One name for each field. R leaves out the name of its column of row names."""
+    """Return one name for each field, allowing for R's unnamed column of row names."""
     width = usual_width(rows)
     rows = [row for row in rows if len(row.fields) == width]
     if len(names.fields) >= width or not any(row.filled > len(names.fields) for row in rows):
@@ -100,7 +100,10 @@ def _holds_values(body: list[Record], place: int) -> bool:
 
 
 def _first_data(records: list[Record], typed: list[int], width: int) -> int:
-    """A preamble may hold a few numbers too. It then has more words, and a header below it."""
+    """Return the index of the first data row. `typed` are the places of the fields with values.
+
+    A preamble may hold a few numbers too. It then has more words, and a header below it.
+    """
     data = [at for at, row in enumerate(records) if _is_data(row, typed, width)]
     for count, at in enumerate(data[1:4], 1):
         above = records[at - 1]
@@ -111,12 +114,13 @@ def _first_data(records: list[Record], typed: list[int], width: int) -> int:
 
 
 def _is_data(row: Record, typed: list[int], width: int) -> bool:
-    """Judged by the first of the numeric fields, so that a mistyped value stays in the data."""
+    """Judge a row by its first numeric field alone, so that a mistyped value stays in the data."""
     present = (row.get(place) for place in typed if not cells.is_missing(row.get(place)))
     return len(row.fields) >= width and cells.is_value(next(present, ""))
 
 
 def _can_name(row: Record, width: int, spaced: bool) -> bool:
+    """Tell whether a row of words has enough fields to be the header."""
     if spaced:
         return len(row.fields) in (width, width - 1)
     return row.filled > 1 or width == 1 or (width == 2 and " " not in row.fields[0])
@@ -129,7 +133,7 @@ def _is_title(row: Record, width: int, spaced: bool) -> bool:
 
 
 def _check_title(title: Record, rows: list[Record], width: int) -> None:
-    """Words right above a table with no header may be the header of rows that were cut wrongly."""
+    """Refuse a title right above a table with no header: the rows may have been cut wrongly."""
     heads = [row.get(0) for row in rows]
     if title.line + 1 < rows[0].line or cells.counts_up(heads) or all(map(cells.is_date, heads)):
         return
@@ -145,7 +149,7 @@ def _has_value(row: Record, typed: list[int]) -> bool:
 
 
 def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
-    """Of two rows of words, whether the lower holds units or a mistyped first observation."""
+    """Tell whether the lower of two rows of words holds units or a mistyped first observation."""
     valued = [_has_value(each, typed) for each in (upper, row)]
     if valued == [False, True] and upper.filled >= row.filled - 1 > 0:
         return True
@@ -160,7 +164,7 @@ def _is_under_names(row: Record, upper: Record, typed: list[int]) -> bool:
 
 
 def _numbered_names(records: list[Record], warn: Warn) -> bool:
-    """Whether a first row of numbers is a header: pandas names its columns 0, 1, 2."""
+    """Tell whether a first row of numbers is a header, as when pandas names columns 0, 1, 2."""
     if len(records) < 3:
         return False
     names, rows = records[0].fields, records[1:]

@@ -25,6 +25,8 @@ _SEP_LINE = re.compile(r'"?sep=([\t !#-/:-@^|~])"?[,;\t]*\s*', re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Layout:
+    """A text file's delimiter and column names, and where its data rows start."""
+
     delimiter: str | None
     names: list[str] | None
     width: int
@@ -33,6 +35,7 @@ class Layout:
 
 
 def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
+    """Guess from the first lines whatever the options leave open about the layout."""
     lines = _first_lines(data)
     # Blanking a line, instead of removing it, keeps the others' numbers.
     shown = ["\n" if is_comment(line) else line for line in lines]
@@ -70,7 +73,7 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
 
 
 def _first_lines(data: pa.Buffer) -> list[str]:
-    """Enough lines to judge by, not counting comments and empty lines."""
+    """Return enough lines to judge by, not counting comments and empty lines."""
     lines: list[str] = []
     count = size = 0
     stream = io.TextIOWrapper(pa.BufferReader(data), "utf-8", newline="")
@@ -87,12 +90,9 @@ def _first_lines(data: pa.Buffer) -> list[str]:
 
 
 def _commented_names(line: str, delimiter: str | None, width: int) -> list[str] | None:
-    """The header that `numpy.savetxt` writes, such as `# time flow`."""
+    """Read a header that is written as a comment, such as `# time flow` from `numpy.savetxt`."""
     if not line.startswith("#") or ":" in line:
         return None
     names = next(split([line.lstrip("# ")], delimiter or " "), Record(0, [])).fields
-    return (
-        names
-        if len(names) == width and any(names) and not any(map(cells.is_value, names))
-        else None
-    )
+    fit = len(names) == width and any(names) and not any(map(cells.is_value, names))
+    return names if fit else None

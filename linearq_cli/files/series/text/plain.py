@@ -1,4 +1,4 @@
-"""The first lines as the guesses about layout should see them.
+"""A simplified view of a file's first lines, from which its layout is guessed.
 
 Those guesses know numbers, dates, missing values and words. Quantities, booleans and declared
 codes are put in these terms first. What is then read is the file itself, not this view of it.
@@ -16,7 +16,7 @@ from linearq_cli.files.series.values.quantities import Unit, quantity, usual_uni
 
 
 def plain_lines(lines: list[str], options: ReadOptions) -> list[str]:
-    """Where whole lines are like `21,8 ms`, neither the comma nor the space need part fields."""
+    """Strip the units off lines like `21,8 ms`, whose comma and space do not separate fields."""
     codes = {code.lower() for code in words(options.na)}
     lines = ["NA\n" if line.strip().lower() in codes else line for line in lines]
     texts = [line.strip() for line in lines if not cells.is_missing(line)]
@@ -38,6 +38,7 @@ def _bare(lines: list[str]) -> list[str]:
 
 
 def plain_records(records: list[Record], na: Sequence[str]) -> list[Record]:
+    """Rewrite declared codes as NA and, if no column holds plain numbers, quantities as numbers."""
     codes = {code.lower() for code in words(na)}
     rows = [["NA" if cell.lower() in codes else cell for cell in row.fields] for row in records]
     places = range(min(NEARBY, max(map(len, rows))))
@@ -51,6 +52,7 @@ def plain_records(records: list[Record], na: Sequence[str]) -> list[Record]:
 
 
 def _make_numbers(rows: list[list[str]], place: int, unit: Unit | None) -> None:
+    """Rewrite in place the quantities or booleans of one column as plain numbers."""
     truths = cells.truth_words([row[place] for row in rows[1:] or rows])
     for row in rows if unit or truths else []:
         found = quantity(row[place])

@@ -18,12 +18,14 @@ _COMMENT = re.compile(r"\s*(```|\"?#(?!\d|N/?A\b|[A-Z/0]+[!?]))")
 
 
 class Record(NamedTuple):
+    """The fields of one row of text."""
+
     line: int  # Where it starts among the lines given, from 0.
     fields: list[str]
 
     @property
     def filled(self) -> int:
-        """The width without trailing empty fields."""
+        """Return the width without trailing empty fields."""
         return max((place for place, cell in enumerate(self.fields, 1) if cell), default=0)
 
     def get(self, place: int) -> str:
@@ -35,7 +37,7 @@ def is_comment(line: str) -> bool:
 
 
 def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:
-    """What lies below the first `count` lines, whatever those hold."""
+    """Return what lies below the first `count` lines, whatever those hold."""
     if not count:
         return data
     end = next(islice(re.finditer(rb"\r\n?|\n", memoryview(data)), count - 1, None), None)
@@ -47,7 +49,7 @@ def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:
 
 
 def split(lines: Iterable[str], delimiter: str | None) -> Iterator[Record]:
-    """A space stands for any run of spaces and tabs, and None for no delimiter at all."""
+    """Split lines into records. A space stands for any run of blanks, and None for no delimiter."""
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
@@ -64,7 +66,7 @@ def split(lines: Iterable[str], delimiter: str | None) -> Iterator[Record]:
 
 
 def usual_width(records: list[Record]) -> int:
-    """The commonest number of fields. Ties go to the later rows, since titles come first."""
+    """Return the commonest number of fields. Ties go to the later rows, as titles come first."""
     rows = [record for record in records if any(map(cells.is_value, record.fields))] or records
     widths = Counter(len(record.fields) for record in reversed(rows))
     return max(widths, key=widths.__getitem__, default=0)

@@ -22,7 +22,7 @@ _TIME_NAME = re.compile(
 
 
 def is_units(row: Record) -> bool:
-    """Whether every cell is plainly a unit, or empty."""
+    """Tell whether every cell of a row is plainly a unit, or empty."""
     if len(row.fields) == 1:
         (cell,) = row.fields
         return not re.fullmatch(r"[A-Za-z]|-*", cell) and _is_unit(cell)
@@ -30,7 +30,7 @@ def is_units(row: Record) -> bool:
 
 
 def holds_units(rows: list[Record], names: Record, typed: list[int], options: ReadOptions) -> bool:
-    """Whether the rows of words between `names` and the data describe the columns so named."""
+    """Tell whether the rows of words between `names` and the data give those columns' units."""
     width = len(rows[0].fields)
     if width < 2 or len(names.fields) != width or not all(map(names.get, typed[1:] or typed)):
         return False
@@ -64,7 +64,7 @@ def _is_unit(cell: str) -> bool:
 
 
 def _could_be_data(cell: str) -> bool:
-    """A ratio has the unit 1, and `1000 t` is a unit too."""
+    """Tell whether a cell looks like an observation. `1` and `1000 t` are units, and do not."""
     mistyped = cells.resembles_number(cell) and " " not in cell and not _is_unit(cell)
     return cell != "1" and (cells.is_datum(cell) or mistyped)
 

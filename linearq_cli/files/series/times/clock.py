@@ -15,7 +15,7 @@ from linearq_cli.methods.series import Index
 
 @dataclass
 class ColumnClock:
-    """Nothing is parsed until it is asked for."""
+    """Gives the labels and instants of rows from a column, parsing nothing until it is asked."""
 
     column: Column
     others: list[Column]  # which may hold further parts of the time
@@ -32,6 +32,7 @@ class ColumnClock:
         return self._labeller(places)
 
     def instants(self, places: Index) -> NDArray[Any] | None:
+        """Return the times of these rows for a plot's axis, or None if they are uncertain."""
         if self.timeline is None or self.timeline.axis is None:
             return None
         times = self.timeline.readings[0][places]

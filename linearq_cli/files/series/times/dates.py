@@ -1,4 +1,4 @@
-"""Every reading that a column of dates allows: day or month first, and which century."""
+"""Parsing a column of dates in every way that it allows: day or month first, and which century."""
 
 from typing import NamedTuple
 
@@ -15,13 +15,15 @@ _CENTURY_GAP = 30  # Two-digit years show where they start only if this many go 
 
 
 class Dates(NamedTuple):
+    """A column of dates, in each of the readings that fit it equally well."""
+
     readings: list[NDArray[np.datetime64]]  # NaT for a cell that is no date; in UTC if `offset`
     offset: int | None  # the seconds by which the first row is ahead of UTC, if it says so
     exact: bool  # whether the day and the century are given
 
 
 def read_dates(strings: pa.ChunkedArray) -> Dates | None:
-    """None unless most cells that are not empty can be read."""
+    """Parse a column of dates, or return None unless most of its filled cells can be read."""
     stamps = read_stamps(strings)
     # Rows come in runs of one date, so the calendar is consulted once for each run.
     starts = np.append(0, np.flatnonzero(stamps.date[1:] != stamps.date[:-1]) + 1)
@@ -46,7 +48,7 @@ def read_dates(strings: pa.ChunkedArray) -> Dates | None:
 
 
 def _calendar(dates: Numbers) -> list[tuple[Numbers, Flags]]:
-    """The days since 1970, and which are real, with the month first, the day, or the year."""
+    """Return the days since 1970, and which exist, with the month, the day or the year first."""
     short, swappable = dates >= SHORT_YEAR, dates % SHORT_YEAR >= SWAPPABLE
     year, first, second = dates % SWAPPABLE // 10_000, dates // 100 % 100, dates % 100
     orders: list[tuple[Numbers, ...]] = [(year, first, second)]
@@ -69,6 +71,7 @@ def _calendar(dates: Numbers) -> list[tuple[Numbers, Flags]]:
 
 
 def _with_century(years: Numbers, short: Flags) -> Numbers | None:
+    """Complete two-digit years, or return None if they do not show where they start."""
     if not short.any():
         return years
     used = np.flatnonzero(np.bincount(years[short]))
@@ -80,7 +83,7 @@ def _with_century(years: Numbers, short: Flags) -> Numbers | None:
 
 
 def days_since_1970(year: Numbers, month: Numbers, day: Numbers) -> tuple[Numbers, Flags]:
-    """Also which of the dates exist."""
+    """Return the days since 1970 of these dates, and which of the dates exist."""
     months = (12 * (year - 1970) + month - 1).astype("M8[M]")
     days = months.astype("M8[D]") + (day - 1)
     sound = (month >= 1) & (month <= 12) & (days.astype("M8[M]") == months)

@@ -23,6 +23,7 @@ _ZERO_TIME = (
 
 
 def labeller(column: Column) -> Labeller:
+    """Choose how a column's times are shown, and return the function that labels its rows."""
     if pa.types.is_timestamp(column.array.type):
         return _of_timestamps(column)
     if pa.types.is_floating(column.array.type):
@@ -44,7 +45,7 @@ def _has_time(cell: str) -> bool:
 
 
 def _of_timestamps(column: Column) -> Labeller:
-    """In local time, down to the smallest unit that any row needs."""
+    """Label timestamps in local time, down to the smallest unit that any row needs."""
     times = datetimes(column.array)
     offsets = utc_offsets(times, column.zone) if column.zone else None
     if offsets is not None:

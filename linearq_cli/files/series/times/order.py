@@ -9,7 +9,7 @@ import numpy as np
 from linearq_cli.files.series.column import Column
 from linearq_cli.files.series.messages import Warn, counted, listing, quote, suggested
 from linearq_cli.files.series.times.clock import ColumnClock
-from linearq_cli.files.series.times.faults import Faults, Rows, find_faults, joined
+from linearq_cli.files.series.times.faults import Faults, StackedRows, find_faults, joined
 from linearq_cli.files.series.times.timeline import Timeline, Times
 from linearq_cli.methods.series import Index, row_numbers
 from linearq_cli.model.options import Option
@@ -49,8 +49,14 @@ def check_order(
 
 
 def _trouble(
-    times: Times, rows: Rows, faults: Faults, line: Timeline, clock: ColumnClock, skipped: Index
+    times: Times,
+    rows: StackedRows,
+    faults: Faults,
+    line: Timeline,
+    clock: ColumnClock,
+    skipped: Index,
 ) -> str:
+    """Describe how the times are out of order, and where that first happens."""
     if not faults.total:
         return "keep restarting"
     at = faults.back if len(faults.back) else faults.same
@@ -61,7 +67,7 @@ def _trouble(
     if not len(faults.back):
         return f"repeat in {counted(len(at), 'row')}, first {after} in row {row}"
     where = f"row {row}, where {after} follows {before}"
-    steps = np.count_nonzero(rows.owners[1:] == rows.owners[:-1]) - len(faults.same)
+    steps = np.count_nonzero(rows.series[1:] == rows.series[:-1]) - len(faults.same)
     if len(at) > 0.9 * steps:
         return f"run backwards from {where}, so that a rise reads as a fall"
     if len(at) == 1:
@@ -74,6 +80,7 @@ def _trouble(
 
 
 def _fix(split: Split | None, back: bool, ambiguous: bool) -> str:
+    """Suggest the options that would mend the order."""
     sort = f"{Option.sort(True)} puts the rows in order"
     sort += ", once the dates are written like 2024-01-31" if ambiguous else ""
     if split is None:
@@ -83,10 +90,10 @@ def _fix(split: Split | None, back: bool, ambiguous: bool) -> str:
 
 
 def _split(
-    times: Times, rows: Rows, faults: Faults, line: Timeline, others: Sequence[Column]
+    times: Times, rows: StackedRows, faults: Faults, line: Timeline, others: Sequence[Column]
 ) -> Split | None:
-    """The first column whose groups are in order or, failing that, have no time twice."""
-    crowded = cache(lambda: 4 * _twins(times, rows) > len(rows.places))
+    """Find the first column whose groups are in order or, failing that, have no time twice."""
+    crowded = cache(lambda: 4 * _count_repeats(times, rows) > len(rows.places))
     shuffled = None
     for column in others:
         if column in line.columns or len(set(column.sample)) < 2 or column.fractional:
@@ -94,23 +101,23 @@ def _split(
         names, codes = column.distinct()
         if 2 * len(names) > len(rows.places):
             continue
-        groups = Rows(rows.places, codes[rows.places].astype(np.min_scalar_type(len(names))))
-        left = find_faults(times, groups.at(np.argsort(groups.owners, kind="stable")), line)
+        groups = StackedRows(rows.places, codes[rows.places].astype(np.min_scalar_type(len(names))))
+        left = find_faults(times, groups.at(np.argsort(groups.series, kind="stable")), line)
         if not faults.total:
             mended = not left.wraps and not left.total and len(names) == faults.wraps + 1
         elif line.ties and len(faults.back):
             mended = 4 * len(left.back) < len(faults.back)
-        else:  # Any column may part a few twins by chance.
+        else:  # Any column may part a few repeats by chance.
             mended = 4 * left.total < faults.total and (len(faults.back) > 0 or crowded())
         if mended:
             return Split(column, needs_sort=False)
-        if len(faults.back) and not shuffled and crowded() and not _twins(times, groups):
+        if len(faults.back) and not shuffled and crowded() and not _count_repeats(times, groups):
             shuffled = Split(column, needs_sort=True)
     return shuffled
 
 
-def _twins(times: Times, rows: Rows) -> int:
-    """How many rows have the time of another in their series."""
-    ordered = rows.at(np.lexsort((times[rows.places], rows.owners)))
-    key, owners = times[ordered.places], ordered.owners
-    return int(np.count_nonzero((key[1:] == key[:-1]) & (owners[1:] == owners[:-1])))
+def _count_repeats(times: Times, rows: StackedRows) -> int:
+    """Count the rows that have the time of another row in their series."""
+    ordered = rows.at(np.lexsort((times[rows.places], rows.series)))
+    key, series = times[ordered.places], ordered.series
+    return int(np.count_nonzero((key[1:] == key[:-1]) & (series[1:] == series[:-1])))

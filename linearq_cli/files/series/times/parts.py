@@ -24,7 +24,7 @@ _LETTERS = {"M": "month", "Q": "quarter", "W": "week"}
 
 
 def part_name(column: Column) -> str | None:
-    """What share of a time the column holds: a unit of the calendar, `date` or `clock`."""
+    """Name the part of a time that a column holds: a unit of the calendar, `date` or `clock`."""
     if column.dated:
         layout = form_of(column.sample[0]) if column.textual and column.sample else None
         return "clock" if layout and "year" not in layout.digits else "date"
@@ -40,7 +40,7 @@ def part_name(column: Column) -> str | None:
 
 
 def companions(column: Column, part: str, others: Sequence[Column]) -> dict[str, Column]:
-    """The columns that make one time with this one, from the largest unit to the smallest."""
+    """Find the columns that make one time with this one, from the largest unit to the smallest."""
     found = {part: column}
     for other in others:
         if name := part_name(other):
@@ -60,7 +60,7 @@ def companions(column: Column, part: str, others: Sequence[Column]) -> dict[str,
 
 
 def counts(column: Column) -> NDArray[np.float64]:
-    """The whole numbers in a column such as 3, `Mar` or `M03`; NaN for any other cell."""
+    """Read cells such as 3, `Mar` or `M03` as whole numbers, and any other as NaN."""
     if column.numeric:
         values = likely_floats(column)
         return np.where((np.abs(values) < 1e6) & (values == np.rint(values)), values, np.nan)

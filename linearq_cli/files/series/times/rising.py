@@ -24,7 +24,7 @@ _RISE, _TIE, _DOUBT = 1, 0, -1  # from one row to the next
 
 
 def surely_rises(column: Column, parts: Collection[Index]) -> bool:
-    """Whether time rises through each part, or all rows. False only calls for a closer look."""
+    """Prove that time rises through each part, or all rows. False only calls for a closer look."""
     if column.numeric:
         values = likely_floats(column)
         if 1e4 <= values[-1] < 1e8 and re.search("date|datum|fecha", column.words):
@@ -47,7 +47,7 @@ def _rises(values: NDArray[np.generic], parts: Collection[Index]) -> bool:
 
 
 def _steps(column: Column, ties: bool) -> NDArray[np.int8] | None:
-    """How each row compares with the one above, or None if the text does not tell."""
+    """Compare each row with the one above it, or return None if the text does not tell."""
     iso = {match and (match["zone"] or "") for match in map(_ISO.fullmatch, column.sample)}
     dates = {match and match.end("date") for match in map(_OTHER.fullmatch, column.sample)}
     if len(iso) == 1 and None not in iso:
@@ -68,7 +68,10 @@ def _steps(column: Column, ties: bool) -> NDArray[np.int8] | None:
 
 
 def _of_chunk(chunk: pa.Array, date: int, ties: bool) -> NDArray[np.int8]:
-    """`date` is the number of leading bytes that do not sort as text."""
+    """Compare each row of a chunk with the one above it, as text.
+
+    `date` is the number of leading bytes that do not sort as text, and so must be equal.
+    """
     import pyarrow.compute as pc
 
     steps = np.full(len(chunk), _DOUBT, np.int8)

@@ -56,6 +56,8 @@ _ZERO = str.maketrans("123456789", "0" * 9)
 
 
 class Form(NamedTuple):
+    """Where the fields of a date or time stand in the cells of one shape."""
+
     digits: dict[str, range]  # the bytes that hold each field
     month: int  # if it is given by name, and otherwise 0
     half: str  # a, p or nothing
@@ -65,6 +67,7 @@ class Form(NamedTuple):
 
 @lru_cache(4096)
 def form(shape: str) -> Form | None:
+    """Match a shape against the known ways to write a time, and return None if it fits none."""
     if len(shape) > 80 or "0" not in shape:
         return None
     text = shape.replace("\u202f", "   ").replace("\u00a0", "  ")  # as many bytes as before

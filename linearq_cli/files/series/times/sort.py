@@ -14,7 +14,7 @@ from linearq_cli.model.options import Option
 
 
 def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[Index]:
-    """Each series in order of time, with ties as the file has them. Never on a guess."""
+    """Sort each series by time, with ties as the file has them. Refuse if that takes a guess."""
     line, rows, name = clock.timeline, joined(parts), quote(clock.column.name)
     if line is None:
         raise InputError(
@@ -32,14 +32,14 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
                 f"cannot place the time {quote(cells)}; correct it, or remove the row"
             )
         # A series whose only steps back are natural ones is in order already.
-        disordered = np.isin(rows.owners, rows.owners[find_faults(times, rows, line).back])
+        disordered = np.isin(rows.series, rows.series[find_faults(times, rows, line).back])
         key = times[rows.places]
         if line.cyclic and _straddles_midnight(key[disordered]):
             raise InputError(
                 f"{Option.sort(True)} cannot tell on which day the times in column {name} fall, "
                 "since they lie on both sides of midnight; add their dates"
             )
-        orders.append(np.lexsort((np.where(disordered, key, key[0]), rows.owners)))
+        orders.append(np.lexsort((np.where(disordered, key, key[0]), rows.series)))
     if any(not np.array_equal(order, orders[0]) for order in orders):
         swapped = rows.places[np.argmax(line.readings[0][rows.places] != times[rows.places])]
         raise InputError(
@@ -51,7 +51,7 @@ def sort_rows(parts: list[Index], clock: ColumnClock, skipped: Index) -> list[In
 
 
 def _straddles_midnight(times: Times) -> bool:
-    """Whether times of day leave a wider gap within the day than across its end."""
+    """Tell whether times of day leave a wider gap within the day than across its end."""
     if times.dtype.kind != "M" or len(times) < 2:
         return False
     night = np.timedelta64(1, "D") - (times.max() - times.min())

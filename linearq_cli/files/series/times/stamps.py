@@ -17,13 +17,18 @@ _MAX_SHAPES = 5000  # More than these are words, not times.
 
 
 class Stamps(NamedTuple):
+    """The date and the time of day of each cell, before the calendar is consulted."""
+
     date: NDArray[np.int32]  # as the digits yyyymmdd, plus the flags above
     time: NDArray[np.timedelta64]  # since midnight, less the offset from UTC
     offset: int | None  # the first offset, in seconds; None if no cell has one
 
 
 def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
-    """In nanoseconds only if some cell needs them, since those span few centuries."""
+    """Read the date and time of each cell.
+
+    Times are in nanoseconds only if some cell needs them, since those span few centuries.
+    """
     date = np.full(len(strings), UNREADABLE, np.int32)
     ticks = np.zeros(len(strings), np.int64)
     fine: list[bool] = []
@@ -53,7 +58,7 @@ def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
 
 
 def _by_shape(chunk: pa.Array) -> Iterator[tuple[Form, Any, NDArray[np.uint8]]]:
-    """For each shape that is a time: its form, its rows, and their bytes as a matrix."""
+    """Yield the form, the rows and the matrix of bytes of each shape that is a time."""
     text, bounds = arrays.characters(chunk), arrays.offsets(chunk)
     if not len(text):
         return
@@ -83,6 +88,7 @@ def _distinct(shapes: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
 
 
 def _date(layout: Form, fields: dict[str, Any]) -> Any:
+    """Return the dates as the digits yyyymmdd, plus the flags for what is ambiguous."""
     if "year" not in fields:
         return NO_DATE
     month = fields.get("either", fields.get("month", layout.month))
@@ -100,7 +106,7 @@ def _date(layout: Form, fields: dict[str, Any]) -> Any:
 
 
 def _time(layout: Form, fields: dict[str, Any]) -> tuple[Any, Any]:
-    """Nanoseconds since midnight, and whether the clock could show that time."""
+    """Return the nanoseconds since midnight, and whether a clock could show that time."""
     hour, minute, second = (fields.get(name, 0) for name in ("hour", "minute", "second"))
     sound = (hour <= (12 if layout.half else 24)) & (minute < 60) & (second <= 60)
     if layout.half:
@@ -112,6 +118,7 @@ def _time(layout: Form, fields: dict[str, Any]) -> tuple[Any, Any]:
 
 
 def _offset(layout: Form, fields: dict[str, Any]) -> Any:
+    """Return the seconds by which the cells are ahead of UTC, or None if they do not say."""
     if layout.sign:
         return layout.sign * (3600 * fields["zone_hour"] + 60 * fields.get("zone_minute", 0))
     return None if layout.zone is None else 3600 * layout.zone

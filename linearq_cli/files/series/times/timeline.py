@@ -27,6 +27,8 @@ _POSITION = re.compile(r"(pos|position|start|end)( \w+)?")
 
 @dataclass(frozen=True)
 class Timeline:
+    """The time of each row, and the rules for what counts as being in order."""
+
     columns: list[Column]
     readings: list[Times]  # Several if day and month could be swapped. NaN or NaT where unknown.
     axis: Callable[[Times], Times] | None  # From the reading to what a plot shows, if certain.
@@ -36,7 +38,10 @@ class Timeline:
 
 
 def timeline(column: Column, others: Sequence[Column]) -> Timeline | None:
-    """None if the column's order cannot be known. `others` may hold further parts of the time."""
+    """Parse a column of times, or return None if its order cannot be known.
+
+    `others` are columns that may hold further parts of the time.
+    """
     part = part_name(column)
     alone = _of_dates(column) if column.dated else _of_numbers(column, part)
     if part is None and alone and alone.readings[0].dtype.kind == "M":
@@ -91,7 +96,7 @@ def _of_numbers(column: Column, part: str | None) -> Timeline | None:
 
 
 def _joined(parts: dict[str, Column], alone: Timeline, part: str) -> Timeline | None:
-    """The parts as one time. A part that does not fit is left out, with all that are smaller."""
+    """Combine the parts into one time. A part that does not fit is left out, with all smaller."""
     numbers: dict[str, Times] = {}
     lines: dict[str, Timeline] = {}
     for name, column in parts.items() if len(parts) > 1 else []:

@@ -12,7 +12,7 @@ _FIXED = re.compile(r"(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?")
 
 
 def utc_offsets(times: NDArray[np.datetime64], zone: str) -> NDArray[np.int64] | None:
-    """The seconds by which the zone is ahead at these times. None for UTC and unknown zones."""
+    """Return the seconds by which a zone is ahead at these times; None for UTC or if unknown."""
     if fixed := _FIXED.fullmatch(zone):
         seconds = 3600 * int(fixed[2]) + 60 * int(fixed[3] or 0)
         return np.full(len(times), -seconds if fixed[1] == "-" else seconds)
@@ -29,7 +29,7 @@ def utc_offsets(times: NDArray[np.datetime64], zone: str) -> NDArray[np.int64] |
 
 
 def datetimes(array: pa.ChunkedArray) -> NDArray[np.datetime64]:
-    """Arrow's dates or timestamps, with NaT for nulls."""
+    """Convert Arrow's dates or timestamps to NumPy's, with NaT for nulls."""
     counts, known = arrays.integers(array)
     unit = "D" if array.type == pa.date32() else getattr(array.type, "unit", "ms")
     if array.null_count:

@@ -25,12 +25,15 @@ _CODE = re.compile(
 
 
 def words(codes: Iterable[str]) -> tuple[str, ...]:
-    """The codes that are no numbers. They count in every column, the others only among values."""
+    """Return the codes that are not numbers.
+
+    These count in every column, numbers only in values.
+    """
     return tuple(code for code in codes if not cells.is_number(code))
 
 
 def without_texts(column: Column, codes: Sequence[str]) -> Column:
-    """The column with NA in each cell that spells a code, in any letter case."""
+    """Put NA in each cell of the column that spells a code, in any letter case."""
     if not codes or not column.textual:
         return column
     either = "|".join(re.sub(r"[][\\.^$*+?(){}|]", r"\\\g<0>", code) for code in codes)
@@ -40,7 +43,7 @@ def without_texts(column: Column, codes: Sequence[str]) -> Column:
 def without_numbers(
     values: NDArray[np.float64], column: Column, mark: str, codes: Sequence[str]
 ) -> NDArray[np.float64]:
-    """The values with NaN for each that equals a code, however the two are spelt."""
+    """Put NaN for each value that equals a code, however the two are spelt."""
     for code in codes:
         number = cells.number(code, mark)
         number = cells.number(code, OTHER[mark]) if number is None else number
@@ -81,7 +84,10 @@ def warn_of_codes(
 def _outlying_codes(
     values: NDArray[np.float64], extremes: tuple[float, float] | None
 ) -> list[float]:
-    """Codes are peeled off both ends first, so that one does not hide another."""
+    """Find the usual codes that lie far outside the other values.
+
+    Codes are peeled off both ends first, so that one does not hide another.
+    """
     codes: list[float] = []
     low, high = extremes or (float(values.min()), float(values.max()))
     while ends := [end for end in dict.fromkeys([low, high]) if _is_code(end)]:
@@ -107,6 +113,6 @@ def _outlying_codes(
 
 @lru_cache(1024)
 def _is_code(value: float) -> bool:
-    """Seven digits are enough to know a code that was stored in single precision."""
+    """Tell whether a value is a usual code, to the seven digits that single precision keeps."""
     text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.7g}"
     return _CODE.fullmatch(text) is not None

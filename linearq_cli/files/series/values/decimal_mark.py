@@ -1,10 +1,10 @@
-"""Whether a column's decimal mark is the point or the comma."""
+"""Deciding whether a column's decimal mark is the point or the comma."""
 
 from collections import Counter
 from collections.abc import Iterable
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import NEARBY, Column, Table
+from linearq_cli.files.series.column import NEARBY, Column, InputTable
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
@@ -12,8 +12,11 @@ from linearq_cli.model.options import Option
 OTHER = {".": ",", ",": "."}
 
 
-def decimal_mark(column: Column, table: Table, warn: Warn) -> str:
-    """Any cell that is a number under only one mark settles it. `1,234` and `1.234` do not."""
+def decimal_mark(column: Column, table: InputTable, warn: Warn) -> str:
+    """Find a column's decimal mark, or refuse if it is ambiguous.
+
+    Any cell that is a number under only one mark settles it. `1,234` and `1.234` do not.
+    """
     if not column.textual:
         return "."
     mark = _vote(column.sample)
@@ -57,12 +60,12 @@ def decimal_mark(column: Column, table: Table, warn: Warn) -> str:
 
 
 def likely_mark(column: Column) -> str:
-    """A quick guess, for a column whose values are not the series."""
+    """Guess the decimal mark quickly, for a column whose values are not the series."""
     return _vote(column.sample) or "."
 
 
 def _check_thousands(column: Column, texts: list[str], mark: str) -> None:
-    """Among small values, `1,234` is more likely a slip of the finger than a thousand."""
+    """Refuse `1,234` among small values, where it is more likely a slip than a thousand."""
     grouped = [text for text in texts if OTHER[mark] in text and cells.number(text, mark)]
     if not grouped or any(cells.number(text, OTHER[mark]) is None for text in grouped):
         return
@@ -87,6 +90,7 @@ def _ambiguous(column: Column, text: str) -> InputError:
 
 
 def _vote(texts: Iterable[str]) -> str | None:
+    """Return the mark that most of the unambiguous cells use, if there are any."""
     votes: Counter[str] = Counter()
     for text in texts:
         marks = [mark for mark in OTHER if cells.number(text, mark) is not None]

@@ -17,7 +17,7 @@ _USUAL_MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None"]
 
 
 def bare(column: Column) -> Column:
-    """The column without its unit, or with 0 and 1 for its words for false and true."""
+    """Strip a column of its unit, or put 0 and 1 for its words for false and true."""
     if column.unit:
         return column.rewritten(column.unit.pattern, r"\1\2\3")
     for digit, word in enumerate(column.truths or ()) if column.textual else ():
@@ -28,7 +28,7 @@ def bare(column: Column) -> Column:
 def without_unitless(
     values: NDArray[np.float64], column: Column, stripped: Column
 ) -> NDArray[np.float64]:
-    """Infinity in place of each number that had no unit to lose, in a column that has one."""
+    """Mark with infinity each number that lacks the unit of its column."""
     if not column.unit:
         return values
     kept = np.equal(*(_lengths(each) for each in (column, stripped)))
@@ -40,7 +40,7 @@ def _lengths(column: Column) -> NDArray[np.int32]:
 
 
 def likely_floats(column: Column) -> NDArray[np.float64]:
-    """For a column whose values are not the series. The column keeps them for the next caller."""
+    """Convert a column that is not the series, with no checks, and keep the result in it."""
     if not column.floats:
         stripped = bare(column)
         mark = likely_mark(stripped)
@@ -49,7 +49,7 @@ def likely_floats(column: Column) -> NDArray[np.float64]:
 
 
 def to_floats(column: Column, decimal: str) -> NDArray[np.float64]:
-    """NaN marks a missing value. Infinity marks a cell that is text or is not finite."""
+    """Convert a column, with NaN for a missing value and infinity for text or an infinite one."""
     if decimal in column.floats:
         return column.floats[decimal]
     if column.textual and len(column) <= SMALL:

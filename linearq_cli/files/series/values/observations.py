@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import Column, Table
+from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.messages import Warn, counted, quote, suggested
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.values.codes import without_numbers, without_texts
@@ -25,13 +25,18 @@ class NoValues(InputError):
 
 
 class Observations(NamedTuple):
+    """The values of one column, with the decimal mark that they were read by."""
+
     column: Column
     mark: str
     values: NDArray[np.float64]  # NaN where missing, and infinite where not a number
     extremes: tuple[float, float] | None  # None unless every value is finite
 
 
-def observations(column: Column, table: Table, options: ReadOptions, warn: Warn) -> Observations:
+def observations(
+    column: Column, table: InputTable, options: ReadOptions, warn: Warn
+) -> Observations:
+    """Convert a column to numbers, allowing for its unit and the codes for missing values."""
     column = without_texts(column, options.na)
     stripped = bare(column)
     mark = options.decimal or decimal_mark(stripped, table, warn)
@@ -44,9 +49,9 @@ def observations(column: Column, table: Table, options: ReadOptions, warn: Warn)
 
 
 def usable_rows(
-    found: Observations, table: Table, skipped: Index, policy: str, warn: Warn
+    found: Observations, table: InputTable, skipped: Index, policy: str, warn: Warn
 ) -> NDArray[np.bool_] | None:
-    """The rows that have a value, or None if all do. Raise for text, and report missing values."""
+    """Tell which rows have a value, or return None if all do. Refuse text, and report gaps."""
     if found.extremes and not len(skipped):
         return None
     usable = np.isfinite(found.values)
@@ -75,6 +80,7 @@ def usable_rows(
 
 
 def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
+    """Say why a cell is not an observation, and how to mend it."""
     cell = column.cell(place)
     number, unit = quantity(cell) or (cell, None)
     declare = f"{suggested(Option.na, cell)} if it marks a missing value"

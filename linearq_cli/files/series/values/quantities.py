@@ -32,6 +32,8 @@ _LONGEST = 60
 
 
 class Unit(NamedTuple):
+    """The text before and after a number, such as `$` or `ms`."""
+
     before: str
     after: str
 
@@ -40,12 +42,12 @@ class Unit(NamedTuple):
 
     @property
     def familiar(self) -> bool:
-        """Whether this is surely a unit, and not part of a name such as `12a`."""
+        """Tell whether this is surely a unit, and not part of a name such as `12a`."""
         return bool(self.before) or is_unit(self.after)
 
     @property
     def pattern(self) -> str:
-        """For Python and Arrow alike. Its three groups together are the bare number."""
+        """Return a pattern for Python and Arrow, whose three groups make up the bare number."""
         before, after = (re.escape(part).replace("\\ ", " ") for part in self)
         return _BLANK.join(["^", f"({_SIGN})", before, "(.*?[0-9][)-]?)", after, "([)-]?)", "$"])
 
@@ -55,7 +57,7 @@ def is_unit(text: str) -> bool:
 
 
 def quantity(cell: str) -> tuple[str, Unit] | None:
-    """The number, as text, and the unit of a cell that has both."""
+    """Split a cell into its number, as text, and its unit, if it has both."""
     match = _QUANTITY.fullmatch(cell.strip()) if len(cell) <= _LONGEST else None
     if not match or not (match[2] or match[4]) or _NO_UNIT.fullmatch(match[4] or ""):
         return None
@@ -64,7 +66,7 @@ def quantity(cell: str) -> tuple[str, Unit] | None:
 
 
 def usual_unit(texts: Sequence[str]) -> Unit | None:
-    """The commonest unit, if most texts have that one, or have familiar ones."""
+    """Return the commonest unit, if most texts have that one or have familiar ones."""
     units = Counter(found[1] for found in map(quantity, texts) if found)
     if not units:
         return None
