@@ -138,7 +138,7 @@ def plan(n, reps, jobs=None):
     return runner.plan_work([task], runner.Resources.parse(jobs, None))
 
 
-def test_workers_fit_the_work_and_the_memory(monkeypatch):
+def test_workers_fit_the_work_and_the_memory(monkeypatch, shell_spelling):
     monkeypatch.setattr(machine, "usable_cores", lambda: 16)
     monkeypatch.setattr(machine, "available_memory", lambda: 4 * 10**9)
     assert [plan(n, 5000).workers for n in (1000, 10**6, 10**9)] == [1, 16, 3]
