@@ -1,7 +1,7 @@
 """How busy one coordinator keeps mock workers, and what a claim costs as chunks pile up.
 
 A mock worker computes nothing, and answers after the time that its chunk would take. The rest is
-real: claims, parcels, the checkpoint and the clock.
+real: claims, payloads, the checkpoint and the clock.
 """
 
 import heapq
@@ -18,14 +18,14 @@ import numpy as np
 
 from benchmarks.timing import Timer, interleave, report
 from linearq_cli.files.checkpoint import Checkpoint
-from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.parallel.coordinator import Coordinator
-from linearq_cli.methods.parallel.parcel import sending
+from linearq_cli.methods.parallel.payload import chunk_sender
 from linearq_cli.methods.parallel.pools import Pool
 from linearq_cli.methods.parallel.task import Task
-from linearq_cli.model.setting import Setting
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.sampling.plain import PLAIN
 
-EXPERIMENT = Experiment(10**7, 0, (Setting.parse(),))
+EXPERIMENT = PLAIN.experiment(10**7, 0, [parse_model()])
 SECONDS = 30  # of work for each worker
 FINISHED = 300_000  # chunks, before the clock starts
 
@@ -36,7 +36,7 @@ class MockWorkers:
     def __init__(self, workers: int) -> None:
         self._free = [0.0] * workers  # a heap of times
         self._inbox: SimpleQueue[tuple | None] = SimpleQueue()
-        self._pack, self._order = sending(lambda *parcel: Future()), count()
+        self._pack, self._order = chunk_sender(lambda *payload: Future()), count()
         threading.Thread(target=self._deliver, daemon=True).start()
 
     def submit(self, task: Task, first: int, size: int) -> Future:

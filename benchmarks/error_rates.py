@@ -93,7 +93,7 @@ def unequal() -> None:
             (count, warned), default = _fit_and_warning(y), len(segment(y)) - 1
             rejected = any(row.reject for row in stat(flat, 0.1, mean="auto", noise="unequal"))
             results.append([default > 4, count > 4, count == 4, warned, rejected])
-        rows.append([name, f"{n:,}", *(f"{100 * own:.1f}" for own in np.mean(results, axis=0))])
+        rows.append([name, f"{n:,}", *(f"{100 * rate:.1f}" for rate in np.mean(results, axis=0))])
     header = (
         "Noise",
         "n",

@@ -11,7 +11,7 @@ from benchmarks.segmentation import SIGNALS, SMOOTH
 from benchmarks.timing import here, in_r, interleave, r, report, send
 from linearq_cli import LinearqWarning, lookup, segment
 from linearq_cli.workflows.calibration import Calibration
-from linearq_cli.workflows.local_quantiles import local_quantiles
+from linearq_cli.workflows.estimators.local_quantiles import local_quantiles
 
 FITS = {
     "FDRSeg": partial(segment, estimator="fdrseg", sd=1),
@@ -27,13 +27,13 @@ def beside_r() -> None:
     """Both sides of a fit get the same thresholds, and must find the same ends."""
     warnings.simplefilter("ignore", LinearqWarning)
     rows, n = [], 10**5
-    for name, own, family, system in (
+    for name, options, family, system in (
         ("`weights`", {"penalty": "weights"}, "gauss", "dyaLen"),
         ("H-SMUCE", {"noise": "unequal"}, "hsmuce", "dyaPar"),
     ):
         options = f'family = "{family}", intervalSystem = "{system}", output = "vector"'
         peer = in_r("stepR", f"stepR::monteCarloSimulation({n}, 30, {options})", 30 * n)
-        mine, theirs = interleave({0: ours(n, **own), 1: peer}).values()
+        mine, theirs = interleave({0: ours(n, **options), 1: peer}).values()
         rows.append([f"{name} replication", "1e5", mine * n, "stepR", theirs * n, theirs / mine])
     for name, power, package, call, field in (
         ("H-SMUCE", 5, "stepR", 'stepFit(y, q = q, family = "hsmuce")', "rightIndex"),
@@ -71,11 +71,11 @@ def growth() -> None:
         for name, signal in SIGNALS.items():
             ys = [signal(np.arange(n)) + rng.normal(size=(5, n)) for n in (10**5, 10**6)]
             timers = {
-                k: here(lambda own=own, fit=fit: list(map(fit, own)), len(own), False)
-                for k, own in enumerate(ys)
+                k: here(lambda data=data, fit=fit: list(map(fit, data)), len(data), False)
+                for k, data in enumerate(ys)
             }
             short, long = interleave(timers, 3).values()
-            memory = " and ".join(f"{_bytes_per_point(fit, own[0]):.0f}" for own in ys)
+            memory = " and ".join(f"{_bytes_per_point(fit, data[0]):.0f}" for data in ys)
             rows.append([method, name, short, long, long / short, memory])
     header = "Method", "Signal", "Seconds at 1e5", "Seconds at 1e6", "Growth", "Bytes a point"
     report("The mean of five series", header, rows)

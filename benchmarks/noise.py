@@ -58,7 +58,7 @@ def study() -> None:
             ]
             for n in sizes
         )
-        rows.append([label, *(_share(len(fit) > 1 for fit in own) for own in fits)])
+        rows.append([label, *(_share(len(fit) > 1 for fit in some) for some in fits)])
     report("A false change at alpha 0.05, independent noise", ["n", *sizes], rows)
 
 

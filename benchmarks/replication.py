@@ -7,9 +7,8 @@ import numpy as np
 from benchmarks.figures import speed_chart
 from benchmarks.timing import Timer, avx2, here, in_r, interleave, report
 from linearq_cli import simulate
-from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.replications import run_chunk
-from linearq_cli.model.setting import Setting
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.sampling.plain import PLAIN
 
 FAMILIES = [
     "gaussvar",
@@ -100,8 +99,8 @@ def settings() -> None:
         return [*name.split(" / "), times[0] * 1e9, times[1] * 1e9, times[0] / times[1]]
 
     def chunk(n: int, *penalties: str) -> Timer:
-        experiment = Experiment(n, 0, tuple(Setting.parse(penalty=name) for name in penalties))
-        return here(lambda: run_chunk(experiment, 0, 10**8 // n), 10**8)
+        experiment = PLAIN.experiment(n, 0, [parse_model(penalty=name) for name in penalties])
+        return here(lambda: experiment.run(0, 10**8 // n), 10**8)
 
     rows, n = [], 10**5
     for size in 10**4, 10**6:

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.timing import report
 from linearq_cli import LinearqWarning, lookup, segment, simulate, stat
-from linearq_cli.methods.null.weighted import Tail, least_alpha
-from linearq_cli.model.setting import Setting
+from linearq_cli.methods.registry import parse_model, parse_null
+from linearq_cli.methods.sampling.weighted import LEAST_ALPHA, Weighted, least_alpha
 from linearq_cli.workflows.tables.query import Quantiles
 
 _FAR = 1e-3, 1e-4, 1e-6, 1e-8, 1e-10
@@ -73,10 +73,10 @@ def p_values() -> None:
     """The shipped tables' p-values, between their levels and sizes, against a fresh simulation."""
     levels, rows = np.array([0.0015, 0.0085, 0.035, 0.06, 0.175, 0.475, 0.925]), []
     for estimate in None, "mean", "mean,sd":
-        null, errors = Setting.parse().simulated(estimate), []
+        null, errors = parse_null(parse_model(), estimate)[0], []
         for n in 7, 45, 130, 1250:
             fresh = simulate(n, 10**6, 1, None, estimate=estimate)
-            curve = Quantiles(None, null).curve(n, 0.0, 0.0)
+            curve = Quantiles(None, null).curve(n, 0.0)
             errors.append([curve.p_value(fresh.quantile(level))[0] / level - 1 for level in levels])
         rows.append([estimate or "nothing", *(f"{e:.1%}" for e in np.abs(errors).max(axis=0))])
     report(
@@ -100,15 +100,14 @@ def _coverage(case: tuple[int, str | None]) -> list[str]:
     runs = [
         simulate(n, 20_000, seed, estimate=estimate, sampling="tails") for seed in range(100, 200)
     ]
-    pooled = Tail(
-        *(np.concatenate([getattr(run, name) for run in runs]) for name in ("samples", "weights"))
-    )
+    samples, weights = np.hstack([[run.samples, run.weights] for run in runs])
+    pooled = Weighted(samples, weights, LEAST_ALPHA)
     cells = []
     for alpha in _FAR:
         if alpha < least_alpha(runs[0].setting, n):
             cells.append("")
             continue
-        truth, rows = pooled.quantile(alpha)[0], [run.row(alpha) for run in runs]
+        truth, rows = pooled.quantiles(alpha)[0].value, [run.row(alpha) for run in runs]
         width = np.median([(row.ci_high - row.ci_low) / 2 for row in rows])
         cells.append(f"±{width:.3f}, {np.mean([r.ci_low <= truth <= r.ci_high for r in rows]):.0%}")
     return [f"{n:,}", estimate or "nothing", *cells]

@@ -7,9 +7,9 @@ from linearq_cli.model.errors import InputError, LinearqError, LinearqWarning
 from linearq_cli.version import __version__
 
 if TYPE_CHECKING:
+    from linearq_cli.methods.null.simulation import Simulation
     from linearq_cli.methods.segmentation import Segment, Segmentation, Segmentations
     from linearq_cli.methods.series import Series
-    from linearq_cli.methods.simulation import Simulation
     from linearq_cli.methods.statistic import Statistic, statistic
     from linearq_cli.model.records import Rows
     from linearq_cli.model.rows import Row
@@ -63,7 +63,7 @@ _HOMES = {
     "Segmentation": "methods.segmentation",
     "Segmentations": "methods.segmentation",
     "Series": "methods.series",
-    "Simulation": "methods.simulation",
+    "Simulation": "methods.null.simulation",
     "StatResult": "workflows.stat",
     "StatRow": "workflows.stat",
     "Statistic": "methods.statistic",

@@ -34,7 +34,6 @@ from linearq_cli import (
     table,
 )
 from linearq_cli.commands.app import app
-from linearq_cli.model.python_door import in_keywords
 
 COMMANDS = typer.main.get_command(app).commands
 FUNCTIONS = [name for name in linearq_cli.__all__ if name.islower() and name[0] != "_"]
@@ -223,21 +222,6 @@ def test_errors_name_the_keyword(call, words):
     with pytest.raises(InputError) as caught:
         call()
     assert words in str(caught.value) and not re.search(r"(?<!')--\w", str(caught.value))
-
-
-@pytest.mark.parametrize(
-    ("shell", "python"),
-    [
-        ("use --reps 1000 or more", "use reps=1000 or more"),
-        ("give --no-header, or --decimal ','", "give header=False, or decimal=','"),
-        ("try --family negbin:size=2.5.", 'try family="negbin:size=2.5".'),
-        ("give --by site if it is, --na . if not", 'give by="site" if it is, na="." if not'),
-        ("the table's --seed isn't --n", "the table's `seed` isn't `n`"),
-        ("--output log.parquet is a--b", "`output` log.parquet is a--b"),
-    ],
-)
-def test_flags_become_keywords(shell, python):
-    assert in_keywords(shell) == python
 
 
 def test_neither_pandas_nor_polars_is_needed():

@@ -76,7 +76,9 @@ def test_a_worker_with_an_old_penalty(remote, folder, monkeypatch):
     (folder / "stale.py").write_text("def f(length, n): return 0 * length + 3")
     del sys.modules["stale"]
     for penalty in "stale:f", __import__("stale").f:
-        with pytest.raises(LinearqError, match=r"worker.*stale:f gives other values.*restart"):
+        with pytest.raises(
+            LinearqError, match=r'worker.*penalty="stale:f" gives other values.*restart'
+        ):
             remote(penalty=penalty)
 
 

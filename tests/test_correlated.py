@@ -15,8 +15,9 @@ from linearq_cli.files.checkpoint import Checkpoint
 from linearq_cli.files.table import read_table
 from linearq_cli.kernels.draws import stream
 from linearq_cli.methods.noise.correlation import moving_average
-from linearq_cli.methods.null import experiment
+from linearq_cli.methods.null import search
 from linearq_cli.methods.null.sampler_choice import build_sampler
+from linearq_cli.methods.registry import parse_noise
 from linearq_cli.model.families import Family
 from linearq_cli.model.noise import Noise
 
@@ -36,7 +37,7 @@ any_noise = (
 
 
 def draws(spec, n, reps):
-    noise = Noise.parse(spec)
+    noise = parse_noise(spec)
     weights = moving_average(noise) if noise.correlations else ()
     return stream.draw_series(build_sampler(Family("gauss"), n, 0, noise, weights), n, 0, reps)
 
@@ -93,7 +94,7 @@ def test_draws_are_stationary_from_the_first_value_and_across_tiles(noise):
 @pytest.mark.parametrize("noise", NOISES, ids=lambda noise: noise[:16])
 def test_streaming_with_redrawn_tiles_equals_the_stored_series(noise, monkeypatch):
     monkeypatch.setattr(stream, "RING_TILES", 2)
-    monkeypatch.setattr(experiment, "RANKED", 0)
+    monkeypatch.setattr(search, "RANKED", 0)
     for n, reps, method in (
         (1, 3, "direct"),
         (2048, 9, "direct"),
@@ -118,15 +119,15 @@ def test_thresholds_hold_their_level_on_noise_from_a_cholesky_factor(noise):
 
 @pytest.mark.parametrize("weights", [[1, 1], [1, -1], [1] * 50, [1, 4, 6, 4, 1], [1, 0, 0, 3]])
 def test_the_filter_has_the_correlations_even_where_the_spectrum_touches_zero(weights):
-    noise = Noise.parse(acf_of(weights))
-    assert Noise.parse(acf_of(moving_average(noise))).correlations == pytest.approx(
+    noise = parse_noise(acf_of(weights))
+    assert parse_noise(acf_of(moving_average(noise))).correlations == pytest.approx(
         noise.correlations, abs=1e-8
     )
 
 
 def test_spellings_of_one_noise_are_equal():
-    assert {Noise.parse(spec) for spec in ("Independent", "ar:phi=0", "acf:0:0")} == {Noise()}
-    assert str(Noise.parse(" ACF: .50 :0")) == "acf:0.5" and Noise.parse("acf:0.666667:0.333333")
+    assert {parse_noise(spec) for spec in ("Independent", "ar:phi=0", "acf:0:0")} == {Noise()}
+    assert str(parse_noise(" ACF: .50 :0")) == "acf:0.5" and parse_noise("acf:0.666667:0.333333")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from cases import NILE
 
 from linearq_cli import InputError, LinearqWarning, lookup, read, segment, simulate, stat, table
 from linearq_cli.kernels.draws import estimates, stream
-from linearq_cli.methods.null import experiment
+from linearq_cli.methods.null import search
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.model.families import Family
 
@@ -34,7 +34,7 @@ def test_samples_are_the_brute_force_statistic_of_the_standardised_draws(
 @pytest.mark.parametrize("noise", ["independent", "acf:0.4:0.2", "ar:phi=-0.9999"])
 def test_streaming_equals_the_stored_series(noise, monkeypatch):
     monkeypatch.setattr(stream, "RING_TILES", 2)
-    monkeypatch.setattr(experiment, "RANKED", 0)
+    monkeypatch.setattr(search, "RANKED", 0)
     options = {"estimate": "mean,sd", "noise": noise, "max_length": 300}
     stored = simulate(20_000, 6, method="direct", **options).samples
     assert simulate(20_000, 6, **options).samples == pytest.approx(stored, rel=1e-9)

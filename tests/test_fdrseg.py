@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from linearq_cli import InputError, LinearqWarning, lookup, read, segment, simulate, table
 from linearq_cli.methods import fdrseg
 from linearq_cli.workflows.calibration import Calibration
-from linearq_cli.workflows.local_quantiles import local_quantiles
+from linearq_cli.workflows.estimators.local_quantiles import local_quantiles
 
 R_QUANTILES = np.array(reference("local")["quantiles"])
 SHIPPED = Calibration(None, None, None, None)

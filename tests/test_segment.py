@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from linearq_cli import InputError, segment
 from linearq_cli.methods import smuce
-from linearq_cli.methods.statistic import Piece, compute_statistic
-from linearq_cli.model.setting import Setting
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.search.maximum import Piece
 
 
 def column(fit, name):
@@ -19,9 +19,9 @@ def column(fit, name):
 
 def statistic_of_fit(y, fit, family, penalty="sqrt", **system):
     pieces = [Piece(part.start - 1, part.end, part.value) for part in fit]
-    setting = Setting.parse(family, penalty, **system)
+    model = parse_model(family, penalty, **system)
     try:
-        return compute_statistic(np.asarray(y, float), setting, signal=pieces).statistic
+        return model.statistics(np.asarray(y, float), signal=pieces)[0].statistic
     except InputError as error:
         assert "long enough" in str(error)
         return -math.inf

@@ -8,14 +8,13 @@ from scipy import stats
 
 from linearq_cli import InputError, simulate, statistic
 from linearq_cli.kernels.draws import stream
-from linearq_cli.methods.null import experiment, quantiles
-from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.replications import run_chunk
+from linearq_cli.methods.null import quantiles, search
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.methods.parallel import machine, runner
 from linearq_cli.methods.parallel.task import Task
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.sampling.plain import PLAIN
 from linearq_cli.model.families import Family
-from linearq_cli.model.setting import Setting
 
 NULLS = [str(Family.parse(spec).null()) for spec in FAMILIES]
 AWKWARD = ["gamma:shape=0.05", "poisson:mean=0.001", "poisson:mean=123456.7", "binomial"]
@@ -50,7 +49,7 @@ def test_streaming_equals_the_stored_series(family, ring, monkeypatch):
     """A ring of two tiles forces redraws at every turn."""
     monkeypatch.setattr(stream, "RING_TILES", ring)
     if ring == 2:
-        monkeypatch.setattr(experiment, "RANKED", 0)
+        monkeypatch.setattr(search, "RANKED", 0)
     for n, reps in (1000, 300), (2048, 40), (4095, 40), (21_000, 30), (300_000, 2):
         for penalty, intervals in (
             ("sqrt", "all"),
@@ -75,8 +74,8 @@ def test_methods_give_the_same_samples(method):
 @pytest.mark.parametrize("family", ["gauss", "poisson", "gaussvar"])
 def test_samples_do_not_depend_on_chunks_or_other_penalties(family):
     penalties = "sqrt", "log", "none", wavy
-    together = Experiment(3000, 0, tuple(Setting.parse(family, p).null() for p in penalties))
-    chunks = np.hstack([run_chunk(together, *chunk)[0] for chunk in [(0, 1), (1, 170), (171, 29)]])
+    together = PLAIN.experiment(3000, 0, [parse_model(family, p).null() for p in penalties])
+    chunks = np.hstack([together.run(*chunk)[0] for chunk in [(0, 1), (1, 170), (171, 29)]])
     for penalty, row in zip(penalties, chunks, strict=True):
         assert np.array_equal(
             row, simulate(3000, 300, family=family, penalty=penalty).samples[:200]
@@ -134,7 +133,7 @@ def test_ties_survive_rounding():
 
 
 def plan(n, reps, jobs=None):
-    task = Task(Experiment(n, 0, (Setting.parse(),)), reps)
+    task = Task(PLAIN.experiment(n, 0, [parse_model()]), reps)
     return runner.plan_work([task], runner.Resources.parse(jobs, None))
 
 
@@ -155,7 +154,7 @@ def test_a_containers_memory_limit_counts(tmp_path, monkeypatch):
 
 
 def test_a_task_claims_only_the_gaps():
-    task = Task(Experiment(10, 0, (Setting.parse(),)), 100)
+    task = Task(PLAIN.experiment(10, 0, [parse_model()]), 100)
     task.add(10, np.zeros((1, 20)))
     task.add(90, np.zeros((1, 50)))
     assert list(iter(task.claim, None)) == [(0, 10), (30, 60)]

@@ -12,12 +12,8 @@ from conftest import COMMAND
 
 from linearq_cli import simulate, statistic
 from linearq_cli.methods.estimates import fit_family
-from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.quantiles import exceeds
-from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.simulation import run_simulation
 from linearq_cli.model.families import Family
-from linearq_cli.model.setting import Setting
 
 AUTO = "--mean auto --sd auto"
 NOISE = "\n".join(map(str, np.random.default_rng(0).normal(size=60)))
@@ -104,8 +100,7 @@ def test_an_edited_penalty_is_not_served_from_the_cache(linearq, tmp_path):
 )
 def test_the_level_is_right_with_estimates(family, estimated, n):
     estimated, rng = frozenset(estimated), np.random.default_rng(1)
-    experiment = Experiment(n, 0, (Setting.parse(family).simulated(estimated),))
-    threshold = run_simulation(experiment, 10_000, Resources.parse(1, None)).quantile(0.05)
+    threshold = simulate(n, 10_000, family=family, estimate=estimated).quantile(0.05)
     data = rng.normal(7 * ("mean" in estimated), 3 if "sd" in estimated else 1, (3000, n))
     fitted = (statistic(y, str(fit_family(y, Family(family), estimated))) for y in data)
     rate = np.mean([exceeds(result.statistic, threshold) for result in fitted])

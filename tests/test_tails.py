@@ -11,9 +11,9 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from linearq_cli import InputError, LinearqWarning, lookup, simulate, stat, table
-from linearq_cli.methods.null import experiment
-from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.model.setting import Setting
+from linearq_cli.methods.null import search
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.sampling.tails import TAILS
 
 LEVELS = [1e-3, 1e-6, 1e-10]
 
@@ -85,14 +85,13 @@ def test_an_estimated_sd_agrees_with_the_shipped_plain_rows():
 def test_the_search_of_longer_series_gives_the_same_bits(options, monkeypatch):
     """So the checks above, which are of short series, hold for it too."""
     scanned = tails(40, 1000, **options)
-    monkeypatch.setattr(experiment, "SCANNED", 0)
+    monkeypatch.setattr(search, "SCANNED", 0)
     ranked = tails(40, 1000, **options)
     assert np.array_equal([scanned.samples, scanned.weights], [ranked.samples, ranked.weights])
 
 
 def test_samples_do_not_depend_on_chunks_or_other_penalties():
-    settings = tuple(Setting.parse(penalty=p).simulated(None, "tails") for p in ("log", "sqrt"))
-    both = Experiment(2500, 0, settings)
+    both = TAILS.experiment(2500, 0, [parse_model(penalty=p) for p in ("log", "sqrt")])
     chunks = np.hstack([both.run(*chunk)[0] for chunk in [(0, 7), (7, 93)]])
     alone = tails(2500, 100)
     assert np.array_equal(chunks[2:], [alone.samples, alone.weights])

@@ -22,9 +22,9 @@ from linearq_cli import (
     table,
 )
 from linearq_cli.kernels.draws import stream
-from linearq_cli.methods.null import student
+from linearq_cli.methods.models.unequal import student
+from linearq_cli.methods.models.unequal.statistic import is_noise_free
 from linearq_cli.methods.null.sampler_choice import build_sampler
-from linearq_cli.methods.unequal import is_noise_free
 from linearq_cli.model.families import Family
 
 UNEQUAL = {"noise": "unequal"}

@@ -21,10 +21,10 @@ from linearq_cli import (
 )
 from linearq_cli.files.checkpoint import Checkpoint
 from linearq_cli.kernels.draws import stream
-from linearq_cli.methods.null import maxima
-from linearq_cli.methods.null.balanced import Balanced
+from linearq_cli.methods.null.dyadic import DyadicExperiment
 from linearq_cli.methods.null.sampler_choice import build_sampler
 from linearq_cli.methods.parallel import task
+from linearq_cli.methods.thresholds.balanced import Balanced
 from linearq_cli.model.families import Family
 
 WEIGHTS = {"penalty": "weights"}
@@ -40,8 +40,8 @@ def brute_force(y, family="gauss", **options):
 def test_thresholds_match_stepr(case):
     if "samples" in case:
         weights = case.get("weights", [0.2] * 5)
-        found = Balanced(np.array(case["samples"]).T, weights).thresholds(case["alpha"])
-        assert found.tolist() == case["thresholds"]
+        found = Balanced(np.array(case["samples"]).T, weights).quantiles(case["alpha"])
+        assert [quantile.value for quantile in found] == case["thresholds"]
         return
     noise = "unequal" if case["family"] == "hsmuce" else "independent"
     rows = simulate(case["n"], case["reps"], noise=noise, **WEIGHTS).row(case["alpha"])
@@ -61,8 +61,10 @@ def test_balancing_matches_the_steps_taken_one_by_one(seed, weights, alpha):
     reps = rng.integers(20, 200)
     samples = rng.exponential(size=(reps, len(weights))) + rng.exponential(size=(reps, 1))
     samples = samples.round(rng.choice([1, 9]))
-    found = Balanced(samples.T, [w / sum(weights) for w in weights]).thresholds(alpha)
-    assert found.tolist() == naive.balanced(samples, alpha, weights).tolist()
+    found = Balanced(samples.T, [w / sum(weights) for w in weights]).quantiles(alpha)
+    assert [quantile.value for quantile in found] == naive.balanced(
+        samples, alpha, weights
+    ).tolist()
 
 
 @settings(max_examples=150)
@@ -106,7 +108,7 @@ def test_samples_are_the_brute_force_maxima_of_the_draws(family, intervals):
 )
 def test_streaming_equals_the_stored_series(options, intervals, monkeypatch):
     monkeypatch.setattr(stream, "RING_TILES", 2)
-    monkeypatch.setattr(maxima, "HELD_WHOLE", 5000)
+    monkeypatch.setattr(DyadicExperiment, "most_held", 5000)
     for n in 5, 2048, 4097, 21_000:
         fast, stored = (
             simulate(n, 8, intervals=intervals, method=method, **WEIGHTS, **options).samples

@@ -11,11 +11,12 @@ from linearq_cli.files.access import copy_access, may_replace
 from linearq_cli.files.streams import descriptor_of, is_stream, open_stream
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import warn
+from linearq_cli.model.options import Option
 
 unfinished: set[Path] = set()  # for an interrupted process to remove
 
 
-def check_writable(path: Path, option: str, source: Path | None = None) -> None:
+def check_writable(path: Path, option: Option, source: Path | None = None) -> None:
     """Refuse, before the work starts, an output that could not be written or is the input."""
     try:
         target = path.resolve()
@@ -38,7 +39,7 @@ def check_writable(path: Path, option: str, source: Path | None = None) -> None:
             return
     except (OSError, RuntimeError) as error:
         problem = f"{getattr(error, 'strerror', error)}; choose a place that you can write to"
-    raise InputError(f"{option} {path} cannot be written: {problem}")
+    raise InputError(f"{option(path)} cannot be written: {problem}")
 
 
 def _takes_writes(descriptor: int) -> bool:

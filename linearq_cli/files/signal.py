@@ -12,9 +12,9 @@ from linearq_cli.files.series.messages import Warn
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.reader import parse_table, series_in
 from linearq_cli.files.series.source import load
+from linearq_cli.methods.registry import parse_noise
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
-from linearq_cli.model.noise import Noise
 from linearq_cli.model.numbers import parse_positive, parse_real, parse_whole
 from linearq_cli.model.options import Option
 from linearq_cli.model.records import record
@@ -61,7 +61,7 @@ def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
     parsers: dict[str, Any] = {
         "sd": parse_positive,
         "phi": parse_real,
-        "noise": lambda spec, _: Noise.parse(spec),
+        "noise": lambda spec, _: parse_noise(spec),
     }
     return {key: parse(row[key], key) for key, parse in parsers.items() if row.get(key) is not None}
 

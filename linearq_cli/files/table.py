@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 
 from linearq_cli.files.atomic import replacing
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.rows import OPTIONAL, Row, with_options
+from linearq_cli.model.null_key import OPTIONAL
+from linearq_cli.model.rows import Row, with_options
 from linearq_cli.version import STREAM_VERSION, __version__
 
 FORMAT_VERSION = 2  # a table that needs no optional column is written in format 1

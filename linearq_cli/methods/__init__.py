@@ -1,1 +1,1 @@
-"""Statistics on arrays: the statistic, its null distribution, and segmentation."""
+"""Statistics on arrays. `registry.py` lists the models, and is the place to start."""

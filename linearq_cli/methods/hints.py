@@ -7,10 +7,12 @@ import numpy as np
 from linearq_cli.methods.noise.sd import robust_sd
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.families import BINOMIAL, GAMMA, Family
+from linearq_cli.model.messages import together
+from linearq_cli.model.options import Option
 
 
 def unsuited_defaults(y: Floats, family: Family, estimated: frozenset[str]) -> str | None:
-    """`family` has only the parameters that the user gave."""
+    """Return a hint if the data are far from a default. `family` has only what the user gave."""
     definition = family.definition
     keys = ("mean", "sd") if family.kind == "location" else (definition.tested,)
     unset = sorted({key for key in keys if not family.has(key)} - estimated)
@@ -24,7 +26,7 @@ def unsuited_defaults(y: Floats, family: Family, estimated: frozenset[str]) -> s
     if not unsuited:
         return None
     defaults = " and ".join(f"{key} {family.parameters[key]:g}" for key in unset)
-    options = " ".join("--sd auto" if key == "sd" else "--mean auto" for key in unset)
+    options = together(*(Option["sd" if key == "sd" else "mean"]("auto") for key in unset))
     return f"the data are far from the default {defaults}; to test for a change, add {options}"
 
 
@@ -37,7 +39,7 @@ def _far_from_standard(head: Floats, sample: Floats, family: Family, unset: list
 
 
 def _off_throughout(sample: Floats, family: Family) -> bool:
-    """Whether no quarter of the series could have the default mean, and the whole plainly not."""
+    """Tell whether every quarter of the series is far from the default mean."""
     law = family.law
     spoilt = law.mean / law.size if law.curve == BINOMIAL else 0.0
     sd = 1 / math.sqrt(law.size) if law.curve == GAMMA else math.sqrt(law.mean * (1 - spoilt))

@@ -9,6 +9,7 @@ from linearq_cli.model.errors import ObservationError
 from linearq_cli.model.families import MAX_COUNT, Family
 from linearq_cli.model.intervals import DYAPAR, Intervals
 from linearq_cli.model.numbers import spell
+from linearq_cli.model.options import Option
 
 Floats = NDArray[np.float64]
 
@@ -26,7 +27,7 @@ def check_support(y: Floats, family: Family, intervals: Intervals | None, origin
 
     With no `intervals`, any single observation must have a finite likelihood.
     """
-    other = "correct it, or choose another --family"
+    other = f"correct it, or choose another {Option.family}"
     if family.kind != "location" and family.definition.power == 1:
         refuse(y < 0, y, f"is negative, which {family.name} data cannot be; {other}")
     if family.kind == "count":
@@ -49,21 +50,21 @@ def check_support(y: Floats, family: Family, intervals: Intervals | None, origin
         refuse(
             empty,
             y,
-            f"makes the {family.name} statistic infinite; drop the zeros, or set --min-length "
-            "above their longest run",
+            f"makes the {family.name} statistic infinite; drop the zeros, or set "
+            f"{Option.min_length} above their longest run",
         )
 
 
 def sufficient(y: Floats, family: Family, value: float, tiniest: float = 1e-300) -> Floats:
-    """The sufficient statistics, standardised by this `value` of the tested parameter."""
+    """Return the sufficient statistics, standardised by this `value` of the tested parameter."""
     if family.kind == "count":
         return y
     parameters, tested = family.parameters, family.definition.tested
-    fix = f"set --{tested} to suit the data, or rescale them"
+    fix = f"set {Option[tested]} to suit the data, or rescale them"
     with np.errstate(over="ignore", under="ignore"):
         if family.kind == "location":
             values, unit = y - value if value else y, parameters["sd"]
-            fix = "set --mean and --sd to suit the data, or rescale them"
+            fix = f"set {Option.mean} and {Option.sd} to suit the data, or rescale them"
         else:
             values, unit = (y / value) ** family.definition.power, 1.0
             refuse((values < tiniest) & (y != 0), y, "is too close to 0 to compute with; drop it")
@@ -71,3 +72,10 @@ def sufficient(y: Floats, family: Family, value: float, tiniest: float = 1e-300)
     if max(values.max(), -values.min()) > largest:
         refuse(np.abs(values) > largest, y, f"is too large to compute with; {fix}")
     return values
+
+
+def standardise_for_fit(y: Floats, family: Family) -> tuple[Floats, float]:
+    """Check `y` for a fit, and return its sufficient statistics and their unit."""
+    check_support(y, family, None)
+    unit = float(np.abs(y).max()) if family.kind == "scale" else 0.0
+    return sufficient(y, family, unit, tiniest=1e-130), unit

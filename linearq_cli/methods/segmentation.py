@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 
 class Steps(NamedTuple):
-    """Each segment's end (counting observations from 1), level and limits; then the band.
+    """A fit as arrays: each segment's end, level and confidence limits, and then the band.
 
-    FDRSeg has no limits, and its band is NaN.
+    Ends count the observations from 1. FDRSeg has no limits, and its band is NaN.
     """
 
     ends: Index
@@ -42,9 +42,10 @@ class Steps(NamedTuple):
 
 
 class Segment(NamedTuple):
-    """Positions are 1-based and inclusive; the end lies within end_low .. end_high.
+    """One constant piece of a fit, whose end lies within end_low .. end_high.
 
-    FDRSeg has no limits, and with a threshold for each length `threshold` is None.
+    Positions are 1-based and inclusive. FDRSeg has no limits, and with a threshold for each length
+    `threshold` is None.
 
     It unpacks into these six values. The command's other fields, such as `end_label`, are
     attributes too.
@@ -103,23 +104,22 @@ class Segmentation(Sequence[Segment]):
         return np.empty(0, np.int64) if steps.outliers is None else series.rows(steps.outliers)
 
     def records(self) -> list[dict[str, Any]]:
-        """A dict for each segment, with the command's fields."""
+        """Return a dict for each segment, with the command's fields."""
         return [record(part) for part in self.segments]
 
     def plot(self) -> "Figure":
-        """A Matplotlib figure of the data, the fit, its band and the limits of each change."""
+        """Draw a Matplotlib figure of the data, the fit, its band and the limits of each change."""
         return draw_fits([self._panel()])
 
     def data(self) -> tuple[Series, Steps]:
-        """The series, and the fit as arrays over its values."""
+        """Return the series, and the fit as arrays over its values."""
         if self.series is None or self.steps is None:
             raise InputError("this Segmentation holds no data; use one that segment() returned")
         return self.series, self.steps
 
     def _panel(self) -> FitPanel:
         series, steps = self.data()
-        unit = self.family.definition.unit
-        scale = self.family.parameters[unit] if unit else 1.0  # probabilities, as counts
+        scale = self.family.trials
         band = scale * steps.band_low, scale * steps.band_high
         ends = steps.ends, steps.lows, steps.highs
         alpha = getattr(self[0], "alpha", None)
@@ -137,9 +137,10 @@ class Segmentations(Rows[Segment]):
         self.fits = tuple(fits)
 
     def plot(self) -> "Figure":
-        """A Matplotlib figure with a panel for each series."""
+        """Draw a Matplotlib figure with a panel for each series."""
         return draw_fits([fit._panel() for fit in self.fits])
 
 
 def as_input(series: Series, values: Floats) -> Floats:
+    """Lay out a value for each observation as the input was, with NaN where one was dropped."""
     return series.spread(values) if isinstance(series, Vector) else values

@@ -13,15 +13,15 @@ class Clock(Protocol):
     """When or where each row of the input was observed. `places` count those rows from 0."""
 
     def labels(self, places: Index) -> list[Any]:
-        """What results show for these rows."""
+        """Return the labels that results show for these rows."""
 
     def instants(self, places: Index) -> NDArray[Any] | None:
-        """The same as floats or datetime64, for an axis; None unless that reading is certain."""
+        """Return their times as floats or datetime64, for an axis, or None if that is uncertain."""
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Finite values, at least one, in the order of analysis, and the way back to their rows."""
+    """A series holds one or more finite values, in the order of analysis, and knows their rows."""
 
     values: NDArray[np.float64]
     column: str | None = None
@@ -34,18 +34,18 @@ class Series:
     _clock: Clock | None = field(default=None, repr=False)
 
     def rows(self, index: Index) -> Index:
-        """The 1-based data rows of `values[index]`. Rows with a missing value count.
+        """Return the 1-based data rows of `values[index]`. Rows with a missing value count.
 
         After sorting by time they need not rise.
         """
         return row_numbers(self._place(index), self._skipped)
 
     def labels(self, index: Index) -> list[Any] | None:
-        """The time labels of `values[index]`, as text. A date has no zero time."""
+        """Return the time labels of `values[index]`, as text. A date has no zero time."""
         return None if self._clock is None else self._clock.labels(self._place(index))
 
     def instants(self, index: Index) -> NDArray[Any] | None:
-        """The times of `values[index]` as floats or datetime64, where the labels have that form."""
+        """Return the times of `values[index]` as floats or datetime64, if they have that form."""
         return None if self._clock is None else self._clock.instants(self._place(index))
 
     def _place(self, index: Index) -> Index:
@@ -55,4 +55,4 @@ class Series:
 
 def row_numbers(places: Index, skipped: Index) -> Index:
     """Rows count from 1, and leave out the `skipped` places, which hold no observation."""
-    return places + 1 - np.searchsorted(skipped, places)
+    return places + 1 - np.searchsorted(skipped, places) if skipped.size else places + 1

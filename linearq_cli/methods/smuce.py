@@ -1,8 +1,12 @@
-"""SMUCE: the most likely of the step functions with the fewest changes that pass the threshold."""
+"""The fit of SMUCE, by Frick, Munk and Sieling (2014), with its confidence limits and band.
+
+Of the step functions that pass the multiscale test, it takes those with the fewest changes, and
+of those the most likely. Two greedy passes find the number of changes and the limits of each, and
+a dynamic programme then searches between those limits.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -15,49 +19,36 @@ from linearq_cli.kernels.segment.greedy import greedy, obeys, way_of
 from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import Fit, build_fit
 from linearq_cli.kernels.sums import fill_sums
-from linearq_cli.methods.observations import check_support, sufficient
-from linearq_cli.methods.parallel.meanwhile import meanwhile
+from linearq_cli.methods.observations import standardise_for_fit
+from linearq_cli.methods.parallel.precompile import precompiling
 from linearq_cli.methods.search.penalty_table import build_objective
 from linearq_cli.methods.segmentation import Steps
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener
-from linearq_cli.model.penalties import Penalty
 from linearq_cli.model.setting import Setting
 
 _NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
 _ATTEMPTS = 3  # at the shortcut of `solve`, before it is dropped everywhere
 
 
-def prepare(y: Floats, setting: Setting) -> tuple[Floats, float]:
-    """Check `y`; return its sufficient statistics and the value that they are standardised by."""
-    family = setting.family
-    setting.check(y.size)
-    check_support(y, family, None)
-    unit = float(np.abs(y).max()) if family.kind == "scale" else 0.0
-    return sufficient(y, family, unit, tiniest=1e-130), unit
-
-
 @contextmanager
 def showing_progress(n: int, passes: int) -> Iterator[Ints]:
-    """A counter for kernels to raise, which ends at `passes` times n."""
+    """Show the progress of a counter that kernels raise, and that ends at `passes` times n."""
     progress, line = np.zeros(1, np.int64), f"segmenting {n:,} observations"
     with listener().following(lambda: (progress[0] / (passes * n), [line])):
         yield progress
 
 
 def fit_steps(y: Floats, setting: Setting, threshold: float) -> Steps:
-    with showing_progress(y.size, passes=2) as progress:
-        return _fit(y, setting, threshold, progress)
-
-
-def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps:
+    """Fit `y` under a setting with a known sd and a single threshold."""
     n, family = y.size, setting.family
-    values, unit = prepare(y, setting)
+    values, unit = standardise_for_fit(y, family)
     sweep = build_sweep(build_objective(setting, n), threshold, n)
-    with meanwhile(partial(_rehearse_solving, sweep.by_blocks)):
-        sweep, limits = _limits(sweep, values, progress)
-    ends, means = _most_likely(sweep, limits, progress)
+    with showing_progress(n, passes=2) as progress:
+        with precompiling(partial(_precompile_solver, sweep.by_blocks)):
+            sweep, limits = _limits(sweep, values, progress)
+        ends, means = _most_likely(sweep, limits, progress)
     del sweep
     low, high = (_parameter(side, family, unit) for side in band_of(limits))
     levels = _parameter(means, family, unit)
@@ -65,7 +56,7 @@ def _fit(y: Floats, setting: Setting, threshold: float, progress: Ints) -> Steps
 
 
 def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits]:
-    """The greedy passes from the right and from the left, and the sweep of the second."""
+    """Find the limits by greedy passes from the right and the left. Return the last sweep too."""
     n, objective = values.size, sweep.objective
     mirrored, forward = np.empty(2 * (n + 1)), np.empty(2 * (n + 1 + WIDTH))
     cuts = np.zeros(n + 1, np.int64)
@@ -86,7 +77,7 @@ def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits
 
 
 def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Floats]:
-    """The ends, starting with 0, and the means."""
+    """Return the ends of the most likely fit within the limits, starting with 0, and its means."""
     widths = limits.highs - limits.lows
     fit = build_fit(int(widths.sum()) + widths.size, int(widths.max()))
     cheap = np.append(0, widths[:-1]) if sweep.by_blocks else widths
@@ -116,14 +107,9 @@ def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Int
     return trace_back(fit, limits)
 
 
-def rehearse_fit(setting: Setting) -> None:
-    """Compile what a fit in this setting needs."""
-    fit_steps(np.ones(setting.intervals.shortest), replace(setting, penalty=Penalty("none")), 1.0)
-
-
-def _rehearse_solving(by_blocks: bool) -> None:
+def _precompile_solver(by_blocks: bool) -> None:
     """Compile the dynamic programme alone, by solving no segment."""
-    sweep, none = build_sweep(build_objective(Setting.parse(), 1), 0.0, 1), np.zeros(0, np.int64)
+    sweep, none = build_sweep(build_objective(Setting(), 1), 0.0, 1), np.zeros(0, np.int64)
     start = sweep, build_fit(1, 0), Limits(none, none, none, np.zeros(0), np.zeros(0)), none, 0
     if by_blocks:
         solve_gaussian(*start, none)
@@ -132,7 +118,7 @@ def _rehearse_solving(by_blocks: bool) -> None:
 
 
 def trace_back(fit: Fit, limits: Limits) -> Ints:
-    """The best fit's ends, starting with 0."""
+    """Return the best fit's ends, starting with 0."""
     ends, start_at = [int(limits.highs[-1])], fit.starts.item
     for shift in limits.shifts[:0:-1].tolist():
         ends.append(start_at(ends[-1] + shift))
@@ -140,7 +126,7 @@ def trace_back(fit: Fit, limits: Limits) -> Ints:
 
 
 def band_of(limits: Limits) -> Iterator[Floats]:
-    """The least and the greatest mean that some fit can take at each observation.
+    """Yield the least and then the greatest mean that some fit can take at each observation.
 
     An observation that every fit puts in one segment gets the range allowed by all such
     observations. One within the limits of an end can join the segment on either side.
@@ -148,21 +134,21 @@ def band_of(limits: Limits) -> Iterator[Floats]:
     lows, highs, shifts, forward, mirrored = limits
     places = np.arange(highs[-1] + shifts[-1] + 1)
     ends = places - np.repeat(shifts, highs - lows + 1)
-    doubtful = np.delete(places, lows + shifts)
+    uncertain = np.delete(places, lows + shifts)
     for side, sign in (LOWER, 1), (UPPER, -1):
         left, right = forward[side::2], mirrored[side::2][::-1]
         band = np.repeat(sign * left[(lows + shifts)[1:]], np.diff(highs))
-        rows = ends[doubtful] - 1
-        band[rows] = sign * np.minimum(left[doubtful], right[rows])
+        rows = ends[uncertain] - 1
+        band[rows] = sign * np.minimum(left[uncertain], right[rows])
         yield band
 
 
 def _parameter(means: Floats, family: Family, unit: float) -> Floats:
-    """From the mean of the sufficient statistic to the tested parameter."""
+    """Convert means of the sufficient statistic to values of the tested parameter."""
     definition = family.definition
     if family.kind == "location":
         return np.add(means, 0.0, out=means)  # no negative zero
     means = np.maximum(means, 0.0) + 0.0
     if family.kind == "scale":
         return unit * means ** (1 / definition.power)
-    return np.minimum(means / family.parameters[definition.unit], 1.0) if definition.unit else means
+    return np.minimum(means / family.trials, 1.0) if definition.unit else means

@@ -16,13 +16,14 @@ from linearq_cli.methods.observations import Floats, refuse
 from linearq_cli.methods.series import Index, Series
 from linearq_cli.model.errors import InputError, ObservationError
 from linearq_cli.model.listener import warn
+from linearq_cli.model.options import Option
 
 
 class Vector(Series):
     """A series that was handed over in memory. Its rows are the positions in that object."""
 
     def spread(self, values: Floats) -> Floats:
-        """One value for each observation, laid out as the input was: NaN where it had none."""
+        """Lay out one value for each observation as the input was, with NaN where it had none."""
         if self._places is None:
             return values
         whole = np.full(self.row_count, np.nan)
@@ -49,17 +50,17 @@ class _PandasClock:
 
 def as_series(y: Any, missing: str) -> Series:
     if missing not in ("drop", "error"):
-        raise InputError(f"--missing must be drop or error, not {missing!r}")
+        raise InputError(f"{Option.missing} must be drop or error, not {missing!r}")
     if isinstance(y, Series):
         return y
     values, places = _floats(y), None
     count = values.size
     masked = np.ravel(y.mask) if isinstance(y, np.ndarray) and hasattr(y, "mask") else np.False_
     if masked.any() or not np.isfinite(values).all():
-        absent, way_out = np.isnan(values) | masked, "--missing drop skips such values"
+        absent, remedy = np.isnan(values) | masked, f"{Option.missing('drop')} skips such values"
         if missing == "error":
-            refuse(masked, values, f"is masked; {way_out}")
-            refuse(absent, values, f"is not a number; {way_out}")
+            refuse(masked, values, f"is masked; {remedy}")
+            refuse(absent, values, f"is not a number; {remedy}")
         refuse(np.isinf(values) & ~absent, values, "is not a finite number; drop or correct it")
         places = np.flatnonzero(~absent)
         if not places.size:
@@ -73,7 +74,7 @@ def as_series(y: Any, missing: str) -> Series:
 
 
 def _floats(y: Any) -> Floats:
-    """A non-empty vector of doubles, with NaN for a null."""
+    """Convert to a non-empty vector of doubles, with NaN for a null."""
     if isinstance(y, PathLike) or (isinstance(y, str) and not y.replace(".", "").isdigit()):
         raise InputError(f"the series must hold numbers; for a file, pass read({str(y)[:80]!r})")
     try:
@@ -104,7 +105,7 @@ def _name(y: Any) -> str | None:
 
 
 def _clock(y: Any, count: int) -> _PandasClock | None:
-    """The index of a pandas object, unless it is the default one, which only counts from 0."""
+    """Return the index of a pandas object, unless it is the default, which only counts from 0."""
     if not hasattr(y, "iloc") or len(index := y.index) != count:
         return None
     default = (getattr(index, "start", None), getattr(index, "step", None)) == (0, 1)
@@ -119,6 +120,6 @@ def naming_rows(series: Series) -> Iterator[None]:
     except ObservationError as error:
         row = int(series.rows(np.array([error.index]))[0])
         if isinstance(series, Vector):
-            raise ObservationError(row - 1, error.problem) from None
+            raise ObservationError(row - 1, error.marked_problem) from None
         column = repr((series.column or "")[:40])
-        raise InputError(f"row {row} of column {column}: {error.problem}") from None
+        raise InputError(f"row {row} of column {column}: {error.marked_problem}") from None

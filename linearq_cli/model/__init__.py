@@ -1,1 +1,1 @@
-"""Families, penalties, interval systems and errors: plain values that import no heavy library."""
+"""Plain values that import no heavy library: settings and their parts, rows, and messages."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_positive, parse_real, parse_whole, spell
+from linearq_cli.model.options import Option
 
 NORMAL, POISSON, BINOMIAL, NEGBIN, GAMMA = range(5)
 MAX_COUNT = 2**53
@@ -22,6 +23,8 @@ class Law(NamedTuple):
 
 @dataclass(frozen=True)
 class Definition:
+    """What is fixed about a family: its parameters, the one that is tested, and its curve."""
+
     defaults: Mapping[str, float | None]  # None: the user must give it
     tested: str
     # "location" and "scale" data are standardised by the tested parameter. Counts are not,
@@ -70,15 +73,15 @@ class Family:
         name, *fields = (part.strip() for part in str(spec).lower().split(":"))
         if name not in DEFINITIONS:
             raise InputError(
-                f"--family {name!r} is unknown; choose from {', '.join(DEFINITIONS)}, "
+                f"{Option.family.quoted(name)} is unknown; choose from {', '.join(DEFINITIONS)}, "
                 "with parameters after colons, as in binomial:size=10:prob=0.3"
             )
-        family = cls(name)
+        family = _AT_DEFAULTS[name]
         for field in fields:
             key, equals, value = (part.strip() for part in field.partition("="))
             if not equals or family.has(key):
-                raise InputError(f"--family {spec}: give each parameter once, as name=value")
-            family = family.replace(key, value, f"{key} in --family {name}")
+                raise InputError(f"{Option.family(spec)}: give each parameter once, as name=value")
+            family = family.replace(key, value, f"{key} in {Option.family(name)}")
         return family
 
     @property
@@ -93,6 +96,7 @@ class Family:
         return key in dict(self.given)
 
     def require(self, key: str, option: str) -> None:
+        """Refuse an option that sets a parameter which this family does not have."""
         if key not in self.definition.defaults:
             raise InputError(
                 f"{option}: {self.name} has no parameter {key!r}; "
@@ -100,7 +104,7 @@ class Family:
             )
 
     def replace(self, key: str, value: object, option: str) -> "Family":
-        """This family with one parameter set. `option` names it in an error."""
+        """Return this family with one parameter set. `option` names the value in an error."""
         self.require(key, option)
         signed = key == "mean" and self.kind == "location"
         if signed:
@@ -116,39 +120,47 @@ class Family:
             raise InputError(f"{option} must lie between {1 / most:g} and {most:g}, not {value}")
         return Family(self.name, tuple(sorted({**dict(self.given), key: number}.items())))
 
-    @property
-    def parameters(self) -> dict[str, float]:
-        """Every parameter, defaults included."""
+    def check_complete(self) -> None:
+        """Refuse a family that lacks a parameter for which there is no default."""
+        _ = self.parameters
+
+    @cached_property
+    def parameters(self) -> Mapping[str, float]:
+        """The value of every parameter, defaults included."""
         values = {**self.definition.defaults, **dict(self.given)}
-        missing = [key for key, value in values.items() if value is None]
-        if missing:
+        if missing := [key for key, value in values.items() if value is None]:
             example = "".join(f":{key}={spell(values[key] or 2)}" for key in values)
             raise InputError(
-                f"--family {self.name} needs {' and '.join(missing)}, as in {self.name}{example}"
+                f"{Option.family(self.name)} needs {' and '.join(missing)}, as in "
+                f"{self.name}{example}"
             )
         return {key: float(value) for key, value in values.items() if value is not None}
 
     @cached_property
     def law(self) -> Law:
-        curve, mean, size = self.definition.law(self.parameters)
-        return Law(curve, float(mean), float(size))
+        return self.law_at(self.tested_value)
 
     @property
     def tested_value(self) -> float:
         return self.parameters[self.definition.tested]
 
+    @property
+    def trials(self) -> float:
+        """The factor from the tested parameter to the data's unit: a binomial's size, or else 1."""
+        return self.parameters[unit] if (unit := self.definition.unit) else 1.0
+
     def law_at(self, value: float) -> Law:
-        """The law where the tested parameter is `value`, which may lie on the edge of its range."""
-        given = {**dict(self.given), self.definition.tested: value}
-        return Family(self.name, tuple(given.items())).law
+        """Return the law at a value of the tested parameter, even one on the edge of its range."""
+        curve, mean, size = self.definition.law({**self.parameters, self.definition.tested: value})
+        return Law(curve, float(mean), float(size))
 
     def with_stand_in(self) -> "Family":
-        """For when the data decide the tested parameter: some valid value takes its place."""
+        """Give the tested parameter some valid value, for when the data will decide it."""
         return self.replace(self.definition.tested, 0.5, self.definition.tested)
 
     def null(self) -> "Family":
-        """The canonical form: just the parameters that the null distribution depends on."""
-        keep = self.parameters
+        """Keep just the parameters that the null distribution of the statistic depends on."""
+        keep = dict(self.parameters)
         if self.kind == "location":
             keep = {}
         elif self.kind == "scale":
@@ -159,3 +171,7 @@ class Family:
         given = dict(self.given)
         keys = [key for key in self.definition.defaults if key in given]
         return self.name + "".join(f":{key}={spell(given[key])}" for key in keys)
+
+
+_AT_DEFAULTS = {name: Family(name) for name in DEFINITIONS}  # shared, with what they have cached
+GAUSS = _AT_DEFAULTS["gauss"]

@@ -1,11 +1,12 @@
-"""Numbers, lists and ranges as options spell them."""
+"""Reading the numbers, names, lists and ranges that options hold, and writing numbers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
 
 DEFAULT_ALPHAS = (0.1, 0.05, 0.01)
 DEFAULT_REPS = 5000  # the paper's
@@ -30,8 +31,17 @@ def split_list(given: Any, option: str) -> list[Any]:
     return parts
 
 
+def parse_choice(value: object, option: Option, choices: Collection[str], hint: str = "") -> str:
+    """Read one of a few names, in any case. `hint` ends the message that refuses another."""
+    if (name := str(value).strip().lower()) in choices:
+        return name
+    *others, last = choices
+    listed = f"{', '.join(others)} or {last}"
+    raise InputError(f"{option.quoted(value)} is unknown; choose {listed}{hint}")
+
+
 def parse_real(value: object, option: str) -> float:
-    """A finite number."""
+    """Read a finite number. `option` names it in an error."""
     try:
         number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
@@ -42,7 +52,7 @@ def parse_real(value: object, option: str) -> float:
 
 
 def parse_reals(given: Any, option: str) -> Any:
-    """An array of finite numbers, from one or from a list."""
+    """Read one finite number, or a list of them, as an array."""
     import numpy as np
 
     ready = isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind == "f"
@@ -59,7 +69,7 @@ def parse_positive(value: object, option: str) -> float:
 
 
 def parse_whole(value: object, option: str, low: int = 1, high: int = MAX_N) -> int:
-    """A whole number in [low, high], written like 1000, 1e6 or 1_000."""
+    """Read a whole number in [low, high], written like 1000, 1e6 or 1_000."""
     try:
         number = Decimal(str(value))
     except InvalidOperation:
@@ -70,37 +80,39 @@ def parse_whole(value: object, option: str, low: int = 1, high: int = MAX_N) -> 
 
 
 def parse_seed(value: object) -> int:
-    return parse_whole(0 if value is None else value, "--seed", 0, 2**63 - 1)
+    return parse_whole(0 if value is None else value, Option.seed, 0, 2**63 - 1)
 
 
-def parse_reps(value: object, option: str = "--reps") -> int:
+def parse_reps(value: object, option: str = Option.reps) -> int:
     return parse_whole(DEFAULT_REPS if value is None else value, option, 1, MAX_REPS)
 
 
 def parse_alpha(value: object) -> float:
-    alpha = parse_real(value, "--alpha")
+    alpha = parse_real(value, Option.alpha)
     if not 0 < alpha < 1:
-        raise InputError(f"--alpha must lie strictly between 0 and 1 (5% is 0.05), not {value}")
+        raise InputError(
+            f"{Option.alpha} must lie strictly between 0 and 1 (5% is 0.05), not {value}"
+        )
     return alpha
 
 
 def parse_alphas(items: object) -> list[float]:
-    return list(dict.fromkeys(parse_alpha(part) for part in split_list(items, "--alpha")))
+    return list(dict.fromkeys(parse_alpha(part) for part in split_list(items, Option.alpha)))
 
 
 def parse_sizes(items: object) -> list[int]:
-    """Sorted, distinct sizes from numbers, FIRST:LAST:STEP and FIRST:LAST:xFACTOR."""
-    parts = [str(part) for part in split_list(items, "--n")]
+    """Read numbers, FIRST:LAST:STEP and FIRST:LAST:xFACTOR, as sorted and distinct sizes."""
+    parts = [str(part) for part in split_list(items, Option.n)]
     if any(part.startswith("0") and part.isdigit() and len(part) == 3 for part in parts[1:]):
-        raise InputError("--n reads commas as list separators; write 1000, 1e3 or 1_000")
+        raise InputError(f"{Option.n} reads commas as list separators; write 1000, 1e3 or 1_000")
     sizes: set[int] = set()
     for part in parts:
         for count, size in enumerate(_expand(part)):
             sizes.add(size)
             if max(count + 1, len(sizes)) > MAX_SIZES:
                 raise InputError(
-                    f"--n {part} makes more than {MAX_SIZES:,} sizes; take a larger step, "
-                    "or a geometric range such as 1e2:1e6:x2"
+                    f"{Option.n(part)} makes more than {MAX_SIZES:,} sizes; take a larger step, or "
+                    "a geometric range such as 1e2:1e6:x2"
                 )
     return sorted(sizes)
 
@@ -108,23 +120,23 @@ def parse_sizes(items: object) -> list[int]:
 def _expand(part: str) -> Iterable[int]:
     fields = part.split(":")
     if len(fields) == 1:
-        return [parse_whole(part, "--n")]
+        return [parse_whole(part, Option.n)]
     if len(fields) != 3:
-        raise InputError(f"--n {part}: write a range as 100:1000:100 or 1e2:1e6:x10")
-    first, last = (parse_whole(field, "--n") for field in fields[:2])
+        raise InputError(f"{Option.n(part)}: write a range as 100:1000:100 or 1e2:1e6:x10")
+    first, last = (parse_whole(field, Option.n) for field in fields[:2])
     if first > last:
-        raise InputError(f"--n {part} runs backwards; put the smaller size first")
+        raise InputError(f"{Option.n(part)} runs backwards; put the smaller size first")
     if not fields[2].lower().startswith("x"):
-        return range(first, last + 1, parse_whole(fields[2], "the step of --n"))
-    factor = parse_real(fields[2][1:], "the factor of --n")
+        return range(first, last + 1, parse_whole(fields[2], f"the step of {Option.n}"))
+    factor = parse_real(fields[2][1:], f"the factor of {Option.n}")
     if factor <= 1:
-        raise InputError(f"--n {part}: the factor must be greater than 1")
+        raise InputError(f"{Option.n(part)}: the factor must be greater than 1")
     steps = int(math.log((last + 0.499) / first) / math.log(factor))
     return (round(first * factor**step) for step in range(steps + 1))
 
 
 def spell(number: float) -> str:
-    """The shortest text that reads back as this number, without a trailing `.0`."""
+    """Write the shortest text that reads back as this number, without a trailing `.0`."""
     return repr(float(number) + 0.0).removesuffix(".0")
 
 

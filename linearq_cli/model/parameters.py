@@ -1,8 +1,9 @@
-"""--mean and --sd: a number sets that parameter of the family, and `auto` asks for an estimate."""
+"""Reading `--mean` and `--sd`: a number sets that parameter, and `auto` asks for an estimate."""
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.numbers import split_list
+from linearq_cli.model.options import Option
 
 
 def apply_options(family: Family, mean: object, sd: object) -> tuple[Family, frozenset[str]]:
@@ -12,10 +13,10 @@ def apply_options(family: Family, mean: object, sd: object) -> tuple[Family, fro
 
 
 def apply_option(family: Family, key: str, value: object) -> tuple[Family, frozenset[str]]:
-    """The family with the option applied, and the parameters that are left to estimate."""
+    """Return the family with the option applied, and the parameters that are left to estimate."""
     if value is None:
         return family, frozenset()
-    option = f"--{key}"
+    option = Option[key]
     if str(value).strip().lower() != "auto":
         changed = family.replace(key, value, option)
         if changed == family or not family.has(key):
@@ -26,17 +27,22 @@ def apply_option(family: Family, key: str, value: object) -> tuple[Family, froze
         family.require(key, option)
         if not family.has(key):
             return family, frozenset([key])
-    raise InputError(f"{option} {value} contradicts --family {family}; give the {key} only once")
+    raise InputError(
+        f"{option(value)} contradicts {Option.family(family)}; give the {key} only once"
+    )
 
 
 def parse_estimate(family: Family, given: object) -> frozenset[str]:
-    """--estimate: the parameters that `auto` would estimate."""
-    names = [] if given is None or given == () or given == [] else split_list(given, "--estimate")
+    """Read `--estimate`, which names the parameters that `auto` would estimate from data."""
+    absent = given is None or given in ((), [])
+    names = [] if absent else split_list(given, Option.estimate)
     estimated, definition = set(), family.definition
     for name in {str(name).lower() for name in names} - {"none"}:
         key = definition.tested if name == "mean" and definition.unit else name
         if key != definition.tested and (key, family.kind) != ("sd", "location"):
             choices = "mean, sd or both" if family.kind == "location" else definition.tested
-            raise InputError(f"--estimate {name!r} does not suit {family.name}; choose {choices}")
+            raise InputError(
+                f"{Option.estimate.quoted(name)} does not suit {family.name}; choose {choices}"
+            )
         estimated.add(key)
     return frozenset(estimated)

@@ -1,4 +1,4 @@
-"""Scale penalties: stepR's three, a user's own function, and a threshold for each length."""
+"""The scale penalties: the three of stepR (Pein, Hotz and Sieling), a user's function, or none."""
 
 import math
 import os
@@ -10,9 +10,11 @@ from typing import Any
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_positive, split_list
+from linearq_cli.model.options import Option
 
-SQRT, LOG, NONE, CUSTOM, WEIGHTS = range(5)
-FORMS = {"sqrt": SQRT, "log": LOG, "none": NONE, "weights": WEIGHTS}
+SQRT, LOG, NONE, CUSTOM = range(4)
+# "weights" leaves the likelihood ratios as they are, and gives each length its own threshold.
+FORMS = {"sqrt": SQRT, "log": LOG, "none": NONE, "weights": NONE}
 
 PenaltyFunction = Callable[[Any, int], Any]
 
@@ -37,7 +39,8 @@ class Penalty:
         module, _, function = name.partition(":")
         if not all(part.isidentifier() for part in [*module.split("."), function]):
             raise InputError(
-                f"--penalty {name!r} is unknown; choose sqrt, log, none, weights or module:function"
+                f"{Option.penalty.quoted(name)} is unknown; choose sqrt, log, none, weights or "
+                "module:function"
             )
         return cls(name)
 
@@ -45,21 +48,31 @@ class Penalty:
     def form(self) -> int:
         return FORMS.get(self.name, CUSTOM)
 
+    @property
+    def takes_weights(self) -> bool:
+        return self.name == "weights"
+
     def weighted(self, given: object) -> "Penalty":
-        if self.form != WEIGHTS:
+        """Return this penalty with the user's weights, scaled to sum to 1."""
+        if not self.takes_weights:
             raise InputError(
-                f"--weights goes with --penalty weights, not {self.name}; leave out one of them"
+                f"{Option.weights} goes with {Option.penalty('weights')}, not {self.name}; leave "
+                "out one of them"
             )
-        weights = [parse_positive(w, "each of --weights") for w in split_list(given, "--weights")]
+        parts = split_list(given, Option.weights)
+        weights = [parse_positive(part, f"each of {Option.weights}") for part in parts]
         weights = [weight / max(weights) for weight in weights]
         if min(weights) < 1e-100:
-            raise InputError("--weights are too unequal; leave out lengths with --min-length")
+            raise InputError(
+                f"{Option.weights} are too unequal; leave out lengths with {Option.min_length}"
+            )
         return replace(self, weights=tuple(weight / math.fsum(weights) for weight in weights))
 
-    def fields(self) -> dict[str, object]:
-        """The output field, which only appears when the weights differ."""
+    @property
+    def shares(self) -> str:
+        """The weights as the output field `weights` lists them."""
         shares = [f"{weight:.12g}" for weight in self.weights]
-        return {"weights": ",".join(shares)} if len(set(shares)) > 1 else {}
+        return ",".join(shares) if len(set(shares)) > 1 else "equal"
 
     def load(self) -> PenaltyFunction:
         """Import the user's function, from Python's path or else the current folder."""
@@ -71,8 +84,11 @@ class Penalty:
             return getattr(import_module(module), name)
         except (Exception, SystemExit) as error:
             raise InputError(
-                f"--penalty {self.name} cannot be loaded ({type(error).__name__}: {error}); "
+                f"{Option.penalty(self.name)} cannot be loaded ({type(error).__name__}: {error}); "
                 f"define {name}(length, n) in {module}.py, in this folder or on PYTHONPATH"
             ) from error
         finally:
             sys.path.remove(os.curdir)
+
+
+SQRT_PENALTY = Penalty("sqrt")

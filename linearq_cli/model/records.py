@@ -10,7 +10,7 @@ R = TypeVar("R", bound=tuple[Any, ...])
 
 
 def widened(row: R, more: Mapping[str, object]) -> R:
-    """An instance of the class of `row` with more fields after its own."""
+    """Return a row of the same class as `row`, with more fields after those that it has."""
     if not more:
         return row
     names = getattr(row, "_fields", ()) + tuple(more)
@@ -32,10 +32,10 @@ def _wide_class(base: type, names: tuple[str, ...]) -> type:
 
 
 def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]]) -> list[R]:
-    """Rows with more attributes, which unpack and compare as they did. They may share a dict,
-    and all have the same keys.
+    """Give rows more attributes, while they unpack and compare as they did.
 
-    Each is a dataclass of all the fields as well, which is how pandas comes to see them.
+    The dicts in `mores` all have the same keys, and rows may share one. Each row is a dataclass of
+    all the fields as well, which is how pandas comes to see them.
     """
     made: list[R] = []
     for values, more in zip(rows, mores, strict=False):
@@ -67,7 +67,7 @@ def _annotated_class(base: Any, names: tuple[str, ...]) -> type:
 
 
 def record(row: Any) -> dict[str, Any]:
-    """All the fields of a row, in the order that the command prints them."""
+    """Return all the fields of a row, in the order that the command prints them."""
     return {**row._asdict(), **getattr(row, "__dict__", {})}
 
 
@@ -105,5 +105,5 @@ class Rows(Sequence[R], Generic[R]):
         return f"{type(self).__name__}({list(self._rows)})"
 
     def records(self) -> list[dict[str, Any]]:
-        """A dict for each row, with the command's fields."""
+        """Return a dict for each row, with the command's fields."""
         return [record(row) for row in self._rows]

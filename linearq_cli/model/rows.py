@@ -1,22 +1,19 @@
-"""One simulated quantile: what `simulate` prints and a table stores."""
+"""One simulated quantile, as `simulate` prints it and a table stores it."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
+from linearq_cli.model.null_key import OPTIONAL, NullKey, RowKey
 from linearq_cli.model.records import widened
-from linearq_cli.model.setting import Setting
-
-# n, family, penalty, interval system, least length, greatest length (0: none), alpha; then a
-# (name, value) for each optional field that is not at its default.
-RowKey = tuple[Any, ...]
-
-# Fields that a row has only where an option was used, and what their absence means.
-OPTIONAL: dict[str, Any] = {"noise": "independent", "estimate": "none", "sampling": "plain"}
-OPTIONAL |= {"weights": "equal", "length": None}
+from linearq_cli.model.scales import LINEAR, LOGARITHMIC, Scale
 
 
 class Row(NamedTuple):
-    """An optional field, such as `noise`, follows these where it is not at its default."""
+    """A quantile with its 95% Monte Carlo interval, and the setting that it belongs to.
+
+    An optional field, such as `noise`, follows these where it is not at its default.
+    """
 
     quantile: float
     n: int
@@ -38,39 +35,45 @@ class Row(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The optional fields that are not at their defaults."""
+        """The row's optional fields that are not at their defaults."""
         extra = zip(self._fields[_WIDTH:], self[_WIDTH:], strict=True)
         return {name: value for name, value in extra if name in OPTIONAL}
 
     @property
+    def distribution(self) -> tuple[NullKey, int | None]:
+        """The null distribution of which this is a quantile, and the length that it is for."""
+        names = self.family, self.penalty, self.intervals, self.min_length, self.max_length
+        return _distribution(names, self._fields[_WIDTH:], self[_WIDTH:])
+
+    @property
     def key(self) -> RowKey:
-        """What a table has one row for, in the order that it sorts by."""
-        limits = self.min_length, self.max_length or 0
-        return (
-            self.n,
-            self.family,
-            self.penalty,
-            self.intervals,
-            *limits,
-            self.alpha,
-            *self.options.items(),
-        )
+        """A table has one row for each key, and is sorted by them."""
+        null, length = self.distribution
+        return null.row_key(self.n, self.alpha, length)
+
+    @property
+    def scale(self) -> Scale:
+        """The thresholds of H-SMUCE's lengths span many powers of ten, and all others do not."""
+        return LOGARITHMIC if self.noise == "unequal" and self.length else LINEAR
 
     def within(self, precision: float) -> bool:
-        """Relative, under unequal variances, whose thresholds span many powers of ten."""
-        reach = precision * (abs(self.quantile) if self.noise == "unequal" and self.length else 1)
+        """Tell whether the interval is this precise, which on a logarithmic scale is relative."""
+        reach = precision * self.scale.unit(self.quantile)
         return self.quantile - self.ci_low <= reach and self.ci_high - self.quantile <= reach
 
 
 _WIDTH = len(Row._fields)
 
 
-def row_key(n: int, null: Setting, alpha: float, length: int | None = None) -> RowKey:
-    limits = null.intervals.min_length, null.intervals.max_length or 0
-    names = str(null.family), null.penalty.name, null.intervals.name
-    return n, *names, *limits, alpha, *null.options().items(), *[("length", length)] * bool(length)
+@lru_cache(maxsize=1024)  # the thousands of rows in a table belong to a few nulls
+def _distribution(
+    names: tuple[str, str, str, int, int | None], fields: tuple[str, ...], values: tuple[Any, ...]
+) -> tuple[NullKey, int | None]:
+    options = {name: value for name, value in zip(fields, values, strict=True) if name in OPTIONAL}
+    length = options.pop("length", None)
+    return NullKey(*names, tuple(options.items())), length
 
 
 def with_options(row: Row, options: Mapping[str, Any]) -> Row:
-    """Those at their defaults are left out."""
+    """Add optional fields to a row, leaving out those that are at their defaults."""
     return widened(row, {name: value for name, value in options.items() if value != OPTIONAL[name]})

@@ -48,8 +48,7 @@ def _draw_line(axes: Any, rows: Sequence[Row], along: str, colour: str, label: s
 
 
 def _frame(axes: Any, row: Row, along: str, title: str) -> None:
-    scale = "log" if row.noise == "unequal" and row.length else "linear"
-    axes.set(xscale="log", yscale=scale, xlabel=along, ylabel="quantile", title=title)
+    axes.set(xscale="log", yscale=row.scale.name, xlabel=along, ylabel="quantile", title=title)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from linearq_cli.methods.registry import parse_model, parse_null
 from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import is_list, parse_alphas, parse_whole
-from linearq_cli.model.python_door import public
+from linearq_cli.model.options import Option
+from linearq_cli.model.python_api import public
 from linearq_cli.model.records import Rows
-from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
+from linearq_cli.model.setting import INTERVALS, PENALTY
 from linearq_cli.workflows.read import FileName, as_path
 from linearq_cli.workflows.tables.query import Answer, Quantiles, TableMiss
 
@@ -48,14 +50,16 @@ def lookup(
     >>> round(answer.quantile, 2), answer.source
     (1.73, 'interpolated')
     """
-    size, alphas = parse_whole(n, "--n"), parse_alphas(alpha)
-    setting = Setting.parse(
-        family, penalty, intervals, min_length, max_length, None, noise, weights
-    )
-    quantiles = Quantiles(as_path(table, "--table"), setting.simulated(estimate))
-    answers = [own for level in alphas for own in quantiles.answers(size, level, alphas)]
+    size, alphas = parse_whole(n, Option.n), parse_alphas(alpha)
+    model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
+    quantiles = Quantiles(as_path(table, Option.table), parse_null(model, estimate)[0])
+    answers = [answer for level in alphas for answer in quantiles.answers(size, level, alphas)]
     for caution in dict.fromkeys(answer.caution for answer in answers if answer.caution):
         warn(caution)
-    if len(answers) == 1 and not is_list(alpha) and not setting.by_length:
-        return answers[0]
+    if len(alphas) == 1 and not is_list(alpha):
+        return model.threshold_kind.result(answers, _as_rows)
+    return _as_rows(answers)
+
+
+def _as_rows(answers: list[Answer]) -> Rows[Any]:
     return Rows(row for answer in answers for row in answer)

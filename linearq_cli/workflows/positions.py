@@ -1,4 +1,4 @@
-"""From positions among the observations to the input's rows and labels."""
+"""Translating positions among the observations into the input's rows and labels."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linearq_cli.methods.noise.learning import Learnt
 from linearq_cli.methods.series import Series
 
 MAX_LISTED = 1000
@@ -15,27 +14,23 @@ MAX_LISTED = 1000
 def locate(
     series: Series, positions: Mapping[str, ArrayLike]
 ) -> tuple[dict[str, list[int]], dict[str, list[Any]]]:
-    """For each named list of 1-based positions: its rows, and its labels as `name_label`."""
+    """Return the rows of each named list of 1-based positions, and its labels as `name_label`."""
     rows, labels = {}, {}
-    for name, own in positions.items():
-        index = np.array(own, np.int64) - 1
+    for name, places in positions.items():
+        index = np.array(places, np.int64) - 1
         rows[name] = series.rows(index).tolist()
         if (found := series.labels(index)) is not None:
             labels[f"{name}_label"] = found
     return rows, labels
 
 
-def learnt_fields(learnt: Learnt) -> dict[str, object]:
-    return {"noise": "auto", "phi": learnt.cover.phi}
-
-
 def outlier_fields(rows: Sequence[int]) -> dict[str, object]:
-    """Text, so that every format can hold it in one cell."""
+    """List the outliers' rows as text, so that every format can hold them in one cell."""
     listed = " ".join(map(str, sorted(rows)[:MAX_LISTED])) + " ..." * (len(rows) > MAX_LISTED)
     return {"n_outliers": len(rows), "outliers": listed}
 
 
 def origin(series: Series) -> dict[str, object]:
-    """The fields that say which series a row is about."""
+    """Return the fields that say which series a row is about."""
     group = {} if series.group is None else {"group": series.group}
     return {**group, "column": series.column}

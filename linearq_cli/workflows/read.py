@@ -1,4 +1,4 @@
-"""The series that `stat` and `segment` work on."""
+"""`read`: the series that `stat` and `segment` work on."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ from linearq_cli.methods.vectors import as_series
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import is_list
-from linearq_cli.model.python_door import public
+from linearq_cli.model.python_api import public
 
 if TYPE_CHECKING:
     from linearq_cli.files.series import ReadOptions
@@ -37,7 +37,7 @@ class Dataset(Sequence[Series]):
 
     @property
     def single(self) -> bool:
-        """Whether the options leave room for only one series."""
+        """This is true if the options leave room for only one series."""
         return self._options.by is None and len(self._options.columns) <= 1
 
     @overload
@@ -92,23 +92,35 @@ def read(
     >>> flow.values.size, flow.time_column, flow.labels([0, 99])
     (100, 'year', ['1871', '1970'])
     """
-    dataset = unread(**locals())
-    len(dataset)
+    from linearq_cli.files.series import ReadOptions
+
+    if not any(hasattr(file, name) for name in ("read", "columns")):
+        file = as_path(file, "the file")
+    options = ReadOptions(
+        column=_texts(column),
+        by=_text(by),
+        time=_text(time),
+        sort=False if sort is None else sort,
+        na=_texts(na),
+        missing="drop" if missing is None else missing,
+        skip=0 if skip is None else skip,
+        sheet=_text(sheet),
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+    )
+    dataset = Dataset(file, options)
+    len(dataset)  # reads the input now, so that its errors are raised here
     return dataset
 
 
-def unread(file: Any, **options: Any) -> Dataset:
-    """`read`, put off until the series are needed."""
-    from linearq_cli.files.series import ReadOptions
+def _text(given: object) -> str | None:
+    return None if given is None else str(given)
 
-    given = {key: value for key, value in options.items() if value is not None}
-    for key in given.keys() & {"by", "time", "sheet"}:
-        given[key] = str(given[key])
-    for key in given.keys() & {"column", "na"}:
-        given[key] = tuple(map(str, given[key] if is_list(given[key]) else [given[key]]))
-    if not any(hasattr(file, name) for name in ("read", "columns")):
-        file = as_path(file, "the file")
-    return Dataset(file, ReadOptions(**given))
+
+def _texts(given: Any) -> tuple[str, ...]:
+    return () if given is None else tuple(map(str, given if is_list(given) else [given]))
 
 
 def _as_arrow(frame: Any) -> Any:
@@ -129,7 +141,7 @@ def as_path(name: object, option: str) -> Path | None:
 
 
 def source_of(y: object) -> Path | None:
-    """The file that `y` comes from, which no output may replace."""
+    """Return the file that `y` comes from, which no output may replace."""
     return y.path if isinstance(y, Dataset) else None
 
 

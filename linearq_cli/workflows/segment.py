@@ -6,14 +6,15 @@ from typing import Any
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.band import save_band
 from linearq_cli.files.picture import check_picture, save_picture
-from linearq_cli.methods.parallel.runner import Resources
+from linearq_cli.methods.registry import parse_model
 from linearq_cli.methods.segmentation import Segmentation, Segmentations
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import PenaltyFunction
-from linearq_cli.model.python_door import public
-from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
+from linearq_cli.model.python_api import public
+from linearq_cli.model.setting import INTERVALS, PENALTY
+from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
-from linearq_cli.workflows.doubts import warn_of, warn_of_drift
-from linearq_cli.workflows.many import batch_of
+from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
 from linearq_cli.workflows.read import FileName, as_path, each_series, is_many, source_of
 from linearq_cli.workflows.segmenter import Segmenter
 
@@ -71,27 +72,24 @@ def segment(
     >>> fit.fitted.shape
     (100,)
     """
-    setting = Setting.parse(
-        family, penalty, intervals, min_length, max_length, None, noise, weights
-    )
-    resources = Resources.parse(jobs, scheduler)
-    calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
-    segmenter = Segmenter.parse(setting, sd, alpha, threshold, estimator, calibration)
+    model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
+    calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
+    segmenter = Segmenter.parse(model, sd, alpha, threshold, estimator, calibration)
     segmenter.estimator.check(band is not None)
-    if band_path := as_path(band, "--band"):
-        check_writable(band_path, "--band", source_of(y))
-    picture = check_picture(as_path(plot, "--plot"), source_of(y))
+    if band_path := as_path(band, Option.band):
+        check_writable(band_path, Option.band, source_of(y))
+    picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    with batch_of(each_series(y, missing)) as batch:
-        settings = batch.each(
-            lambda _, y: segmenter.setting_for(y), [(own, own.values) for own in batch.series]
-        )
-        found = batch.each(segmenter.fit, settings)
-    count = len(found)
-    doubts = [(series, segmenter.doubts(own, count)) for series, own in found]
-    warn_of(batch, doubts, "the changes found may be false")
-    warn_of_drift(batch, [(series, own.learnt) for series, own in found])
-    fits = [own.fit for _, own in found]
+    batch = Batch(each_series(y, missing))
+    prepared = batch.map(segmenter.prepare, batch.series)
+    estimates = batch.map(segmenter.fit, prepared)
+    batch.warn_of_failures()
+
+    misfits = [segmenter.diagnose(estimate, len(estimates)) for estimate in estimates]
+    warn_of_misfits(batch, misfits, "the changes found may be false")
+    warn_of_caveats(batch, [estimate.fitted.caveat for estimate in estimates])
+
+    fits = list(map(segmenter.report, batch.remaining, estimates))
     result = Segmentations(fits) if is_many(y) else fits[0]
     if band_path:
         save_band(band_path, fits)

@@ -2,34 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.columns import write_columns
 from linearq_cli.files.picture import check_picture, save_picture
-from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.quantiles import rough_rows
-from linearq_cli.methods.null.weighted import check_levels
+from linearq_cli.methods.null.simulation import Simulation, replicate
 from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.simulation import Simulation, run_simulation
-from linearq_cli.model.listener import warn
-from linearq_cli.model.numbers import (
-    DEFAULT_REPS,
-    parse_alphas,
-    parse_reps,
-    parse_seed,
-    parse_whole,
-)
+from linearq_cli.methods.registry import parse_model, parse_null
+from linearq_cli.model import numbers
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import PenaltyFunction
-from linearq_cli.model.python_door import public
-from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
+from linearq_cli.model.python_api import public
+from linearq_cli.model.setting import INTERVALS, PENALTY
 from linearq_cli.workflows.read import FileName, as_path
 
 
 @public
 def simulate(
     n: int,
-    reps: int = DEFAULT_REPS,
+    reps: int = numbers.DEFAULT_REPS,
     seed: int = 0,
     jobs: int | None = 1,
     family: str = "gauss",
@@ -70,32 +61,23 @@ def simulate(
     >>> round(null.quantile(0.05), 2), null.p_value(6.3) < 0.001
     (1.45, True)
     """
-    null = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise, weights)
-    null = null.simulated(estimate, sampling)
-    experiment = Experiment(
-        parse_whole(n, "--n"), parse_seed(seed), (null,), null.check_method(method)
-    )
-    count, alphas = parse_reps(reps), None if alpha is None else parse_alphas(alpha)
-    null.check(experiment.n)
-    check_levels(null, experiment.n, alphas or [0.01])
+    model = parse_model(family, penalty, intervals, min_length, max_length, nq, noise, weights)
+    null, scheme = parse_null(model, estimate, sampling)
+    size, seed = numbers.parse_whole(n, Option.n), numbers.parse_seed(seed)
+    experiment = scheme.experiment(size, seed, [null], null.check_method(method))
+    count, alphas = numbers.parse_reps(reps), None if alpha is None else numbers.parse_alphas(alpha)
+    null.check(size)
+    scheme.check_levels(null, size, alphas or [0.01])
     resources = Resources.parse(jobs, scheduler)
-    if path := as_path(samples, "--samples"):
-        check_writable(path, "--samples")
-    picture = check_picture(as_path(plot, "--plot"), path)
+    if path := as_path(samples, Option.samples):
+        check_writable(path, Option.samples)
+    picture = check_picture(as_path(plot, Option.plot), path)
 
-    simulation = run_simulation(experiment, count, resources)
+    simulation = Simulation.of(experiment, null, scheme, replicate(experiment, count, resources))
     if alphas is not None:
         simulation = replace(simulation, alphas=tuple(alphas))
-        if warning := rough_rows(list(simulation), null):
-            warn(warning)
+        scheme.warn_if_rough(null, list(simulation))
     if path:
-        write_columns(path, _columns(simulation))
+        write_columns(path, simulation.as_columns())
     save_picture(picture, simulation.plot)
     return simulation
-
-
-def _columns(simulation: Simulation) -> dict[str, Any]:
-    if lengths := simulation.lengths:
-        return {f"length_{own}": simulation.samples[:, k].copy() for k, own in enumerate(lengths)}
-    weights = {} if simulation.weights is None else {"weight": simulation.weights}
-    return {"statistic": simulation.samples, **weights}

@@ -5,23 +5,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.signal import as_steps
-from linearq_cli.methods.null.adjust import parse_adjust
-from linearq_cli.methods.parallel.runner import Resources
-from linearq_cli.methods.statistic import Piece, length_of
+from linearq_cli.methods.null.adjust import ADJUSTMENTS
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.search.maximum import Piece
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
-from linearq_cli.model.numbers import parse_alphas
+from linearq_cli.model.numbers import parse_alphas, parse_choice
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import PenaltyFunction
-from linearq_cli.model.python_door import public
+from linearq_cli.model.python_api import public
 from linearq_cli.model.records import Rows, widened
-from linearq_cli.model.setting import INTERVALS, PENALTY, Setting
+from linearq_cli.model.setting import INTERVALS, PENALTY
 from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
+from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
-from linearq_cli.workflows.doubts import warn_of, warn_of_drift
-from linearq_cli.workflows.examiner import Examiner
-from linearq_cli.workflows.finding import Finding
-from linearq_cli.workflows.many import batch_of
-from linearq_cli.workflows.positions import learnt_fields, locate, origin, outlier_fields
+from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
+from linearq_cli.workflows.multiscale_test import MultiscaleTest
+from linearq_cli.workflows.outcome import Outcome
 from linearq_cli.workflows.read import FileName, as_path, each_series, source_of
 
 if TYPE_CHECKING:
@@ -40,64 +40,43 @@ class StatRow(NamedTuple):
         raise AttributeError(f"this row has no field {name!r}")
 
 
-def _rows(finding: Finding) -> list[StatRow]:
-    """For each level, a row for each of the results."""
-    each = [_rows_of(finding, k) for k in range(len(finding.results))]
+class StatResult(Rows[StatRow]):
+    """There is a row for each series and level, and with the penalty "weights" for each length."""
+
+    def __init__(self, outcomes: Sequence[Outcome]) -> None:
+        super().__init__(row for outcome in outcomes for row in _rows(outcome))
+        self._outcomes = outcomes
+
+    def plot(self) -> "Figure":
+        """Draw a Matplotlib figure of each series, with its null, its interval and its verdict."""
+        return draw_statistics([_panel(outcome) for outcome in self._outcomes])
+
+
+def _rows(outcome: Outcome) -> list[StatRow]:
+    """List the rows of one series: level by level, and within a level by length."""
+    each = [_rows_of(outcome, k) for k in range(len(outcome.maxima))]
     return [row for level in zip(*each, strict=True) for row in level]
 
 
-def _rows_of(finding: Finding, k: int) -> list[StatRow]:
-    series, result, learnt = finding.series, finding.results[k], finding.learnt
-    rows, labels = locate(series, {"start": [result.start], "end": [result.end]})
-    row = StatRow(result.statistic, rows["start"][0], rows["end"][0], result.n)
-    context = {name: label for name, (label,) in labels.items()} | origin(series)
-    context |= finding.setting.fields(with_tested=finding.pieces is None)
-    if learnt is not None:
-        context |= learnt_fields(learnt) | outlier_fields(
-            series.rows(learnt.tamed.outliers).tolist()
-        )
-    verdicts: list[dict[str, Any]] = [{}]
-    if finding.judgements:
-        verdicts = [verdict._asdict() for verdict in finding.judgements[k].verdicts]
-        context["p_bound"] = finding.judgements[k].bound
-    if finding.p_adjusted:
-        context["p_adjusted"] = finding.p_adjusted[k]
-    if finding.setting.by_length:
-        context["length"] = length_of(result)
-    return [widened(row, verdict | context) for verdict in verdicts]
+def _rows_of(outcome: Outcome, k: int) -> list[StatRow]:
+    start, end, levels = outcome.fields(k)
+    row = StatRow(outcome.maxima[k].statistic, start, end, outcome.n)
+    return [widened(row, fields) for fields in levels]
 
 
-class StatResult(Rows[StatRow]):
-    """A row for each series and level; and with the penalty "weights", for each length."""
-
-    def __init__(self, findings: Sequence[Finding]) -> None:
-        super().__init__(row for finding in findings for row in _rows(finding))
-        self._findings = findings
-
-    def plot(self) -> "Figure":
-        """A Matplotlib figure of each series, with its null, its interval and its verdict."""
-        return draw_statistics([_panel(finding) for finding in self._findings])
-
-
-def _panel(finding: Finding) -> StatisticPanel:
-    family, result, learnt = (
-        finding.setting.family,
-        finding.results[finding.leading],
-        finding.learnt,
-    )
-    pieces = finding.pieces or [Piece(0, result.n, family.tested_value)]
-    unit = family.definition.unit
-    scale = family.parameters[unit] if unit else 1.0  # probabilities, as counts
+def _panel(outcome: Outcome) -> StatisticPanel:
+    family, maximum = outcome.prepared.model.family, outcome.maxima[outcome.leading]
+    pieces = outcome.pieces or [Piece(0, outcome.n, family.tested_value)]
     name = "null sd" if family.definition.tested == "sd" else "null mean"
     return StatisticPanel(
-        finding.series,
-        _rows_of(finding, finding.leading)[0],
-        result.start - 1,
-        result.end - 1,
-        f"signal ({name})" if finding.pieces else name,
+        outcome.series,
+        _rows_of(outcome, outcome.leading)[0],
+        maximum.offset,
+        maximum.last,
+        f"signal ({name})" if outcome.pieces else name,
         [piece.stop for piece in pieces],
-        [scale * piece.value for piece in pieces],
-        learnt and learnt.tamed.outliers,
+        [family.trials * piece.value for piece in pieces],
+        outcome.prepared.outliers,
     )
 
 
@@ -163,26 +142,26 @@ def stat(
     steps = None if signal is None else as_steps(signal)
     if steps and noise is None and Family.parse(family).kind == "location":
         noise = steps[0].noise.get("noise")
-    setting = Setting.parse(family, penalty, intervals, min_length, max_length, nq, noise, weights)
+    model = parse_model(family, penalty, intervals, min_length, max_length, nq, noise, weights)
     alphas = [] if alpha is None else parse_alphas(alpha)
-    if (correction := parse_adjust(adjust)) != "none" and not alphas:
-        raise InputError("--adjust corrects the verdicts of a test; add --alpha")
-    resources = Resources.parse(jobs, scheduler)
-    calibration = Calibration.parse(as_path(table, "--table"), reps, seed, resources)
-    examiner = Examiner.parse(setting, mean, sd, method, steps, alphas, calibration)
-    picture = check_picture(as_path(plot, "--plot"), source_of(y))
+    adjustment = parse_choice(adjust, Option.adjust, ADJUSTMENTS)
+    if adjustment != "none" and not alphas:
+        raise InputError(f"{Option.adjust} corrects the verdicts of a test; add {Option.alpha}")
+    calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
+    test = MultiscaleTest.parse(model, mean, sd, method, steps, alphas, calibration)
+    picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    with batch_of(each_series(y, missing)) as batch:
-        found = batch.each(
-            lambda own, _: examiner.examine(own), [(own, None) for own in batch.series]
-        )
-        found = batch.each(lambda _, finding: examiner.judge(finding), found)
-    findings = [finding for _, finding in found]
-    if correction != "none":
-        findings = examiner.adjust(findings, correction)
-    doubts = [(f.series, examiner.doubts(f, len(findings))) for f in findings]
-    warn_of(batch, doubts, "the rejection may be false")
-    warn_of_drift(batch, [(finding.series, finding.learnt) for finding in findings])
-    result = StatResult(findings)
+    batch = Batch(each_series(y, missing))
+    outcomes = batch.map(test.compute, batch.series)
+    outcomes = batch.map(test.judge, outcomes)
+    batch.warn_of_failures()
+    if adjustment != "none":
+        outcomes = test.adjust(outcomes, adjustment)
+
+    misfits = [test.diagnose(outcome, len(outcomes)) for outcome in outcomes]
+    warn_of_misfits(batch, misfits, "the rejection may be false")
+    warn_of_caveats(batch, [outcome.prepared.caveat for outcome in outcomes])
+
+    result = StatResult(outcomes)
     save_picture(picture, result.plot)
     return result

@@ -10,16 +10,18 @@ import pyarrow as pa
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.table import to_arrow
-from linearq_cli.methods.null.quantiles import rough_rows
 from linearq_cli.methods.parallel.runner import Resources, plan_work
 from linearq_cli.methods.parallel.task import Task
+from linearq_cli.methods.registry import parse_model, parse_null
 from linearq_cli.model import numbers
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import listener, warn
-from linearq_cli.model.penalties import WEIGHTS, Penalty, PenaltyFunction
-from linearq_cli.model.python_door import public
-from linearq_cli.model.rows import OPTIONAL, Row
-from linearq_cli.model.setting import INTERVALS, PENALTY, Default, Setting
+from linearq_cli.model.null_key import OPTIONAL
+from linearq_cli.model.options import Option
+from linearq_cli.model.penalties import Penalty, PenaltyFunction
+from linearq_cli.model.python_api import public
+from linearq_cli.model.rows import Row
+from linearq_cli.model.setting import INTERVALS, PENALTY, Default
 from linearq_cli.pictures.quantiles import draw_table
 from linearq_cli.workflows.read import FileName, as_path
 from linearq_cli.workflows.tables.fill import existing_rows, fill_table
@@ -78,44 +80,43 @@ def table(
     [100, 1000]
     """
     penalties = (
-        [penalty] if isinstance(penalty, Default) else numbers.split_list(penalty, "--penalty")
+        [penalty] if isinstance(penalty, Default) else numbers.split_list(penalty, Option.penalty)
     )
-    estimates = None if estimate is None else numbers.split_list(estimate, "--estimate")
-    shares = None if weights is None else numbers.split_list(weights, "--weights")
-    weighted = [own for own in penalties if Penalty.parse(own).form == WEIGHTS] or penalties
-    specs = numbers.split_list(family, "--family"), numbers.split_list(noise, "--noise"), penalties
-    nulls = [
-        Setting.parse(
-            spec,
-            own,
-            intervals,
-            min_length,
-            max_length,
-            None,
-            model,
-            shares if own in weighted else None,
-        ).simulated(estimates, sampling)
-        for spec, model, own in product(*specs)
-    ]
+    estimates = None if estimate is None else numbers.split_list(estimate, Option.estimate)
+    shares = None if weights is None else numbers.split_list(weights, Option.weights)
+    weighted = [spec for spec in penalties if Penalty.parse(spec).takes_weights] or penalties
+    families, noises = (
+        numbers.split_list(family, Option.family),
+        numbers.split_list(noise, Option.noise),
+    )
+    limits, nulls = (intervals, min_length, max_length), []
+    for one_family, one_noise, one_penalty in product(families, noises, penalties):
+        its_weights = shares if one_penalty in weighted else None
+        model = parse_model(one_family, one_penalty, *limits, None, one_noise, its_weights)
+        null, scheme = parse_null(model, estimates, sampling)
+        nulls.append(null)
     count = numbers.parse_reps(reps)
     most = max(DEFAULT_MAX_REPS, count) if max_reps is None else max_reps
-    cap = numbers.parse_reps(most, "--max-reps")
+    cap = numbers.parse_reps(most, Option.max_reps)
     if max_reps is not None and (precision is None or cap < count):
-        raise InputError("--max-reps goes with --precision, and must be at least --reps")
+        raise InputError(
+            f"{Option.max_reps} goes with {Option.precision}, and must be at least {Option.reps}"
+        )
     grid = Grid(
         numbers.parse_sizes(n),
         numbers.parse_alphas(alpha),
         list(dict.fromkeys(nulls)),
+        scheme,
         numbers.parse_seed(seed),
         count,
-        None if precision is None else numbers.parse_positive(precision, "--precision"),
+        None if precision is None else numbers.parse_positive(precision, Option.precision),
         cap,
     )
     resources = Resources.parse(jobs, scheduler)
-    if (path := as_path(output, "--output")) is None:
-        raise InputError("--output is missing; name the Parquet file to fill")
-    check_writable(path, "--output")
-    picture = check_picture(as_path(plot, "--plot"), path)
+    if (path := as_path(output, Option.output)) is None:
+        raise InputError(f"{Option.output} is missing; name the Parquet file to fill")
+    check_writable(path, Option.output)
+    picture = check_picture(as_path(plot, Option.plot), path)
     if dry_run:
         return _missing_cells(path, grid, resources, overwrite)
 
@@ -128,13 +129,13 @@ def table(
 
 def _warn_of_rough_rows(rows: list[Row], grid: Grid) -> None:
     if grid.precision is None:
-        null = max(grid.nulls, key=lambda null: len(null.row_lengths(grid.sizes[-1])))
-        if rows and (warning := rough_rows(rows, null)):
-            warn(warning)
+        null = max(grid.nulls, key=lambda null: len(null.lengths(grid.sizes[-1])))
+        if rows:
+            grid.sampling.warn_if_rough(null, rows)
     elif rough := sum(not row.within(grid.precision) for row in rows):
         warn(
-            f"{rough} of the rows miss --precision at {grid.max_reps:,} replications; "
-            "raise --max-reps"
+            f"{rough} of the rows miss {Option.precision} at {grid.max_reps:,} replications; raise "
+            f"{Option.max_reps}"
         )
 
 
@@ -147,20 +148,20 @@ def _missing_cells(path: Path, grid: Grid, resources: Resources, overwrite: bool
             f": about {numbers.spell_seconds(plan.seconds / plan.workers)} on {plan.workers} "
             f"worker(s), with up to {numbers.spell_bytes(plan.memory)} of memory each"
         )
-        summary += "; --precision can add to that time" if grid.precision else ""
+        summary += f"; {Option.precision} can add to that time" if grid.precision else ""
     listener().tell(summary)
     experiments = [cell.experiment for cell in cells]
     columns: dict[str, list[Any]] = {
         "n": [e.n for e in experiments],
-        "family": [str(e.family) for e in experiments],
+        "family": [str(e.setting.family) for e in experiments],
         "penalty": [" ".join(s.penalty.name for s in e.settings) for e in experiments],
-        "rows": [len(cell.wants) for cell in cells],
+        "rows": [len(cell.missing) for cell in cells],
         "reps": [grid.reps] * len(cells),
         "core_seconds": [round(grid.reps * e.seconds, 3) for e in experiments],
         "memory_mb": [round(e.memory / 1e6) for e in experiments],
     }
-    options = [e.settings[0].options() for e in experiments]
+    options = [dict(e.setting.key(e.sampling).options) for e in experiments]
     for name, default in OPTIONAL.items():
-        if any(name in own for own in options):
-            columns[name] = [own.get(name, default) for own in options]
+        if any(name in used for used in options):
+            columns[name] = [used.get(name, default) for used in options]
     return pa.table(columns)

@@ -183,6 +183,3 @@ def _density_ratio(tilts: Tilts, sums: Floats, n: int) -> float:
                 if waiting > QUEUE - 64:
                     total, waiting = total + _drain(tilts.queue, waiting), 0
     return total + _drain(tilts.queue, waiting)
-
-
-Grid = IntervalGrid  # the former name

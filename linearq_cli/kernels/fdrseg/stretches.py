@@ -46,10 +46,6 @@ class Stretches(NamedTuple):
     anchors: Ints  # of the kept stretches
     overflowed: Ints  # one entry: whether a record did not fit, which makes every result void
 
-    @property
-    def cramped(self) -> Ints:  # the former name
-        return self.overflowed
-
 
 def build_stretches(values: Floats, sd: float, quantiles: Floats, room_factor: int) -> Stretches:
     """Allocate the store for a series, given q(0) to q(n). `build_tree` must then fill it."""
@@ -192,6 +188,3 @@ def allowed(
             reach = stretches.sd * (q + math.sqrt(whole - at(logs, 2 * length)))
             upper = max(upper, (at(store, i + 1) * root - reach) * root)
     return lower, -upper
-
-
-plant = build_tree  # the former name

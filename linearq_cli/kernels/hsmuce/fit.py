@@ -248,6 +248,3 @@ def solve(data: Data, work: Workspace, limits: Limits, progress: Ints) -> None:
             put(fit.starts, place, start)
             put(fit.means, place, min(max(mean, low), high))
         progress[0] = highs[k]
-
-
-Work = Workspace  # the former name

@@ -1,1 +1,1 @@
-"""Noise that is not independent and Gaussian: allowing for it, learning it, and noticing it."""
+"""Tools for the noise models: known correlations, the sd, learning, and checks of residuals."""

@@ -1,7 +1,7 @@
 """Checking the model: do the residuals look like the noise that was assumed?
 
 Each check needs both significance and a size that matters, so that long series are not blamed for
-trifles. Together they doubt about one in a hundred series that fit the model.
+trifles. Together they flag about one in a hundred series that fit the model.
 """
 
 import math
@@ -15,8 +15,9 @@ from linearq_cli.methods.noise.outliers import BLOCK
 from linearq_cli.methods.noise.residuals import each_value, segment_means, window_means
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
-from linearq_cli.methods.unequal import HELD, is_noise_free
 from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, POISSON, Family, Law
+from linearq_cli.model.messages import together
+from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
 _LEVEL = 0.002  # of each check, shared among all the series of a run
@@ -24,73 +25,98 @@ _LEAST_N = 20
 _STRETCHES, _STRETCH = 64, 1024
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
-AUTO = "--noise auto"
+AUTO = Option.noise("auto")
 
 
-class Doubt(NamedTuple):
-    what: str
-    way_out: str
+class Misfit(NamedTuple):
+    """A way in which the data contradict the model, and what the user could try instead."""
+
+    symptom: str
+    remedy: str
 
     @property
     def kind(self) -> str:
-        """What it is, without its figures."""
-        return self.what.partition(" (")[0]
+        """The symptom without its figures, which stand in brackets."""
+        return self.symptom.partition(" (")[0]
 
 
-def find_doubts(
-    y: Floats, ends: Index, setting: Setting, sd_given: bool, series: int
-) -> list[Doubt]:
-    """`ends` cut `y` into stretches of one level. `series` is how many the run checks.
+class ResidualChecks:
+    """The checks for trend, correlation and the shape of the noise, in a run of `count` series.
 
-    A step that the fit missed would pass for any of these faults. So a doubt must survive a
-    second look, with each stretch cut again wherever that clearly helps.
+    They take the variance from the family. A model with other variances overrides `standardised`,
+    `sds` and `check_shape`.
     """
-    if setting.unequal and np.ptp(y) and is_noise_free(y):
-        return [
-            Doubt(f"no noise (each value lasts {HELD} rows or more)", "one row for each reading")
-        ]
-    y, ends = _excerpt(y, ends)
-    if y.size < _LEAST_N or not np.ptp(y):
-        return []
-    family, level = setting.family, _LEVEL / series
-    if setting.unequal:
-        t = (y - y[0]) / np.ptp(y)
-    elif family.kind == "location":
-        ends, t = _without_spikes(y, ends), (y - y[0]) / family.parameters["sd"]
-    else:
-        t = y if family.kind == "count" else (y / np.abs(y).max()) ** family.definition.power
-    way_out = AUTO if family.kind == "location" else _as_gauss(family)
 
-    def look(ends: Index, residuals: Floats) -> list[Doubt]:
-        if setting.unequal:
-            spread = _skew(residuals, level)
-        elif family.kind == "location":
-            spread = _spread(residuals, setting, sd_given, level)
-        else:
-            spread = _overdispersion(t, ends, family, level)
-        return _correlation(residuals, ends.size, setting, level, way_out) + spread
+    def __init__(self, setting: Setting, sd_given: bool, count: int) -> None:
+        self.setting, self.sd_given, self.level = setting, sd_given, _LEVEL / count
+        self._family, self._gaussian = setting.family, setting.family.kind == "location"
+        self._remedy = AUTO if self._gaussian else _as_gauss(setting.family)
 
-    residuals = _residuals(t, ends, setting)
-    if not 0 < np.abs(residuals).max() < 1e70:
-        return []
-    detrended = _without_trend(residuals, ends, segment_means(t, ends), setting, level)
-    doubts = look(ends, residuals if detrended is None else detrended)
-    if not doubts and detrended is None:
-        return []
-    finer = _cut_again(residuals, ends)
-    if detrended is not None:
-        price = _PRICE_OF_A_CUT * (finer.size - ends.size) / y.size
-        stepped = residuals - each_value(segment_means(residuals, finer), finer)
-        if _dot(detrended, detrended) < _dot(stepped, stepped) * (1 + price):
-            return [Doubt("a trend that steps do not describe", way_out), *doubts]
-        doubts = look(ends, residuals)
-    confirmed = {doubt.kind for doubt in look(finer, _residuals(t, finer, setting))}
-    return [doubt for doubt in doubts if doubt.kind in confirmed]
+    def run(self, y: Floats, ends: Index) -> list[Misfit]:
+        """Check the residuals about the stretches of one level that `ends` cut `y` into.
+
+        A step that the fit missed would pass for any of these faults. So a misfit must survive a
+        second look, with each stretch cut again wherever that clearly helps.
+        """
+        y, ends = _excerpt(y, ends)
+        if y.size < _LEAST_N or not np.ptp(y):
+            return []
+        t, ends = self.standardised(y, ends)
+        residuals = self._residuals(t, ends)
+        if not 0 < np.abs(residuals).max() < 1e70:
+            return []
+        levels = segment_means(t, ends)
+        detrended = _without_trend(residuals, ends, levels, self.setting, self.level)
+        misfits = self._look(t, ends, residuals if detrended is None else detrended)
+        if not misfits and detrended is None:
+            return []
+        finer = _cut_again(residuals, ends)
+        if detrended is not None:
+            price = _PRICE_OF_A_CUT * (finer.size - ends.size) / y.size
+            stepped = residuals - each_value(segment_means(residuals, finer), finer)
+            if _dot(detrended, detrended) < _dot(stepped, stepped) * (1 + price):
+                return [Misfit("a trend that steps do not describe", self._remedy), *misfits]
+            misfits = self._look(t, ends, residuals)
+        confirmed = {misfit.kind for misfit in self._look(t, finer, self._residuals(t, finer))}
+        return [misfit for misfit in misfits if misfit.kind in confirmed]
+
+    def standardised(self, y: Floats, ends: Index) -> tuple[Floats, Index]:
+        """Return the sufficient statistics in a safe unit, and the cuts to check them by."""
+        family = self._family
+        if self._gaussian:
+            return (y - y[0]) / family.parameters["sd"], _without_spikes(y, ends)
+        return y if family.kind == "count" else (
+            y / np.abs(y).max()
+        ) ** family.definition.power, ends
+
+    def sds(self, residuals: Floats, levels: Floats, ends: Index) -> Floats | None:
+        """Return the sd that the model has in each stretch, or None if it is 1 throughout."""
+        return None if self._gaussian else np.sqrt(_variance(self._family.law, levels))
+
+    def check_shape(self, t: Floats, ends: Index, residuals: Floats) -> list[Misfit]:
+        """Check the spread and the tails of the noise."""
+        if self._gaussian:
+            return _spread(residuals, self.setting, self.sd_given, self.level)
+        return _overdispersion(t, ends, self._family, self.level)
+
+    def _look(self, t: Floats, ends: Index, residuals: Floats) -> list[Misfit]:
+        correlated = _correlation(residuals, ends.size, self.setting, self.level, self._remedy)
+        return correlated + self.check_shape(t, ends, residuals)
+
+    def _residuals(self, t: Floats, ends: Index) -> Floats:
+        levels = segment_means(t, ends)
+        residuals = t - each_value(levels, ends)
+        sds = self.sds(residuals, levels, ends)
+        return (
+            residuals if sds is None else residuals / each_value(np.where(sds > 0, sds, 1.0), ends)
+        )
 
 
 def _excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
-    """Of a long series: stretches from all over, and around the shortest segments, where false
-    changes are. The cost then does not grow with n."""
+    """Shorten a long series, so that the cost of the checks does not grow with n.
+
+    It keeps stretches from all over, and around the shortest segments, where false changes are.
+    """
     if y.size <= 2 * _STRETCHES * _STRETCH:
         return y, ends
     suspects = ends[np.argsort(np.diff(ends, prepend=0), kind="stable")[: _STRETCHES // 2]]
@@ -104,24 +130,13 @@ def _excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
 
 
 def _as_gauss(family: Family) -> str:
-    return f"--family gauss {AUTO}" + " on the absolute values" * (family.definition.power == 2)
-
-
-def _residuals(t: Floats, ends: Index, setting: Setting) -> Floats:
-    """About each stretch's mean, in units of the sd that the model has there."""
-    levels = segment_means(t, ends)
-    residuals = t - each_value(levels, ends)
-    if setting.unequal:
-        sds = np.sqrt(segment_means(residuals * residuals, ends))
-    elif setting.family.kind != "location":
-        sds = np.sqrt(_variance(setting.family.law, levels))
-    else:
-        return residuals
-    return residuals / each_value(np.where(sds > 0, sds, 1.0), ends)
+    return together(Option.family("gauss"), AUTO) + " on the absolute values" * (
+        family.definition.power == 2
+    )
 
 
 def _cut_again(residuals: Floats, ends: Index) -> Index:
-    """Two rounds of cutting each stretch where its two parts differ most, if clearly."""
+    """Cut each stretch where its two parts differ most, if they clearly do, and then once more."""
     for _ in range(2):
         residuals = residuals - each_value(segment_means(residuals, ends), ends)
         lengths = np.diff(ends, prepend=0)
@@ -136,11 +151,12 @@ def _cut_again(residuals: Floats, ends: Index) -> Index:
 
 
 def _dot(x: Floats, y: Floats) -> float:
-    """Without BLAS, whose threads can take longer to wake than a whole fit takes."""
+    """Multiply without BLAS, whose threads can take longer to wake than a whole fit takes."""
     return float(np.einsum("i,i", x, y))
 
 
-def _z(level: float) -> float:
+def z_score(level: float) -> float:
+    """Return the value that a standard normal exceeds with the chance `level`."""
     return -NormalDist().inv_cdf(level)
 
 
@@ -165,7 +181,7 @@ def _variance(law: Law, means: Floats) -> Floats:
 def _without_trend(
     residuals: Floats, ends: Index, levels: Floats, setting: Setting, level: float
 ) -> Floats | None:
-    """A staircase that stands for a slope leaves it in each tread. None if there is none."""
+    """Remove the slope that a staircase leaves in each tread, or return None if there is none."""
     if ends.size < 2:
         return None
     n, lengths, rises = residuals.size, np.diff(ends, prepend=0), np.sign(np.diff(levels))
@@ -178,72 +194,61 @@ def _without_trend(
     rest = residuals - lean / weight * ramps
     phi = min(max(_lag_one(rest, ends.size)[0], 0.0), 0.99)
     variance = _dot(rest, rest) / n * max((1 + phi) / (1 - phi), setting.noise.long_run)
-    return rest if lean > _z(level / 2) * math.sqrt(variance * weight) else None
+    return rest if lean > z_score(level / 2) * math.sqrt(variance * weight) else None
 
 
 def _correlation(
-    residuals: Floats, k: int, setting: Setting, level: float, way_out: str
-) -> list[Doubt]:
-    """Less than was assumed only costs power, so only a large shortfall is named."""
+    residuals: Floats, k: int, setting: Setting, level: float, remedy: str
+) -> list[Misfit]:
+    """Check the correlation at lag 1. Too little only costs power, so it must be far too little."""
     r, error = _lag_one(residuals, k)
     excess = r - correlations(setting.noise, 1)[0]
-    margin = _z(level) * error * math.sqrt(_persistence(setting))
+    margin = z_score(level) * error * math.sqrt(_persistence(setting))
     negative = excess < -max(2 * margin, 0.2) and not setting.noise.correlated
     found = excess > max(margin, 0.05) or negative
-    return [Doubt(f"correlation ({r:.2f} at lag 1)", way_out)] if found else []
+    return [Misfit(f"correlation ({r:.2f} at lag 1)", remedy)] if found else []
 
 
 def _lag_one(residuals: Floats, k: int) -> tuple[float, float]:
-    """The correlation, less the bias of k fitted means; and its standard error if there is none."""
+    """Return the correlation, less the bias of k fitted means, and its null standard error."""
     products, squares = residuals[1:] * residuals[:-1], _dot(residuals, residuals) or 1.0
     r = min(float(products.sum()) / squares + k / residuals.size, 1.0)
     return r, math.sqrt(max(_dot(products, products) / squares**2, 1 / residuals.size))
 
 
 def _persistence(setting: Setting) -> float:
-    """The factor by which the assumed correlations raise the variance of a mean of squares."""
+    """Return the factor by which the assumed correlations raise the variance of a mean square."""
     noise = setting.noise
     return (1 + noise.phi**2) / (1 - noise.phi**2) + 2 * sum(r * r for r in noise.correlations)
 
 
-def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -> list[Doubt]:
-    """Heavy tails, uneven variance, or more noise than was given. The assumed sd is 1."""
-    n, sizes, doubts = residuals.size, np.abs(residuals), []
+def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -> list[Misfit]:
+    """Look for heavy tails, uneven variance, or more noise than the assumed sd of 1."""
+    n, sizes, misfits = residuals.size, np.abs(residuals), []
     to_sd, persistence = math.sqrt(math.pi / 2), _persistence(setting)
     capped = np.minimum(sizes, 4 * to_sd * sizes.mean())  # so that no outlier makes a loud stretch
     usual, scatter = float(capped.mean()), float(capped.std()) * math.sqrt(persistence)
 
-    place, far = int(sizes.argmax()), _z(level / (2 * n))
+    place, far = int(sizes.argmax()), z_score(level / (2 * n))
     around = capped[max(place - BLOCK, 0) : place + BLOCK]
     local = (float(around.sum()) - capped[place]) / (around.size - 1)
     if sizes[place] > far * max(1.0, to_sd * max(usual, 0.75 * local)):
-        doubts.append(Doubt("heavy tails or outliers", AUTO))
+        misfits.append(Misfit("heavy tails or outliers", AUTO))
 
     for width, means in window_means(capped, n >> max((n // BLOCK).bit_length() - 1, 1), n // 2):
-        z = _z(level * width / (2 * n * math.log(n)))
+        z = z_score(level * width / (2 * n * math.log(n)))
         z += z * z * math.sqrt(persistence / width) / 4  # a mean of sizes is skewed
         margin = z * scatter * math.sqrt(1 / width - 1 / n)
         loudest = float(means.max())
         if loudest > max(max(usual, 1 / to_sd) + margin, 1.1 * usual, _LOUDER / to_sd):
-            return [*doubts, Doubt("uneven variance", AUTO)]
-    if sd_given and to_sd * (usual - _z(level) * scatter / math.sqrt(n)) > _LOUDER:
+            return [*misfits, Misfit("uneven variance", AUTO)]
+    if sd_given and to_sd * (usual - z_score(level) * scatter / math.sqrt(n)) > _LOUDER:
         sd = to_sd * usual * setting.family.parameters["sd"]
-        doubts.append(Doubt(f"more noise than was assumed (sd {sd:.3g})", "--sd auto"))
-    return doubts
+        misfits.append(Misfit(f"more noise than was assumed (sd {sd:.3g})", Option.sd("auto")))
+    return misfits
 
 
-def _skew(residuals: Floats, level: float) -> list[Doubt]:
-    """It makes the intervals with low means the quiet ones, which then seem sure of themselves.
-
-    Where values often tie, the floor under each variance prevents that.
-    """
-    beyond = residuals - residuals.clip(-1, 1)
-    margin = _z(level / 2) * float(beyond.std()) / math.sqrt(beyond.size)
-    tied = np.mean(residuals[1:] == residuals[:-1]) > 0.1
-    return [Doubt("skew", AUTO)] if abs(beyond.mean()) > max(margin, 0.03) and not tied else []
-
-
-def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> list[Doubt]:
+def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> list[Misfit]:
     """Given the sum of two neighbours, the variance of their difference is free of the level."""
     law, lengths = family.law, np.diff(ends, prepend=0)
     sums, gaps = t[1:] + t[:-1], np.diff(t)
@@ -258,12 +263,12 @@ def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> lis
     floor = 0 * sums if law.curve == GAMMA else 1 / sums  # the share that Poisson counts have
     ratios = shares / (floor + (1 - floor) / (2 * size + 1))
     error = 1.25 * min(float(ratios.std()), 2 * float(ratios.mean())) / math.sqrt(sums.size)
-    if not ratios.mean() > max(1 + _z(level) * error, 1.1):
+    if not ratios.mean() > max(1 + z_score(level) * error, 1.1):
         return []
     if law.curve == BINOMIAL or family.definition.power == 2:
         what = "overdispersion" if law.curve == BINOMIAL else "heavy tails"
-        return [Doubt(what, _as_gauss(family))]
+        return [Misfit(what, _as_gauss(family))]
     extra = float((shares - floor).sum() / (1 - floor).sum())
     fitted = max((1 / extra - 1) / 2, 0.05) if extra > 0 else size
     name = "gamma:shape" if law.curve == GAMMA else "negbin:size"
-    return [Doubt("overdispersion", f"--family {name}={float(f'{fitted:.2g}'):g}")]
+    return [Misfit("overdispersion", Option.family(f"{name}={float(f'{fitted:.2g}'):g}"))]

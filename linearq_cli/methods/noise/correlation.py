@@ -8,19 +8,20 @@ import numpy as np
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.noise import Noise
+from linearq_cli.model.options import Option
 
 
 def correlations(noise: Noise, count: int) -> Floats:
-    """At the lags 1 .. count."""
+    """Return the noise's correlations at the lags 1 .. count."""
     if noise.phi:
         return noise.phi ** np.arange(1.0, count + 1)
     return np.append(noise.correlations, np.zeros(count))[:count]
 
 
 def sum_variances(noise: Noise, longest: int) -> Floats:
-    """V(l) = l + 2 sum max(l - k, 0) r_k for l = 0 .. longest, or less where it turns linear.
+    """Return the variance of a sum of l values, V(l) = l + 2 sum max(l - k, 0) r_k, from l = 0.
 
-    Beyond the last entry, V grows by `noise.long_run` with each value.
+    The list ends at `longest`, or where V turns linear. From there it grows by `noise.long_run`.
     """
     last, phi = min(longest, noise.memory + 1), noise.phi
     if phi < 0:  # the terms below alternate, and would cancel
@@ -35,23 +36,25 @@ def sum_variances(noise: Noise, longest: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def moving_average(noise: Noise) -> tuple[float, ...]:
-    """Weights whose moving average of independent values has the correlations of an `acf`.
+    """Find weights whose moving average of independent values has the listed correlations.
 
     Where the spectrum lies flat on zero, a trace of independent noise makes them computable.
     """
+    if not noise.correlations:
+        return ()
     for trace in 0.0, 1e-12, 1e-10, 1e-8:
         target = np.array([1.0 + noise.shortfall + trace, *noise.correlations])
         weights, error = _factorise(target / target[0])
         if error < 1e-11:
             return tuple(weights.tolist())
     raise InputError(
-        "the correlations in --noise acf are too near impossible ones to draw from; multiply them "
-        "by 0.9999"
+        f"the correlations in {Option.noise('acf')} are too near impossible ones to draw from; "
+        "multiply them by 0.9999"
     )
 
 
 def _factorise(target: Floats) -> tuple[Floats, float]:
-    """Wilson's (1969) Newton iteration: the best weights that it finds, and their error."""
+    """Run Wilson's (1969) Newton iteration, and return its best weights and their error."""
     lag, place = np.ogrid[: target.size, : target.size]
     weights = best = np.eye(1, target.size)[0]
     least = np.inf

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linearq_cli.methods.estimates import AnySetting
 from linearq_cli.methods.noise.outliers import BLOCK, Tamed, tame
 from linearq_cli.methods.noise.residuals import each_value, segment_means, window_means
 from linearq_cli.methods.noise.sd import tied_spread
@@ -20,38 +21,40 @@ from linearq_cli.methods.series import Index
 from linearq_cli.methods.smuce import fit_steps
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.noise import Noise
+from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
 LEAST_N = 10
 _EXCERPT = 2**16  # a series many times as long does its first rounds on this many values
 
 
-class Cover(NamedTuple):
+class ArNoise(NamedTuple):
     phi: float
     sd: float
 
-    def apply(self, setting: Setting) -> Setting:
-        setting = setting.with_sd(self.sd, "the sd that --noise auto found")
+    def apply(self, setting: AnySetting) -> AnySetting:
+        setting = setting.with_sd(self.sd, f"the sd that {Option.noise('auto')} found")
         return replace(setting, noise=Noise.ar(self.phi))
 
 
 @dataclass(frozen=True, eq=False)
 class Learnt:
     tamed: Tamed
-    cover: Cover
+    noise: ArNoise
 
     @property
     def drifts(self) -> bool:
         """Whether the series is worth so few independent values that it may well be a trend."""
         return (
-            self.cover.phi > 0.9 and self.tamed.values.size < 10 * Noise.ar(self.cover.phi).long_run
+            self.noise.phi > 0.9 and self.tamed.values.size < 10 * Noise.ar(self.noise.phi).long_run
         )
 
 
 def check_learnable(y: Floats) -> None:
     if y.size < LEAST_N:
         raise InputError(
-            f"--noise auto needs at least {LEAST_N} observations, not {y.size}; leave it out"
+            f"{Option.noise('auto')} needs at least {LEAST_N} observations, not {y.size}; leave it "
+            "out"
         )
     if not np.abs(y).max() < 1e290:
         raise InputError("the values are too large to compute with; rescale them")
@@ -60,55 +63,55 @@ def check_learnable(y: Floats) -> None:
 def learn(y: Floats, setting: Setting, threshold: float) -> tuple[Learnt, Steps]:
     """The noise, and the fit under it. `threshold` is that of independent noise."""
     tamed = tame(y)
-    cover, steps = _alternate(tamed.values, setting, threshold)
-    return Learnt(tamed, cover), steps
+    noise, steps = _alternate(tamed.values, setting, threshold)
+    return Learnt(tamed, noise), steps
 
 
-def _alternate(x: Floats, setting: Setting, threshold: float) -> tuple[Cover, Steps]:
+def _alternate(x: Floats, setting: Setting, threshold: float) -> tuple[ArNoise, Steps]:
     least_sd = max(2.0**-48 * float(np.abs(x).max()), 1e-100 * (not x.any()), 1e-290)
-    cover = _first_guess(x, setting, threshold)
-    cover = Cover(cover.phi, max(cover.sd, least_sd))
-    steps = fit_steps(x, cover.apply(setting), threshold)
+    noise = _first_guess(x, setting, threshold)
+    noise = ArNoise(noise.phi, max(noise.sd, least_sd))
+    steps = fit_steps(x, noise.apply(setting), threshold)
     while True:
-        phi, sd = cover_of(x, steps.ends)
-        if math.isclose(sd, cover.sd, rel_tol=1e-3) and math.isclose(
-            1 - phi, 1 - cover.phi, rel_tol=5e-3
+        phi, sd = noise_of(x, steps.ends)
+        if math.isclose(sd, noise.sd, rel_tol=1e-3) and math.isclose(
+            1 - phi, 1 - noise.phi, rel_tol=5e-3
         ):
-            return cover, steps
-        before, cover = steps, Cover(phi, max(sd, least_sd))
-        steps = fit_steps(x, cover.apply(setting), threshold)
+            return noise, steps
+        before, noise = steps, ArNoise(phi, max(sd, least_sd))
+        steps = fit_steps(x, noise.apply(setting), threshold)
         if steps.ends.size >= before.ends.size:
-            return cover, steps
+            return noise, steps
 
 
-def _first_guess(x: Floats, setting: Setting, threshold: float) -> Cover:
+def _first_guess(x: Floats, setting: Setting, threshold: float) -> ArNoise:
     """Independent noise; but a long series saves its first rounds by learning from an excerpt."""
     if x.size <= 4 * _EXCERPT or setting.intervals.shortest > _EXCERPT:
         moves = np.diff(x)
-        return Cover(0.0, tied_spread(moves) / math.sqrt(2) if moves.any() else 0.0)
+        return ArNoise(0.0, tied_spread(moves) / math.sqrt(2) if moves.any() else 0.0)
     setting, stride = replace(setting, nq=x.size), x.size // _EXCERPT
     excerpt = np.concatenate([part[: _EXCERPT // 4] for part in np.array_split(x, 4)])
-    cover = _alternate(excerpt, setting, threshold)[0]
-    if cover.phi**stride > 0.9:  # so slow a drift shows better in values from all over
+    noise = _alternate(excerpt, setting, threshold)[0]
+    if noise.phi**stride > 0.9:  # so slow a drift shows better in values from all over
         phi, sd = _alternate(x[::stride].copy(), setting, threshold)[0]
-        cover = Cover(phi ** (1 / stride), sd)
-    return cover if np.ptp(excerpt) else Cover(0.0, float(np.abs(np.diff(x)).mean()))
+        noise = ArNoise(phi ** (1 / stride), sd)
+    return noise if np.ptp(excerpt) else ArNoise(0.0, float(np.abs(np.diff(x)).mean()))
 
 
-def cover_of(x: Floats, ends: Index) -> Cover:
+def noise_of(x: Floats, ends: Index) -> ArNoise:
     """The noise that the residuals about the means of these segments call for."""
     n, k = x.size, ends.size
     residuals = x - x[0]
     residuals -= each_value(segment_means(residuals, ends), ends)
     if not (unit := float(np.abs(residuals).max())):
-        return Cover(0.0, 0.0)
+        return ArNoise(0.0, 0.0)
     residuals /= unit
     sd = math.sqrt(residuals @ residuals / n)
     residuals /= sd
     phi = _correlation(residuals, k)
     freedom = max(n - 2 * k + 1, 1)  # each change has fitted a place and a level
     factor = _loudest(residuals, phi) * _skew(residuals)
-    return Cover(phi, unit * sd * math.sqrt(n / freedom) * factor)
+    return ArNoise(phi, unit * sd * math.sqrt(n / freedom) * factor)
 
 
 def _correlation(residuals: Floats, k: int) -> float:

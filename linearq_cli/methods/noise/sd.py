@@ -8,6 +8,7 @@ import numpy as np
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.noise import INDEPENDENT, Noise
+from linearq_cli.model.options import Option
 
 _SAMPLE = 2**14
 _NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
@@ -15,7 +16,7 @@ _ROUNDED_SHARE, _REPEATED_SHARE = 0.025, 0.05  # of tied values; either can move
 
 
 def difference_of(noise: Noise) -> tuple[int, float]:
-    """The lag of the differences, beyond any `acf`; and their sd, where that of the noise is 1."""
+    """Return the lag to take differences at, beyond any `acf`, and their sd for noise of sd 1."""
     return len(noise.correlations) + 1, math.sqrt(2.0 * (1.0 - noise.phi))
 
 
@@ -25,7 +26,7 @@ def _differences(y: Floats, noise: Noise) -> tuple[Floats, float]:
 
 
 def robust_sd(y: Floats, noise: Noise = INDEPENDENT) -> Floats:
-    """stepR's estimate, along the last axis: the interquartile range of the differences."""
+    """Estimate the sd along the last axis as stepR does, from the differences' quartiles."""
     differences, unit = _differences(y, noise)
     select = differences.ndim == 1 and differences.size > 4 * _SAMPLE
     if not select:
@@ -50,7 +51,7 @@ def _near_rank(values: Floats, rank: int) -> tuple[Floats, int]:
 
 
 def tied_spread(differences: Floats) -> float:
-    """The root mean square of differences that are often zero, less the steps among them.
+    """Return the root mean square of differences that are often zero, less the steps among them.
 
     Of the zeros, only as many count as rounding would explain. The others are repeats, or a stuck
     sensor, and say nothing of the noise. However coarse the rounding, the sd that this implies is
@@ -66,7 +67,7 @@ def tied_spread(differences: Floats) -> float:
 
 
 def _ties_matter(y: Floats, sd: float) -> bool:
-    """Whether they can move the quartiles by more than chance does, and by enough to notice."""
+    """Tell whether ties can move the quartiles by more than chance does, and enough to notice."""
     moves = y[1:] != y[:-1]
     share = 1 - np.count_nonzero(moves) / moves.size
     # Noise, unlike a noise-free step, moves the value in two rows running.
@@ -79,10 +80,12 @@ def _ties_matter(y: Floats, sd: float) -> bool:
 
 
 def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
-    """`robust_sd`, unless ties would distort it."""
-    way_out = "give the noise level as a number with --sd"
+    """Estimate the sd of a user's series: by `robust_sd`, unless ties would distort that."""
+    remedy = f"give the noise level as a number with {Option.sd}"
     if y.size < (least := len(noise.correlations) + 3):
-        raise InputError(f"--sd auto needs at least {least} observations, not {y.size}; {way_out}")
+        raise InputError(
+            f"{Option.sd('auto')} needs at least {least} observations, not {y.size}; {remedy}"
+        )
     with np.errstate(over="ignore", invalid="ignore"):
         sd = float(robust_sd(y, noise))
         if _ties_matter(y, sd):
@@ -91,7 +94,7 @@ def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
     rounding = 2.0**-52 * float(np.median(np.abs(y[:: 1 + y.size // 1000])))
     if not rounding < sd < math.inf:
         raise InputError(
-            "--sd auto is zero, because the data show no noise: they are constant, or move in "
-            f"clean steps or at a steady rate; {way_out}"
+            f"{Option.sd('auto')} is zero, because the data show no noise: they are constant, or "
+            f"move in clean steps or at a steady rate; {remedy}"
         )
     return sd

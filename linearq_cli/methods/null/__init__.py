@@ -1,1 +1,1 @@
-"""The null distribution: what to draw, its replications, and their quantiles."""
+"""Simulating a null distribution: what to draw, how to search it, and the quantiles."""

@@ -3,19 +3,16 @@
 import numpy as np
 
 from linearq_cli.methods.observations import Floats
-from linearq_cli.model.errors import InputError
 
-
-def parse_adjust(name: object) -> str:
-    method = str(name).strip().lower()
-    if method not in ("none", "holm", "bh"):
-        raise InputError(f"--adjust {name!r} is unknown; choose none, holm or bh")
-    return method
+ADJUSTMENTS = ("none", "holm", "bh")
 
 
 def adjusted(p_values: Floats, method: str) -> Floats:
-    """Holm (1979) bounds the chance of any false rejection; Benjamini and Hochberg (1995), `bh`,
-    the expected share of false ones."""
+    """Adjust the p-values by the method "holm" or "bh".
+
+    That of Holm (1979) bounds the chance of any false rejection, and that of Benjamini and
+    Hochberg (1995) the expected share of false ones.
+    """
     order, count = np.argsort(p_values, kind="stable"), p_values.size
     ranked, ranks = p_values[order], np.arange(1, count + 1)
     if method == "holm":

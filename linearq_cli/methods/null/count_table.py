@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import BINOMIAL, NEGBIN, Law
+from linearq_cli.model.options import Option
 
 MAX_SUPPORT = 2**22
 
 
 @lru_cache(maxsize=8)
 def count_table(law: Law) -> tuple[int, NDArray[np.uint64]]:
-    """The least value that a 64-bit word can give, and the largest word that gives each value.
+    """Return the least value that a 64-bit word can give, and the largest word for each value.
 
     Each tail is summed from its own end, so even the rarest values have the right probability to
     within 2**-64. Only +, * and / are used, so the table is the same on every machine.
@@ -37,7 +38,7 @@ def count_table(law: Law) -> tuple[int, NDArray[np.uint64]]:
 
 
 def _relative_masses(law: Law, centre: int, step: int) -> NDArray[np.float64]:
-    """P(centre + step), P(centre + 2 step), ... over P(centre), until they no longer matter."""
+    """List P(centre + step), P(centre + 2 step), ... over P(centre), while they matter."""
     edge = centre if step < 0 else int(law.size) - centre if law.curve == BINOMIAL else math.inf
     count = 64
     while count <= MAX_SUPPORT and centre < 2**53:
@@ -54,6 +55,6 @@ def _relative_masses(law: Law, centre: int, step: int) -> NDArray[np.float64]:
         count *= 2
     limit = "gamma" if law.curve == NEGBIN else "gauss"
     raise InputError(
-        f"--family: counts with mean {law.mean:g} spread over more than {MAX_SUPPORT:,} values, "
-        f"too many to sample exactly; use --family {limit}, which is their limit"
+        f"{Option.family}: counts with mean {law.mean:g} spread over more than {MAX_SUPPORT:,} "
+        f"values, too many to sample exactly; use {Option.family(limit)}, which is their limit"
     )

@@ -1,92 +1,93 @@
-"""One set of null draws, the statistics to compute from it, and what that costs."""
+"""An experiment: one set of null draws, the statistics to compute from it, and what that costs.
 
-import hashlib
+This class has all that does not depend on how the statistics are computed. Its subclasses are in
+`search.py` and `dyadic.py`, and with the models that need their own. They import compiled code
+only when they run, so that planning an experiment stays quick.
+"""
+
+import time
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
 
 from linearq_cli.methods.noise.correlation import moving_average
-from linearq_cli.methods.null.sampler_choice import check_drawable
+from linearq_cli.methods.noise.sd import difference_of, robust_sd
+from linearq_cli.methods.null.sampler_choice import build_sampler, check_drawable
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.user_penalty import confirm_digests, digests, penalty_values
-from linearq_cli.model.errors import InputError
-from linearq_cli.model.families import GAMMA, NORMAL, Family
-from linearq_cli.model.intervals import ALL, DYALEN, DYAPAR, Intervals
-from linearq_cli.model.noise import INDEPENDENT, Noise
-from linearq_cli.model.penalties import CUSTOM, Penalty
+from linearq_cli.model.errors import LinearqError
+from linearq_cli.model.families import GAMMA, NORMAL
+from linearq_cli.model.null_key import optional_fields
+from linearq_cli.model.penalties import CUSTOM
 from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 
 PROCESS_BYTES = 200_000_000  # Python with NumPy and Numba loaded
-SCANNED, RANKED = 160, 130_000  # the greatest n for those searches
-HELD_WHOLE = 2**22  # up to this n, sliding dyadic windows hold their series, and draw it only once
 
 
 @dataclass(frozen=True)
-class Experiment:
+class Experiment(ABC):
+    """Replication i depends only on the seed, the null, n and i, so any process can run it."""
+
     n: int
     seed: int
-    settings: tuple[Setting, ...]  # null settings that differ only in the penalty
+    settings: tuple[Setting, ...]  # nulls that differ only in the penalty, and so share their draws
     method: str = "auto"
     stream_version: int = STREAM_VERSION  # the caller's, for a remote worker to check
 
-    @property
-    def family(self) -> Family:
-        return self.settings[0].family
+    sampling: ClassVar[str] = "plain"
+
+    @abstractmethod
+    def replicate(self, first: int, samples: Floats) -> None:
+        """Fill each column of `samples` with one replication, starting from number `first`."""
+
+    @abstractmethod
+    def compile(self) -> None:
+        """Run a small experiment that needs the same kernels, to put them in the cache."""
 
     @property
-    def noise(self) -> Noise:
-        return self.settings[0].noise
+    @abstractmethod
+    def search(self) -> str:
+        """The name of the kernel that searches a streamed replication."""
 
     @property
-    def estimated(self) -> frozenset[str]:
-        return self.settings[0].estimated
+    @abstractmethod
+    def seconds(self) -> float:
+        """A rough time for one replication on one core. It only serves to plan the work."""
 
     @property
-    def tails(self) -> bool:
-        return self.settings[0].tails
-
-    @cached_property
-    def weights(self) -> tuple[float, ...]:
-        """Of the noise's moving average. `check` finds them, so that all workers get the same."""
-        return moving_average(self.noise) if self.noise.correlations else ()
+    def setting(self) -> Setting:
+        """The first setting stands for all of them, in everything but the penalty."""
+        return self.settings[0]
 
     @property
     def streamed(self) -> bool:
-        """Whether a replication can do without holding its series."""
-        own_estimates = self.family.kind == "location" or self.settings[0].dyadic
-        return self.method == "auto" and (own_estimates or not self.estimated)
+        """A streamed replication is searched as it is drawn, and never holds its series."""
+        return self.method == "auto"
 
     @property
-    def search(self) -> str:
-        """The quickest search of a streamed replication. All give the same value."""
-        if self.settings[0].dyadic:
-            return self.settings[0].intervals.name + " unequal" * self.settings[0].unequal
-        if self.family.kind != "location" or self.n > RANKED:
-            return "pruned"
-        if self.n <= SCANNED:
-            return "scan"
-        return "pruned" if self.settings[0].intervals.system == DYAPAR else "ranked"
+    def widths(self) -> list[int]:
+        """The number of rows of samples that each setting has."""
+        return [1] * len(self.settings)
 
     @property
     def width(self) -> int:
         return sum(self.widths)
 
     @property
-    def widths(self) -> list[int]:
-        """The rows of samples that each setting has."""
-        return [len(setting.row_lengths(self.n)) + self.tails for setting in self.settings]
-
-    @property
     def code(self) -> Hashable:
-        return (
-            self.family,
-            self.noise.correlated,
-            self.streamed,
-            self.search,
-            self.estimated,
-            self.tails,
-        )
+        """Two experiments have the same code if they run the same compiled kernels."""
+        setting, way = self.setting, (type(self), self.streamed, self.search)
+        return *way, setting.family, setting.noise.correlated, setting.estimated
+
+    @cached_property
+    def noise_filter(self) -> tuple[float, ...]:
+        """The weights of a moving average. `check` finds them, so all workers get the same."""
+        return moving_average(self.setting.noise)
 
     def evidence(self) -> dict[int, float]:
         return digests(self.settings, self.n)
@@ -94,30 +95,10 @@ class Experiment:
     def confirm(self, evidence: dict[int, float]) -> None:
         confirm_digests(self.settings, self.n, evidence)
 
-    def compile(self) -> None:
-        if (setting := self.settings[0]).dyadic:
-            small = replace(setting, penalty=Penalty("weights"), nq=None)
-            small = replace(small, intervals=Intervals(setting.intervals.name, 2))
-            replace(self, n=8 + len(self.noise.correlations), settings=(small,)).run(0, 1)
-            return
-        n = {"scan": self.n, "ranked": self.n}.get(self.search, RANKED + 1)
-        plain = replace(self.settings[0], penalty=Penalty("none"), intervals=Intervals(), nq=None)
-        replace(
-            self, n=n if self.streamed else 8 + len(self.noise.correlations), settings=(plain,)
-        ).run(0, 1)
-
-    def run(self, first: int, count: int) -> tuple[Floats, float]:
-        from linearq_cli.methods.null.replications import run_chunk
-
-        return run_chunk(self, first, count)
-
     def check(self) -> None:
         """Raise now whatever a worker would raise later."""
-        check_drawable(self.family)
-        self.settings[0].require_known_noise()
-        _ = self.weights
-        if self.tails and self.method != "auto":
-            raise InputError("--sampling tails has its own search; leave out --method")
+        check_drawable(self.setting.family)
+        _ = self.noise_filter
         for setting in self.settings:
             setting.check(self.n)
             setting.check_method(self.method)
@@ -125,48 +106,63 @@ class Experiment:
                 penalty_values(setting, self.n, most=4096)
 
     def fingerprint(self, setting: Setting) -> str:
-        """Names one setting's samples: it changes whenever they would."""
-        intervals = setting.intervals
-        parts = [self.stream_version, self.seed, self.n, str(setting.family), setting.penalty.name]
-        parts += [intervals.name, intervals.shortest, intervals.longest(self.n)]
-        parts += [setting.nq or self.n, sorted(self.estimated), *setting.noise.fields().values()]
-        parts += ["tails"] * self.tails
-        digest = hashlib.sha256(repr(parts).encode())
-        if setting.penalty.form == CUSTOM:
-            digest.update(penalty_values(setting, self.n, most=2**20).tobytes())
-        return digest.hexdigest()[:32]
+        """Name one setting's samples. A user's penalty can be edited, so its values count."""
+        custom = setting.penalty.form == CUSTOM
+        values = penalty_values(setting, self.n, most=2**20).tobytes() if custom else b""
+        key = setting.key(self.sampling)
+        return key.fingerprint(self.n, self.seed, self.stream_version, values)
+
+    def run(self, first: int, count: int) -> tuple[Floats, float]:
+        """Return `count` replications from number `first` on, and the seconds that they took."""
+        if self.stream_version != STREAM_VERSION:
+            raise LinearqError(
+                "a worker draws other random numbers; install this linearq on every worker"
+            )
+        began, samples = time.perf_counter(), np.empty((self.width, count))
+        self.replicate(first, samples)
+        return samples, time.perf_counter() - began
+
+    def sampler(self) -> Any:
+        family, noise = self.setting.family, self.setting.noise
+        return build_sampler(family, self.n, self.seed, noise, self.noise_filter)
+
+    def estimates(self, sampler: Any, first: int, count: int) -> Floats:
+        """Return the mean and the sd that each replication is standardised by, as two rows."""
+        fits, estimated = np.repeat([[0.0], [1.0]], count, axis=1), self.setting.estimated
+        if not estimated:
+            return fits
+        from linearq_cli.kernels.draws.estimates import build_quartiles, estimate
+        from linearq_cli.kernels.draws.stream import draw_series
+
+        n, noise, tested = self.n, self.setting.noise, self.setting.family.definition.tested
+        lag, unit = difference_of(noise)
+        quartiles = build_quartiles(n, lag if estimated - {tested} else 0, unit)
+        estimate(sampler, quartiles, first, *fits)
+        for rep in np.flatnonzero(np.isnan(fits[1])).tolist():  # under very strong correlation
+            fits[1, rep] = robust_sd(draw_series(sampler, n, first + rep, 1)[0], noise)
+        fits[0] *= tested in estimated
+        return fits
 
     @property
-    def seconds(self) -> float:
-        """A rough time for one replication on one core. It only plans the work."""
-        n, count = self.n, len(self.settings)
-        slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(self.family.law.curve, 1.3)
-        slowdown += 0.4 * self.noise.correlated + 0.03 * len(self.noise.correlations)
-        slowdown += 0.7 * bool(self.estimated)
-        slowdown *= 4 * count if self.tails else 1
-        if self.settings[0].dyadic:
-            sliding = self.settings[0].intervals.system == DYALEN
-            per_level = 0.7 * self.settings[0].unequal if self.streamed else 6.0
-            per_observation = 2.0 + sliding * (1.0 + per_level * n.bit_length())
-            return slowdown * 1e-9 * (n * per_observation + (1000 if self.streamed else 200_000))
-        if self.streamed:
-            return slowdown * 1e-9 * (n * (2.0 + 0.7 * count) + count * 80 * n**0.5 + 300)
-        per_observation = 45.0 if self.method == "hull" else 15.0
-        if self.method == "direct" and self.settings[0].intervals.system == ALL:
-            per_observation = 50 + 0.15 * self.settings[0].intervals.longest(n)
-        return count * 1e-9 * (n * per_observation + slowdown * 50_000)
+    def slowdown(self) -> float:
+        """A replication takes this many times as long as one of standard normal noise."""
+        setting = self.setting
+        slowdown = {NORMAL: 1.0, GAMMA: 2.2}.get(setting.family.law.curve, 1.3)
+        slowdown += 0.4 * setting.noise.correlated + 0.03 * len(setting.noise.correlations)
+        return slowdown + 0.7 * bool(setting.estimated)
+
+    @property
+    def bytes_per_observation(self) -> float:
+        stored = 0 if self.streamed else 64 + 16 * (self.setting.family.law.curve == GAMMA)
+        return 1.1 + len(self.setting.noise.correlations) / 256 + stored
 
     @property
     def memory(self) -> int:
-        """The bytes that a worker needs."""
-        per_observation = 1.1 + 8 * self.tails + len(self.noise.correlations) / 256
-        if self.settings[0].dyadic and self.settings[0].intervals.system == DYALEN:
-            per_observation += 16 if self.settings[0].unequal or self.n <= HELD_WHOLE else 0
-        if not self.streamed:
-            per_observation += 64 + 16 * (self.family.law.curve == GAMMA)
+        """The number of bytes that a worker needs."""
         custom = [s.intervals.longest(self.n) for s in self.settings if s.penalty.form == CUSTOM]
-        tabled = sum(custom) + min(self.noise.memory, self.n) * len(self.settings)
-        return PROCESS_BYTES + int(self.n * per_observation) + 64 * tabled
+        tabled = sum(custom) + min(self.setting.noise.memory, self.n) * len(self.settings)
+        return PROCESS_BYTES + int(self.n * self.bytes_per_observation) + 64 * tabled
 
     def __str__(self) -> str:
-        return f"{self.family}, {f'{self.noise}, ' * (self.noise != INDEPENDENT)}n = {self.n:,}"
+        noise = dict(optional_fields(noise=str(self.setting.noise))).values()
+        return ", ".join([str(self.setting.family), *noise, f"n = {self.n:,}"])

@@ -11,6 +11,7 @@ from linearq_cli.methods.null.count_table import count_table
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAMMA, NORMAL, Family
 from linearq_cli.model.noise import INDEPENDENT, Noise
+from linearq_cli.model.options import Option
 
 if TYPE_CHECKING:
     from linearq_cli.kernels.draws.stream import Sampler
@@ -23,8 +24,8 @@ def check_drawable(family: Family) -> None:
     law = family.law
     if law.curve == GAMMA and not SHAPES[0] <= law.size <= SHAPES[1]:
         raise InputError(
-            f"--family {family}: doubles cannot hold draws of this shape; simulation needs a shape "
-            f"from {SHAPES[0]} to {SHAPES[1]:g}"
+            f"{Option.family(family)}: doubles cannot hold draws of this shape; simulation needs a "
+            f"shape from {SHAPES[0]} to {SHAPES[1]:g}"
         )
     if family.kind == "count":
         count_table(law)
@@ -33,7 +34,7 @@ def check_drawable(family: Family) -> None:
 def build_sampler(
     family: Family, n: int, seed: int, noise: Noise = INDEPENDENT, weights: Sequence[float] = ()
 ) -> "Sampler":
-    """The draws depend on these arguments and the replication's number, and nothing else.
+    """Build a sampler, whose draws depend only on these arguments and the replication's number.
 
     `weights` are those of the noise's moving average, if it is one.
     """

@@ -1,1 +1,1 @@
-"""Setting up the kernels' search of a stored series."""
+"""Searching a stored series for its maximum, by the method of Huang, Li, Cheng and Peng."""

@@ -1,13 +1,14 @@
 """The maximum over all intervals of a stored series, by the chosen method."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats
 from linearq_cli.kernels.objective import LENGTH, START, VALUE, Objective
-from linearq_cli.kernels.search.branch import BUDGET, TOLERANCE, build_search
+from linearq_cli.kernels.search.branch import BUDGET, TOLERANCE, Search, build_search
 from linearq_cli.kernels.search.direct import direct_search
 from linearq_cli.kernels.search.hull import hull_search
 from linearq_cli.kernels.search.pruned import pruned_search
@@ -19,21 +20,18 @@ from linearq_cli.model.penalties import NONE
 
 
 class Evaluator:
-    """Evaluates series of one length, reusing its memory."""
+    """An evaluator searches any number of series of one length, and reuses its memory."""
 
     def __init__(self, objective: Objective, n: int, method: str, hull_is_exact: bool) -> None:
         self._n, self._method = n, method
         self._fallback = "hull" if hull_is_exact else None if objective.system == ALL else "direct"
         self._room = empty_sums(n, objective.law)
-        self._objective, self._best = objective, np.empty(3)
-        if method == "auto":
-            self._pyramid = build_pyramid(n, objective.law)
-            self._search = build_search(objective, self._pyramid, repeated=False)
-            self._best = self._search.best
+        self._objective = objective
 
     def __call__(self, values: Floats, law: Law) -> tuple[float, int, int]:
-        """The statistic of these sufficient statistics, with its interval's offset and length."""
-        objective, best = self._objective._replace(law=law), self._best
+        """Return the maximum for these sufficient statistics, and its offset and length."""
+        objective = self._objective._replace(law=law)
+        best = self._search.best if self._method == "auto" else np.empty(3)
         sums = fill_sums(self._room, values, law.mean)
         best[VALUE], best[LENGTH] = -math.inf, math.inf
         method: str | None = self._method
@@ -48,21 +46,30 @@ class Evaluator:
         length = int(best[LENGTH]) if best[LENGTH] < math.inf else 0
         return float(best[VALUE]), int(best[START]), length
 
-    def each_length(
-        self, values: Floats, law: Law, lengths: list[int]
+    def maxima(
+        self, values: Floats, law: Law, lengths: Sequence[int | None]
     ) -> Iterator[tuple[float, int, int]]:
-        """Likewise, for each of these lengths that has an interval."""
-        objective, best = self._objective._replace(law=law), self._best
+        """Yield the maximum at each length that has an interval. [None] asks for one over all."""
+        if lengths == [None]:
+            yield self(values, law)
+            return
+        objective, best = self._objective._replace(law=law), np.empty(3)
         sums = fill_sums(self._room, values, law.mean)
-        for length in lengths:
+        for length in filter(None, lengths):
             best[VALUE], best[LENGTH] = -math.inf, math.inf
             direct_search(objective, sums, best, length, length)
             if best[LENGTH] == length:
                 yield float(best[VALUE]), int(best[START]), length
 
+    @cached_property
+    def _search(self) -> Search:
+        """The memory of the pruned search, which the other methods never build."""
+        self._pyramid = build_pyramid(self._n, self._objective.law)
+        return build_search(self._objective, self._pyramid, repeated=False)
+
     def _prune(self, objective: Objective, sums: Sums) -> str | None:
         """Run the pruned search. If the data defeat it, return the method that must finish."""
-        pyramid, search = self._pyramid, self._search._replace(objective=objective)
+        search, pyramid = self._search._replace(objective=objective), self._pyramid
         search.limits.fill(np.nan)
         best = search.best
         best[BUDGET] = 5000 + (self._n // 8 if self._fallback else 4 * self._n)

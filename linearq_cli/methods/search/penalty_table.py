@@ -1,7 +1,6 @@
 """A setting as the kernels take it: its penalty and its variances, tabled by length."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +14,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import NORMAL
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.noise import Noise
-from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT, Penalty
+from linearq_cli.model.penalties import CUSTOM, LOG, NONE, SQRT
 from linearq_cli.model.setting import Setting
 
 _TABLED = 4096  # built-in penalties are looked up below this length, and computed above it
@@ -23,6 +22,7 @@ _DENSE = 2**14  # likewise for the dense tables, which each chunk builds anew
 
 
 def build_objective(setting: Setting, n: int) -> Objective:
+    """Describe to the kernels the function of an interval that is to be maximised."""
     setting.check(n)
     intervals, form, nq = setting.intervals, setting.penalty.form, setting.nq or n
     longest = intervals.longest(n)
@@ -47,7 +47,7 @@ def build_objective(setting: Setting, n: int) -> Objective:
 
 
 def dense_tables(objective: Objective) -> tuple[Floats, Floats] | None:
-    """`Search.factors` and `Search.costs`, where a simulation can use them."""
+    """Return `Search.factors` and `Search.costs`, where a simulation can use them."""
     if objective.law.curve != NORMAL or objective.system != ALL:
         return None
     lengths = np.arange(min(objective.longest + 32, _DENSE))
@@ -67,37 +67,24 @@ def penalties_at(objective: Objective, lengths: Ints) -> Floats:
 
 
 def penalised(setting: Setting, n: int) -> Callable[[int, Any], Any]:
-    """From a dyadic length and LLRs to the values that the statistic is the maximum of."""
+    """Return the function that turns LLRs at a dyadic length into penalised statistics."""
+    if setting.penalty.form == NONE:
+        return lambda length, llr: llr
     lengths = setting.intervals.lengths(n)
     costs = penalties_at(build_objective(setting, n), np.array(lengths))
-    cost, plain = (
-        dict(zip(lengths, costs.tolist(), strict=True)),
-        setting.penalty.form in (LOG, NONE),
-    )
+    cost = dict(zip(lengths, costs.tolist(), strict=True))
+    plain = setting.penalty.form == LOG
     return lambda length, llr: (llr if plain else np.sqrt(2 * llr)) - cost[length]
 
 
 def llr_limits(setting: Setting, n: int, thresholds: Floats) -> Floats:
-    """What the thresholds allow the LLR at each dyadic length."""
-    if setting.by_length:
-        return thresholds
-    local = thresholds + penalties_at(
-        build_objective(setting, n), np.array(setting.intervals.lengths(n))
-    )
+    """Return the largest LLR that the thresholds allow at each dyadic length."""
+    lengths = np.array(setting.intervals.lengths(n))
+    local = thresholds + penalties_at(build_objective(setting, n), lengths)
     if local.min() < 0:
         least = thresholds[0] - local.min()
         raise InputError(f"no interval meets so low a threshold; use one above {least:g}")
     return local if setting.penalty.form in (LOG, NONE) else local * local / 2
-
-
-def as_penalty(setting: Setting, thresholds: Floats) -> Setting:
-    """A threshold for each length is a penalty, under which the threshold is 0."""
-    roots, first = np.sqrt(2 * thresholds), setting.intervals.shortest
-
-    def penalty(lengths: Floats, n: int) -> Floats:
-        return roots[np.frexp(lengths / first)[1] - 1]
-
-    return replace(setting, penalty=Penalty("thresholds", penalty))
 
 
 @lru_cache(maxsize=16)

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from linearq_cli.methods.observations import Floats
 from linearq_cli.model.errors import InputError, LinearqError
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import CUSTOM, Penalty
 from linearq_cli.model.setting import Setting
-
-Floats = NDArray[np.float64]
 
 # Tables store digests, so the lengths and weights that make one must stay as they are.
 _DENSE = 2**14
@@ -31,7 +30,7 @@ class Span(NamedTuple):
 
 
 def penalty_values(setting: Setting, n: int, most: int | None = None) -> Floats:
-    """The penalty from the shortest length to the longest, or on `most` lengths among them."""
+    """Evaluate the penalty from the shortest length to the longest, or at `most` of them."""
     nq, first, last = Span.of(setting, n)
     if most is None or last - first < most:
         lengths = np.arange(first, last + 1, dtype=np.float64)
@@ -41,7 +40,7 @@ def penalty_values(setting: Setting, n: int, most: int | None = None) -> Floats:
 
 
 def digest(penalty: Penalty, span: Span) -> float:
-    """A weighted mean of the penalty. An edit moves it, and a machine's rounding barely does.
+    """Return a weighted mean of the penalty. An edit moves it, and rounding barely does.
 
     It covers the first 16,384 lengths, 8,192 in each further octave, and every power of two.
     """
@@ -66,7 +65,7 @@ def same_digest(one: float, other: float) -> bool:
 
 
 def digests(settings: Sequence[Setting], n: int) -> dict[int, float]:
-    """The digests of the user's own penalties, by their place among `settings`."""
+    """Return the digests of the user's penalties, by their place among `settings`."""
     return {
         place: digest(setting.penalty, Span.of(setting, n))
         for place, setting in enumerate(settings)
@@ -76,12 +75,12 @@ def digests(settings: Sequence[Setting], n: int) -> dict[int, float]:
 
 def confirm_digests(settings: Sequence[Setting], n: int, callers: dict[int, float]) -> None:
     """Raise unless this worker holds the functions that gave the caller's digests."""
-    for place, own in digests(settings, n).items():
-        if not same_digest(own, callers[place]):
+    for place, here in digests(settings, n).items():
+        if not same_digest(here, callers[place]):
             raise LinearqError(
-                f"its --penalty {settings[place].penalty.name} gives other values than yours; "
-                "after editing the function, restart every process that has loaded it, and give "
-                "all workers the same file"
+                f"its {Option.penalty(settings[place].penalty.name)} gives other values than "
+                "yours; after editing the function, restart every process that has loaded it, and "
+                "give all workers the same file"
             )
 
 
@@ -93,13 +92,13 @@ def _evaluate(penalty: Penalty, lengths: Floats, n: int) -> Floats:
         values = np.broadcast_to(result.astype(np.float64, casting="same_kind"), lengths.shape)
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"--penalty {name} failed ({type(error).__name__}: {error}); it must take an array of "
-            "lengths and n, and return one number for each length"
+            f"{Option.penalty(name)} failed ({type(error).__name__}: {error}); it must take an "
+            "array of lengths and n, and return one number for each length"
         ) from error
     bad = np.flatnonzero(~np.isfinite(values))
     if bad.size:
         raise InputError(
-            f"--penalty {name} gives {values[bad[0]]} at length {lengths[bad[0]]:.0f}; make it "
-            "finite, or exclude that length with --min-length or --max-length"
+            f"{Option.penalty(name)} gives {values[bad[0]]} at length {lengths[bad[0]]:.0f}; make "
+            f"it finite, or exclude that length with {Option.min_length} or {Option.max_length}"
         )
     return values

@@ -1,1 +1,1 @@
-"""Filling a table: which rows are missing, and computing them safely."""
+"""Tables of quantiles: finding the missing rows, computing them safely, and querying a table."""

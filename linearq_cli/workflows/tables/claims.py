@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from linearq_cli.files.checkpoint import Checkpoint
 from linearq_cli.methods.parallel.task import Task
-from linearq_cli.model.rows import Row, RowKey
+from linearq_cli.model.null_key import RowKey
+from linearq_cli.model.rows import Row
 from linearq_cli.workflows.tables.grid import Cell, Grid
 
 
@@ -33,21 +34,21 @@ class Claims:
 
     def __init__(self, checkpoint: Checkpoint, grid: Grid, afresh: bool) -> None:
         self._checkpoint, self._grid, self._afresh = checkpoint, grid, afresh
-        self._own: dict[str, str] = {}  # for each cell's chunks, the name of this run's claim
+        self._staked: dict[str, str] = {}  # for each cell's chunks, the name of this run's claim
         self._on: defaultdict[str, dict[str, Claim]] = defaultdict(dict)  # by chunks, then name
         for name, content in checkpoint.claims().items():
             claim = Claim(*json.loads(content))
             self._on[claim.chunks][name] = claim
 
     def draft(self, cell: Cell, chunks: str, rows: list[str]) -> Claim:
-        grid, keys = self._grid, [repr(want.key) for want in cell.wants]
+        grid, keys = self._grid, [repr(row.key) for row in cell.missing]
         return Claim(
             chunks, rows, keys, grid.seed, grid.reps, grid.precision, grid.max_reps, self._afresh
         )
 
     def stake(self, claim: Claim) -> None:
-        if claim.chunks not in self._own:
-            self._own[claim.chunks] = self._save(claim)
+        if claim.chunks not in self._staked:
+            self._staked[claim.chunks] = self._save(claim)
 
     def _save(self, claim: Claim) -> str:
         content = json.dumps(claim).encode()
@@ -67,12 +68,12 @@ class Claims:
 
     def release(self, table: Mapping[RowKey, Row]) -> None:
         """Drop every claim that the written table meets, and the entries that no other needs."""
-        own, rows = set(self._own.values()), {repr(key): row for key, row in table.items()}
+        ours, rows = set(self._staked.values()), {repr(key): row for key, row in table.items()}
         met: set[str] = set()
         needed: set[str] = set()
         for claims in self._on.values():
             for name, claim in claims.items():
-                names = met if name in own or self._is_met(claim, rows) else needed
+                names = met if name in ours or self._is_met(claim, rows) else needed
                 names.update([name, claim.chunks, *claim.rows])
         self._checkpoint.drop(met - needed)
 

@@ -14,13 +14,15 @@ from linearq_cli.methods.parallel.runner import Resources, plan_work, run_tasks
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.errors import InputError, LinearqError
 from linearq_cli.model.listener import listener
-from linearq_cli.model.rows import Row, RowKey
+from linearq_cli.model.null_key import RowKey
+from linearq_cli.model.options import Option
+from linearq_cli.model.rows import Row
 from linearq_cli.version import STREAM_VERSION
 from linearq_cli.workflows.tables.claims import Claim, Claims
-from linearq_cli.workflows.tables.grid import Cell, Grid, Want
+from linearq_cli.workflows.tables.grid import Cell, Grid, MissingRow
 from linearq_cli.workflows.tables.penalty_record import PenaltyRecord
 
-_REMEDY = "choose another --output, or add --overwrite to replace it"
+_REMEDY = f"choose another {Option.output}, or add {Option.overwrite(True)} to replace it"
 
 
 class Filled(NamedTuple):
@@ -31,7 +33,7 @@ class Filled(NamedTuple):
 def existing_rows(
     path: Path, grid: Grid, overwrite: bool
 ) -> tuple[dict[RowKey, Row], PenaltyRecord]:
-    """The rows to keep. Refuse a file that could not be extended without loss or a mix-up."""
+    """Return the rows to keep. Refuse a file that cannot be extended without loss or a mix-up."""
     _check_regular(path)
     table = None if overwrite or not _has_content(path) else _read_extensible(path)
     record = PenaltyRecord(path, table)
@@ -43,7 +45,8 @@ def existing_rows(
 def _check_regular(path: Path) -> None:
     if is_stream(path) or path.is_dir():
         raise InputError(
-            f"--output {path} is not a regular file, or is open as a stream; name a .parquet file"
+            f"{Option.output(path)} is not a regular file, or is open as a stream; name a .parquet "
+            "file"
         )
 
 
@@ -86,11 +89,11 @@ def fill_table(
                 rows.update((row.key, row) for row in computed)
                 write_table(path, rows.values(), record.extended(computed, grid.penalties))
                 log(f"wrote {path} with {len(rows):,} rows")
-                record.report_doubts(listener().warn)
+                record.report_unconfirmed(listener().warn)
                 with suppress(LinearqError):  # the table is written; a later run tidies up
                     claims.release(rows)
         else:
-            record.report_doubts(listener().note)
+            record.report_unconfirmed(listener().note)
             _tidy(target, grid, rows)
     return Filled(sorted(rows.values(), key=lambda row: row.key), computed)
 
@@ -116,9 +119,9 @@ def _compute(
     jobs: dict[Task, tuple[Cell, Claim]] = {}
     for cell in cells:
         experiment = cell.experiment
-        prints = [experiment.fingerprint(setting) for setting in experiment.settings]
-        names = [_row_name(want, prints[want.setting], grid, checkpoint) for want in cell.wants]
-        claim = claims.draft(cell, " ".join(prints), names)
+        prints = {null: experiment.fingerprint(null) for null in experiment.settings}
+        names = [_row_name(row, prints[row.null], grid, checkpoint) for row in cell.missing]
+        claim = claims.draft(cell, " ".join(prints.values()), names)
         saved = [row for name in names if (row := checkpoint.row(name))]
         if len(saved) == len(names):
             rows += saved
@@ -153,8 +156,8 @@ def _compute(
     return rows
 
 
-def _row_name(want: Want, fingerprint: str, grid: Grid, checkpoint: Checkpoint) -> str:
-    """Where a row is saved. It is found even if another grid has since tabled a rougher one."""
+def _row_name(want: MissingRow, fingerprint: str, grid: Grid, checkpoint: Checkpoint) -> str:
+    """Name a row's entry, to be found even if another grid has since tabled a rougher one."""
 
     def name(least_reps: int) -> str:
         return repr((fingerprint, want.key, least_reps, (grid.reps, grid.precision, grid.max_reps)))

@@ -1,26 +1,30 @@
 """The rows that a `table` command asks for, and which of them need simulating."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, product
 from typing import NamedTuple
 
+import numpy as np
+
+from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.quantiles import Sample, arranged, summarise
-from linearq_cli.methods.null.weighted import check_levels
+from linearq_cli.methods.null.simulation import Simulation
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.null_key import RowKey
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import Penalty
-from linearq_cli.model.rows import Row, RowKey, row_key
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.rows import Row
 
 MAX_ROWS = 1_000_000
 
 
-class Want(NamedTuple):
+class MissingRow(NamedTuple):
     key: RowKey
     alpha: float
-    setting: int  # among the experiment's
+    null: NoiseModel
     least_reps: int  # a row is never replaced by one with fewer replications
 
 
@@ -29,38 +33,38 @@ class Cell:
     """The missing rows that share one set of draws: one n, family and noise."""
 
     experiment: Experiment
-    wants: list[Want]
-    _found: dict[Want, Row] = field(default_factory=dict)
+    missing: list[MissingRow]
+    _found: dict[RowKey, Row] = field(default_factory=dict)
 
     def settle(self, samples: Floats, grid: "Grid") -> bool:
-        """Keep the rows that these samples make good enough. Are all rows there now?
+        """Keep the rows that these samples make good enough, and tell whether all are there now.
 
         Each level stops at its own number of replications, so it does not depend on the others.
         """
-        n, settings = self.experiment.n, self.experiment.settings
-        edges = [0, *accumulate(self.experiment.widths)]
-        ordered: dict[int, Sample] = {}
-        waiting = (want for want in self.wants if want not in self._found)
-        for (k, alpha), group in groupby(list(waiting), lambda want: (want.setting, want.alpha)):
-            if k not in ordered:
-                ordered[k] = arranged(samples[edges[k] : edges[k + 1]], settings[k], n)
-            rows = summarise(ordered[k], n, settings[k], alpha, grid.seed)
-            found = dict(zip(group, rows, strict=True))
-            if all(
-                row.reps >= want.least_reps and grid.accepts(row) for want, row in found.items()
-            ):
-                self._found |= found
-        return len(self._found) == len(self.wants)
+        experiment = self.experiment
+        parts = np.split(samples, list(accumulate(experiment.widths[:-1])))
+        rows_of = dict(zip(experiment.settings, parts, strict=True))
+        waiting = [wanted for wanted in self.missing if wanted.key not in self._found]
+        for null, of_null in groupby(waiting, lambda wanted: wanted.null):
+            simulation = Simulation.of(experiment, null, grid.sampling, rows_of[null])
+            for alpha, level in groupby(of_null, lambda wanted: wanted.alpha):
+                pairs = list(zip(level, simulation.rows_at(alpha), strict=True))
+                if all(row.reps >= w.least_reps and grid.accepts(row) for w, row in pairs):
+                    self._found |= {wanted.key: row for wanted, row in pairs}
+        return all(wanted.key in self._found for wanted in self.missing)
 
     def rows(self) -> list[Row]:
-        return [self._found[want] for want in self.wants]
+        return [self._found[wanted.key] for wanted in self.missing]
 
 
 @dataclass(frozen=True)
 class Grid:
+    """Every combination of a size, a level and a null, and the precision that each must have."""
+
     sizes: list[int]
     alphas: list[float]
-    nulls: list[Setting]  # distinct
+    nulls: list[NoiseModel]  # distinct
+    sampling: Sampling
     seed: int
     reps: int
     precision: float | None
@@ -68,13 +72,13 @@ class Grid:
 
     def __post_init__(self) -> None:
         for null in self.nulls:
-            check_levels(null, self.sizes[0], self.alphas)
-        lengths = sum(len(null.row_lengths(self.sizes[-1])) for null in self.nulls)
+            self.sampling.check_levels(null, self.sizes[0], self.alphas)
+        lengths = sum(len(null.lengths(self.sizes[-1])) for null in self.nulls)
         count = len(self.sizes) * len(self.alphas) * lengths
         if count > MAX_ROWS:
             raise InputError(
-                f"this grid has {count:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer --n "
-                "(lookup interpolates between them)"
+                f"this grid has {count:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer "
+                f"{Option.n} (lookup interpolates between them)"
             )
 
     @property
@@ -86,38 +90,34 @@ class Grid:
         return row.reps >= self.reps and precise
 
     def missing(self, rows: Mapping[RowKey, Row]) -> list[Cell]:
-        """The cells with a row that is absent or not good enough, smallest n first."""
-        sharing: dict[object, list[Setting]] = {}
+        """List the cells with a row that is absent or not good enough, smallest n first."""
+        sharing: dict[object, list[NoiseModel]] = {}
         for null in self.nulls:
-            sharing.setdefault((null.family, null.noise, null.dyadic), []).append(null)
+            sharing.setdefault((null.family, null.noise, null.experiment), []).append(null)
         cells = []
         for n, nulls in product(self.sizes, sharing.values()):
-            settings: list[Setting] = []
-            wants: list[Want] = []
-            for null in nulls:
-                null.check(n)
-                own = [w for a in self.alphas for w in self._wants(rows, n, null, a, len(settings))]
-                settings += [null] * bool(own)
-                wants += own
-            if wants:
-                cells.append(Cell(Experiment(n, self.seed, tuple(settings)), wants))
+            if missing := [row for null in nulls for row in self._missing(rows, n, null)]:
+                needed = list(dict.fromkeys(row.null for row in missing))
+                cells.append(Cell(self.sampling.experiment(n, self.seed, needed), missing))
         return cells
 
-    def _wants(
-        self, rows: Mapping[RowKey, Row], n: int, null: Setting, alpha: float, setting: int
-    ) -> list[Want]:
-        """The thresholds of one level's lengths hold only together, so they are wanted together."""
-        keys = [row_key(n, null, alpha, length) for length in null.row_lengths(n)]
-        if all(key in rows and self._keeps(rows[key]) for key in keys):
-            return []
-        least = max((rows[key].reps for key in keys if key in rows), default=0)
-        return [Want(key, alpha, setting, least) for key in keys]
+    def _missing(
+        self, rows: Mapping[RowKey, Row], n: int, null: NoiseModel
+    ) -> Iterator[MissingRow]:
+        """The thresholds of one level's lengths hold only together, so they are missed together."""
+        null.check(n)
+        null_key = null.key(self.sampling.name)
+        for alpha in self.alphas:
+            keys = [null_key.row_key(n, alpha, length) for length in null.lengths(n)]
+            if not all(key in rows and self._keeps(rows[key]) for key in keys):
+                least = max((rows[key].reps for key in keys if key in rows), default=0)
+                yield from (MissingRow(key, alpha, null, least) for key in keys)
 
     def _keeps(self, row: Row) -> bool:
         if row.seed != self.seed:
             raise InputError(
                 f"the table's row for {row.family}, n = {row.n} has seed {row.seed}, not "
-                f"{self.seed}; use --seed {row.seed}, choose another --output, or add --overwrite "
-                "to start afresh"
+                f"{self.seed}; use {Option.seed(row.seed)}, choose another {Option.output}, or add "
+                f"{Option.overwrite(True)} to start afresh"
             )
         return self.accepts(row)

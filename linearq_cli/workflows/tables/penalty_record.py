@@ -10,19 +10,16 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from linearq_cli.files.table import Table, read_table
-from linearq_cli.methods.null.experiment import Experiment
-from linearq_cli.methods.null.quantiles import summarise
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.sampling.plain import PLAIN
 from linearq_cli.methods.search.user_penalty import Span, digest, same_digest
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.families import Family
 from linearq_cli.model.intervals import Intervals
 from linearq_cli.model.listener import warn
+from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import CUSTOM, Penalty
 from linearq_cli.model.rows import Row
-from linearq_cli.model.setting import Setting
 from linearq_cli.version import STREAM_VERSION
 from linearq_cli.workflows.tables.grid import Grid
 
@@ -36,7 +33,7 @@ class PenaltyRecord:
     def __init__(self, path: Path, table: Table | None) -> None:
         self._path, self._rows = path, table.rows if table else []
         self._same_draws = table is None or table.stream_version == STREAM_VERSION
-        self._doubted: list[str] = []
+        self._unconfirmed: list[str] = []
         try:
             saved = json.loads(table.metadata[KEY.encode()]) if table else {}
             self._digests = {
@@ -55,31 +52,31 @@ class PenaltyRecord:
             edited = next((s.n for s in spans if not _gives(penalty, s, known[s])), None)
             if n := edited or self._retry(penalty, [r for r in rows if _span(r) not in known]):
                 raise InputError(
-                    f"--penalty {penalty.name} is not the function that filled {self._path}: it "
-                    f"differs at n = {n}. Restore it, give the new one another name, or {remedy}"
+                    f"{Option.penalty(penalty.name)} is not the function that filled {self._path}: "
+                    f"it differs at n = {n}. Restore it, give the new one another name, or {remedy}"
                 )
 
     def _retry(self, penalty: Penalty, rows: list[Row]) -> int | None:
-        """The n of a row that comes out otherwise when it is simulated again."""
+        """Return the n of a row that comes out otherwise when it is simulated again."""
         seconds = 0.0
         cheapest = {_span(row): row for row in sorted(rows, key=lambda row: -row.reps)}
         for row in sorted(cheapest.values(), key=lambda row: row.n):
-            intervals = _intervals(row.intervals, row.min_length, row.max_length)
-            setting = Setting(Family.parse(row.family), penalty, intervals)
-            experiment = Experiment(row.n, row.seed, (setting,))
+            null = parse_model(row.family, penalty, row.intervals, row.min_length, row.max_length)
+            experiment = PLAIN.experiment(row.n, row.seed, [null])
             seconds += row.reps * experiment.seconds
             repeatable = self._same_draws and row._fields == Row._fields
             if seconds > RETRIAL_SECONDS or not repeatable:
-                self._doubted.append(f"{penalty.name} from n = {row.n} up")
+                self._unconfirmed.append(f"{penalty.name} from n = {row.n} up")
                 break
-            ordered = np.sort(experiment.run(0, row.reps)[0][0])
-            (again,) = summarise(ordered, row.n, setting, row.alpha, row.seed)
-            if not math.isclose(again.quantile, row.quantile, rel_tol=1e-9, abs_tol=1e-9):
+            (again,) = PLAIN.sample(null, row.n, experiment.run(0, row.reps)[0]).quantiles(
+                row.alpha
+            )
+            if not math.isclose(again.value, row.quantile, rel_tol=1e-9, abs_tol=1e-9):
                 return row.n
         return None
 
-    def report_doubts(self, say: Callable[[str], None]) -> None:
-        for rows in self._doubted:
+    def report_unconfirmed(self, say: Callable[[str], None]) -> None:
+        for rows in self._unconfirmed:
             say(
                 f"{self._path} came with no record of the function behind its rows for {rows}, so "
                 "they are taken on trust; if you have edited it since, fill a new table"
@@ -97,12 +94,13 @@ class PenaltyRecord:
                 span = Span.of(null, n)
                 if not _gives(penalty, span, digest(other, span)):
                     raise InputError(
-                        f"--penalty has two functions named {penalty.name}, and a table tells "
-                        "penalties apart by name; define each with def, under a name of its own"
+                        f"{Option.penalty} has two functions named {penalty.name}, and a table "
+                        "tells penalties apart by name; define each with def, under a name "
+                        "of its own"
                     )
 
     def extended(self, computed: list[Row], penalties: Iterable[Penalty]) -> dict[str, str]:
-        """The metadata for the table with these rows added, once `penalties` are confirmed."""
+        """Return the table's metadata with these rows added, once `penalties` are confirmed."""
         for penalty in _custom(penalties):
             known = self._digests.get(penalty.name, {})
             old = {_span(row) for row in self._rows if row.penalty == penalty.name}
@@ -119,15 +117,18 @@ class PenaltyRecord:
 
 
 def confirm_penalty(path: Path | None, penalty: Penalty) -> None:
-    """For a command that takes its threshold from a table, and has loaded the penalty anyway."""
+    """Refuse thresholds from a table whose rows were simulated with another function."""
     if path is None or penalty.form != CUSTOM:
         return
     if not path.is_file():  # a pipe can be read only once
-        warn(f"--table {path} is not a regular file, so an edit to {penalty.name} goes unnoticed")
+        warn(
+            f"{Option.table(path)} is not a regular file, so an edit to {penalty.name} goes "
+            "unnoticed"
+        )
         return
     record = PenaltyRecord(path, read_table(path, "run the command again"))
     record.confirm([penalty], "fill a new table")
-    record.report_doubts(warn)
+    record.report_unconfirmed(warn)
 
 
 def _custom(penalties: Iterable[Penalty]) -> list[Penalty]:

@@ -1,4 +1,4 @@
-"""Unequal variances: each interval is measured against its own variance.
+"""H-SMUCE's local statistic, which measures each interval against its own variance.
 
 Tied values would make that zero. But a tie only shows that the noise was too small to reach another
 value. So each value has a *resolution*: the smaller jump at the two ends of its run of ties. An
@@ -35,6 +35,7 @@ class Scaled(NamedTuple):
 
 
 def is_noise_free(y: Floats) -> bool:
+    """Tell whether every value is held for so many rows that the series can have no noise."""
     if y.size < HELD or y[0] != y[HELD - 1]:
         return False
     return bool(
@@ -43,6 +44,7 @@ def is_noise_free(y: Floats) -> bool:
 
 
 def scaled(y: Floats) -> Scaled:
+    """Bring a series to a safe range, and find the least variance that each value stands for."""
     if not max(y.max(), -y.min()) < 1e290:
         raise InputError("the values are too large to compute with; rescale them")
     sample = np.sort(y[:: 1 + y.size // 64])
@@ -74,7 +76,7 @@ class Level(NamedTuple):
 
 
 def levels(data: Scaled, intervals: Intervals) -> Iterator[Level]:
-    """Two intervals side by side make one of the next length, so no large sums cancel."""
+    """Yield the intervals of each length. Two make one of the next, so no large sums cancel."""
     means, squares, floors = data.values, np.zeros(data.values.size), data.floors
     half, longest = 1, intervals.longest(means.size)
     while 2 * half <= longest:
@@ -93,7 +95,7 @@ def levels(data: Scaled, intervals: Intervals) -> Iterator[Level]:
 def maxima(
     y: Floats, intervals: Intervals, pieces: Sequence[tuple[int, int, float]]
 ) -> Iterator[tuple[float, int, int]]:
-    """(statistic, start, length) for each length that fits inside a piece (start, stop, level)."""
+    """Yield (statistic, start, length) of the best interval of each length inside the pieces."""
     data = scaled(y)
     stops = np.array([stop for _, stop, _ in pieces])
     nulls = np.array([data.inward(level) for _, _, level in pieces])
@@ -102,16 +104,16 @@ def maxima(
             statistics = level.statistics(nulls[0])
         else:
             starts = np.arange(level.means.size) * level.step
-            own = np.searchsorted(stops, starts, side="right")
+            piece = np.searchsorted(stops, starts, side="right")
             statistics = np.where(
-                starts + level.length <= stops[own], level.statistics(nulls[own]), -1
+                starts + level.length <= stops[piece], level.statistics(nulls[piece]), -1
             )
         if statistics[best := int(statistics.argmax())] >= 0:
             yield float(statistics[best]), best * level.step, level.length
 
 
-def best_mean(y: Floats, intervals: Intervals, badness: Callable[[int, float], float]) -> float:
-    """The constant whose worst interval is least bad, by `badness(length, statistic)`.
+def best_mean(y: Floats, intervals: Intervals, severity: Callable[[int, float], float]) -> float:
+    """Find the mean whose worst interval is least bad, by `severity(length, statistic)`.
 
     Few intervals are ever the worst. So bisect on those that are known, and look for more.
     """
@@ -119,9 +121,9 @@ def best_mean(y: Floats, intervals: Intervals, badness: Callable[[int, float], f
     known: set[tuple[int, float, float]] = set()
 
     def rank(interval: tuple[int, float, float]) -> tuple[float, float]:
-        length, own, precision = interval
-        statistic = precision * (own - mean) ** 2
-        return badness(length, statistic), statistic
+        length, its_mean, precision = interval
+        statistic = precision * (its_mean - mean) ** 2
+        return severity(length, statistic), statistic
 
     while True:
         count = len(known)

@@ -1,33 +1,36 @@
-"""H-SMUCE: the most likely step function with the fewest changes, where the variance may change."""
+"""The fit of H-SMUCE, by Pein, Sieling and Munk (2017), with its confidence limits and band.
+
+It is the most likely of the step functions with the fewest changes that pass the test, where each
+segment has its own variance.
+"""
 
 import math
 
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
-from linearq_cli.kernels.hsmuce.fit import BOX, Work, solve
+from linearq_cli.kernels.hsmuce.fit import BOX, Workspace, solve
 from linearq_cli.kernels.hsmuce.greedy import Data, greedy
 from linearq_cli.kernels.segment.fit import Limits
 from linearq_cli.kernels.segment.starts import build_fit
+from linearq_cli.methods.models.unequal.statistic import Scaled, scaled
 from linearq_cli.methods.segmentation import Steps
 from linearq_cli.methods.smuce import band_of, showing_progress, trace_back
-from linearq_cli.methods.unequal import Scaled, scaled
-from linearq_cli.model.intervals import DYALEN
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.intervals import DYALEN, Intervals
 
 _SHORTFALL = 1 - 2.0**-40  # of a threshold, so that a level on its edge passes despite rounding
 
 
-def fit_hsmuce(y: Floats, setting: Setting, thresholds: Floats) -> Steps:
-    """`thresholds` bound the local statistic at each of the setting's lengths."""
-    series, lengths = scaled(y), np.array(setting.intervals.lengths(y.size), float)
+def fit_hsmuce(y: Floats, intervals: Intervals, thresholds: Floats) -> Steps:
+    """Fit `y`, where `thresholds` bound the local statistic at each length of the `intervals`."""
+    series, lengths = scaled(y), np.array(intervals.lengths(y.size), float)
     factors = np.full(int(lengths[-1]).bit_length(), np.inf)
     factors[-lengths.size :] = 2 * _SHORTFALL * thresholds / (lengths * (lengths - 1))
-    data = Data(series.values, series.floors, factors, setting.intervals.system == DYALEN)
+    data = Data(series.values, series.floors, factors, intervals.system == DYALEN)
     with showing_progress(y.size, passes=1) as progress:
         limits = _limits(data)
         ends, means = _most_likely(data, series, limits, progress)
-    levels, low, high = (own * series.unit + series.centre for own in (means, *band_of(limits)))
+    levels, low, high = (x * series.unit + series.centre for x in (means, *band_of(limits)))
     return Steps(ends[1:], levels, limits.lows[1:], limits.highs[1:], low, high)
 
 
@@ -49,8 +52,7 @@ def _most_likely(data: Data, series: Scaled, limits: Limits, progress: Ints) -> 
     fit = build_fit(int(widths.sum()) + widths.size, 0)._replace(blocks=np.empty(2 * BOX * leaves))
     dither = float(series.floors.min()) / 3 if series.tied else 0.0
     alone = -(1 + math.log(2 * math.pi)) - 2 * math.log(series.unit)
-    solve(
-        data, Work(fit, np.empty(4 * leaves), np.empty(3 * leaves), dither, alone), limits, progress
-    )
+    workspace = Workspace(fit, np.empty(4 * leaves), np.empty(3 * leaves), dither, alone)
+    solve(data, workspace, limits, progress)
     ends = trace_back(fit, limits)
     return ends, fit.means[ends[1:] + limits.shifts[1:]]

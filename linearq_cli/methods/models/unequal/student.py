@@ -6,10 +6,24 @@ partition are independent. Giving each length its share of alpha then bounds the
 
 import math
 from itertools import count
+from typing import NamedTuple
+
+
+class Bonferroni(NamedTuple):
+    """The bound for a series of n values, where these lengths have equal shares of alpha."""
+
+    n: int
+    lengths: list[int]
+
+    def thresholds(self, alpha: float) -> list[float]:
+        return [threshold(self.n, length, alpha / len(self.lengths)) for length in self.lengths]
+
+    def p_value(self, length: int, statistic: float) -> float:
+        return len(self.lengths) * chance(self.n, length, statistic)
 
 
 def _fraction(a: float, b: float, x: float) -> float:
-    """The continued fraction of the incomplete beta function, by Lentz's method."""
+    """Evaluate the continued fraction of the incomplete beta function, by Lentz's method."""
     c, d = 1.0, 1 / (1 - (a + b) * x / (a + 1))
     value = d
     for m in count(1):
@@ -23,7 +37,7 @@ def _fraction(a: float, b: float, x: float) -> float:
 
 
 def _tail(length: int, statistic: float) -> float:
-    """The chance that one interval's local statistic exceeds this."""
+    """Return the chance that one interval's local statistic exceeds this."""
     a = (length - 1) / 2
     if (odds := min(statistic / a, 1e300)) <= 0:
         return 1.0
@@ -35,13 +49,13 @@ def _tail(length: int, statistic: float) -> float:
 
 
 def chance(n: int, length: int, statistic: float) -> float:
-    """That the largest local statistic of this length does."""
+    """Return the chance that the largest local statistic of this length exceeds `statistic`."""
     tail = _tail(length, statistic)
     return 1.0 if tail >= 1 else -math.expm1(n // length * math.log1p(-tail))
 
 
 def threshold(n: int, length: int, share: float) -> float:
-    """The inverse of `chance`, rounded up."""
+    """Return the statistic that is exceeded with the chance `share`, rounded up."""
     low, high = -60.0, 690.0
     while high - low > 1e-9:
         middle = (low + high) / 2

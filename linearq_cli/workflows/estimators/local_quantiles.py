@@ -1,4 +1,4 @@
-"""FDRSeg's q(m): the quantile of the statistic of m values, with their mean estimated."""
+"""FDRSeg's local quantiles: q(m) belongs to the statistic of m values with an estimated mean."""
 
 import math
 from functools import lru_cache
@@ -7,18 +7,19 @@ from statistics import NormalDist
 import numpy as np
 
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.registry import parse_model
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
-from linearq_cli.model.setting import Setting
+from linearq_cli.model.options import Option
 from linearq_cli.workflows.calibration import SHORT, Calibration
 from linearq_cli.workflows.tables.query import Quantiles
 
-_NULL = Setting.parse().simulated("mean")
+_NULL = parse_model().null(frozenset(["mean"]))
 _LEAST = -math.sqrt(2)  # the whole stretch has no excess, and this much penalty
 
 
 def local_quantiles(calibration: Calibration, n: int, alpha: float) -> Floats:
-    """q(1) to q(n), interpolated in log m. The first two have closed forms."""
+    """Return q(1) to q(n), interpolated in log m. The first two have closed forms."""
     pair = -NormalDist().inv_cdf(alpha / 2) / math.sqrt(2) - math.sqrt(2 * math.log(2 * math.e))
     known = {1: _LEAST, 2: max(pair, _LEAST)}
     if calibration.table is None:
@@ -30,15 +31,15 @@ def local_quantiles(calibration: Calibration, n: int, alpha: float) -> Floats:
 
 
 def allowance(n: int, alpha: float) -> float:
-    """What a rough estimate of the sd adds to the quantile of a short series."""
+    """Return what a rough estimate of the sd adds to the quantile of a short series."""
     if n >= SHORT:
         return 0.0
-    nulls = _NULL, _NULL.simulated("mean,sd")
-    known, rough = (Quantiles(None, null).curve(n, alpha, -math.inf) for null in nulls)
+    nulls = _NULL, _NULL.null(frozenset(["mean", "sd"]))
+    known, rough = (Quantiles(None, null).curve(n, alpha) for null in nulls)
     if known is None or rough is None or not rough.covers(alpha):
         raise InputError(
-            f"--alpha {alpha:g} is too extreme for an sd that is estimated from {n} values; give "
-            "--sd, or a level from 0.0002 to 0.99"
+            f"{Option.alpha(alpha, format(alpha, 'g'))} is too extreme for an sd that is estimated "
+            f"from {n} values; give {Option.sd}, or a level from 0.0002 to 0.99"
         )
     return max(rough.threshold(alpha)[0] - known.threshold(alpha)[0], 0.0)
 
@@ -48,13 +49,14 @@ def _shipped(alpha: float) -> dict[int, float]:
     """Beyond the last size, where the quantiles have all but settled, they stay as they are."""
     quantiles, known = Quantiles(None, _NULL), {}
     for m in quantiles.sizes(0.1):
-        curve = quantiles.curve(m, alpha, -math.inf)
+        curve = quantiles.curve(m, alpha)
         if curve is not None and curve.covers(alpha):
             known[m] = curve.threshold(alpha)[0]
     if not known:
         raise InputError(
-            f"the shipped tables have no local quantiles for --alpha {alpha:g}; choose a level "
-            "from 1e-10 to 0.99, or give a --table that was filled with --estimate mean"
+            "the shipped tables have no local quantiles for "
+            f"{Option.alpha(alpha, format(alpha, 'g'))}; choose a level from 1e-10 to 0.99, or "
+            f"give a {Option.table} that was filled with {Option.estimate('mean')}"
         )
     return known
 
@@ -64,7 +66,8 @@ def _tabled(quantiles: Quantiles, n: int, alpha: float) -> dict[int, float]:
     known = {m: quantiles.answer(m, alpha).row.quantile for m in (n, *sizes)}
     if any(longer > 3 * m for m, longer in zip([2, *sizes], [*sizes, n], strict=True)):
         warn(
-            "--estimator fdrseg interpolates between the sizes in --table, and some are far apart; "
-            f"add --n 3:{2 * n}:x1.5 to it, or leave out --table"
+            f"{Option.estimator('fdrseg')} interpolates between the sizes in {Option.table}, and "
+            f"some are far apart; add {Option.n(f'3:{2 * n}:x1.5')} to it, or leave out "
+            f"{Option.table}"
         )
     return known

@@ -14,11 +14,12 @@ from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.segment.fit import solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy
 from linearq_cli.methods import smuce
-from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.search import SearchExperiment
 from linearq_cli.methods.parallel import machine
 from linearq_cli.methods.parallel.precompile import precompiling, precompiling_allowed
-from linearq_cli.model.setting import Setting
-from linearq_cli.workflows import examiner
+from linearq_cli.methods.registry import parse_model
+from linearq_cli.workflows import multiscale_test
+from linearq_cli.workflows.estimators.smuce import precompile_fit
 
 
 @pytest.fixture
@@ -61,14 +62,15 @@ def test_an_error_ends_the_helper(fresh_kernel):
     assert not helper.is_running()
 
 
-def test_rehearsals_compile_the_kernels_of_a_real_fit_and_no_others():
+def test_warm_ups_compile_the_kernels_of_a_real_fit_and_no_others():
     for options in {}, {"family": "poisson"}:
         segment([1, 2, 9, 8], 1.0, **options)
     real = [set(kernel.signatures) for kernel in (greedy, solve, solve_gaussian)]
-    smuce._rehearse_solving(True)
-    smuce._rehearse_solving(False)
-    smuce.rehearse_fit(Setting.parse(noise="ar:phi=0.5"))
-    smuce.rehearse_fit(Setting.parse("gamma:shape=2", "weights", min_length=4))
+    smuce._precompile_solver(True)
+    smuce._precompile_solver(False)
+    precompile_fit(parse_model(noise="ar:phi=0.5"))
+    precompile_fit(parse_model(noise="auto"))
+    precompile_fit(parse_model("gamma:shape=2", "weights", min_length=4))
     assert all(real) and [set(k.signatures) for k in (greedy, solve, solve_gaussian)] == real
 
 
@@ -83,13 +85,15 @@ def test_rehearsals_compile_the_kernels_of_a_real_fit_and_no_others():
         ({"reps": 500}, True),
     ],
 )
-def test_a_verdict_is_rehearsed_if_it_will_simulate(options, simulates, cache, monkeypatch):
+def test_a_verdict_is_precompiled_if_it_will_simulate(options, simulates, cache, monkeypatch):
     sent, compiled = [], []
     monkeypatch.setattr(
-        examiner, "meanwhile", lambda work: sent.append(pickle.dumps(work)) or precompiling(work)
+        multiscale_test,
+        "precompiling",
+        lambda work: sent.append(pickle.dumps(work)) or precompiling(work),
     )
     test = stat(np.random.default_rng(0).poisson(3, 100), 0.05, **options)
-    monkeypatch.setattr(Experiment, "compile", lambda self: compiled.append(self.n))
+    monkeypatch.setattr(SearchExperiment, "compile", lambda self: compiled.append(self.n))
     for warm_up in sent:
         pickle.loads(warm_up)()
     assert sent and compiled == [100] * simulates and (test.source == "simulated") == simulates

@@ -5,19 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from linearq_cli.methods.null.quantiles import Quantile
 from linearq_cli.methods.observations import Floats
-from linearq_cli.model.errors import InputError
 from linearq_cli.model.setting import Setting
 
 LEAST_ALPHA = 1e-10
-TAILS_REPS = 20_000  # enough for every level
 # From this n on, intervals kept their coverage down to this level.
 _WITH_ESTIMATED_SD = (5000, 1e-10), (3000, 1e-8), (1000, 1e-6), (500, 1e-4), (0, 1e-3)
 _LEAST_EFFECTIVE = 20  # replications' worth beyond a quantile, for its interval to be believed
 
 
 def least_alpha(null: Setting, n: int) -> float:
-    """The least level at which importance sampling gives honest intervals.
+    """Return the least level at which importance sampling gives honest intervals.
 
     It tilts one interval. Where the sd is estimated from few values, the far tail comes from low
     estimates instead, which it does not aim at.
@@ -27,18 +26,11 @@ def least_alpha(null: Setting, n: int) -> float:
     return next(alpha for least_n, alpha in _WITH_ESTIMATED_SD if n >= least_n)
 
 
-def check_levels(null: Setting, n: int, alphas: list[float]) -> None:
-    if null.tails and min(alphas) < (least := least_alpha(null, n)) * (1 - 1e-9):
-        why = f" with the sd estimated from {n:,} values" * (least > LEAST_ALPHA)
-        fix = "raise --alpha" + ", or leave out --sampling and raise --reps" * bool(why)
-        raise InputError(f"--sampling tails reaches down to alpha = {least:g}{why}; {fix}")
+class Weighted:
+    """Replications from importance sampling, whose weights add up to the tail's probability."""
 
-
-class Tail:
-    """The estimated chance of exceeding each sample, from the largest down."""
-
-    def __init__(self, statistics: Floats, weights: Floats) -> None:
-        self.size = statistics.size
+    def __init__(self, statistics: Floats, weights: Floats, least: float) -> None:
+        self._least = least
         order = np.argsort(-statistics, kind="stable")
         self._statistics, self._weights = statistics[order], weights[order] / weights.size
 
@@ -52,17 +44,18 @@ class Tail:
     def _value(self, rank: int) -> float:
         return float(self._statistics[rank]) if rank < self._statistics.size else -math.inf
 
-    def chance(self, statistic: float) -> float:
-        """Of reaching this value. Beyond what was aimed at, this is a bound."""
+    def p_value(self, k: int, statistic: float) -> tuple[float, bool]:
+        """Beyond the least level that the tilting aimed at, the p-value is only a bound."""
         count = int(np.count_nonzero(self._statistics >= statistic))
-        return min(max(float(self._chances[max(count - 1, 0)]), LEAST_ALPHA), 1.0)
+        chance = float(self._chances[max(count - 1, 0)])
+        return min(max(chance, self._least), 1.0), chance < self._least
 
-    def quantile(self, alpha: float) -> tuple[float, float, float]:
-        """With the ends of its 95% interval, which are infinite if too few samples carry it."""
+    def quantiles(self, alpha: float) -> list[Quantile]:
+        """The interval is infinite if too few samples carry the quantile."""
         rank = min(self._rank(alpha), self._statistics.size - 1)
         beyond = self._weights[: rank + 1] / self._chances[rank]
         if (squares := float(beyond @ beyond)) * _LEAST_EFFECTIVE > 1:
-            return self._value(rank), -math.inf, math.inf
+            return [Quantile(self._value(rank), -math.inf, math.inf)]
         factor = math.exp(1.96 * math.sqrt(max(squares - 1 / self._weights.size, 0.0)))
         low, high = self._rank(alpha * factor) + 1, max(self._rank(alpha / factor) - 1, 0)
-        return self._value(rank), self._value(low), self._value(high)
+        return [Quantile(self._value(rank), self._value(low), self._value(high))]

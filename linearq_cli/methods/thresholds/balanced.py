@@ -1,4 +1,4 @@
-"""The `weights` penalty: a threshold for each length, from joint samples of their maxima.
+"""Balancing a threshold for each length, from joint samples of the lengths' maxima.
 
 Step by step, the length with the least (count + 1) / weight lets one more sample lie above its
 threshold, until more than alpha of the replications would exceed somewhere. A sample's *turn* is
@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from linearq_cli.methods.null.quantiles import Quantile, order_statistics
 from linearq_cli.methods.observations import Floats
 
 _TIE = 1e-10  # samples this close are equal; and of equal ratios, the shortest length goes first
@@ -22,9 +23,9 @@ class Balanced:
         self.ordered = np.sort(samples)
         self._weights = np.array(weights) / (1 + _TIE * np.arange(len(weights)))
         turns = np.full(self.size, np.inf)
-        for k, (own, ordered) in enumerate(zip(samples, self.ordered, strict=True)):
+        for k, (row, ordered) in enumerate(zip(samples, self.ordered, strict=True)):
             counts = np.empty(self.size)
-            counts[np.argsort(own)] = self._reaching(k, ordered)
+            counts[np.argsort(row)] = self._reaching(k, ordered)
             counts[counts == self.size] = np.inf  # no threshold lies below every sample
             np.minimum(turns, counts / self._weights[k], out=turns)
         self._turns = np.sort(turns)
@@ -33,15 +34,17 @@ class Balanced:
         return self.size - np.searchsorted(self.ordered[k], values - _TIE * np.maximum(values, 1))
 
     def counts(self, alpha: float) -> list[int]:
-        """How many samples lie above each threshold."""
+        """Count the samples that lie above each threshold."""
         stop = self._turns[math.floor(Fraction(repr(alpha)) * self.size)] * (1 - 0.01 * _TIE)
         return np.minimum(stop * self._weights, self.size - 1).astype(np.int64).tolist()
 
-    def thresholds(self, alpha: float) -> Floats:
-        return self.ordered[range(len(self.ordered)), -1 - np.array(self.counts(alpha))]
+    def quantiles(self, alpha: float) -> list[Quantile]:
+        """Each threshold is the sample that has its count of others above it."""
+        pairs = zip(self.ordered, self.counts(alpha), strict=True)
+        return [order_statistics(ordered, (count + 0.5) / self.size) for ordered, count in pairs]
 
     def p_value(self, k: int, statistic: float) -> tuple[float, bool]:
-        """For the k-th length, allowing for all the others; and whether it is only a bound.
+        """Return the k-th length's p-value, which allows for the others, and whether it is a bound.
 
         The statistic counts as one more sample.
         """

@@ -1,0 +1,1 @@
+"""The noise models: one file or folder for each, behind the protocol in `base.py`."""

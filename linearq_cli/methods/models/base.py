@@ -1,0 +1,168 @@
+"""The protocol of a noise model, through which every command reaches the statistics.
+
+`lookup` imports all the models and must start quickly. So a model imports compiled code inside
+the methods that need it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
+
+from linearq_cli.methods.estimates import fit_setting
+from linearq_cli.methods.noise.checks import Misfit
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.search.maximum import Maximum, Piece, best_of_each
+from linearq_cli.methods.segmentation import Steps
+from linearq_cli.methods.series import Index
+from linearq_cli.methods.thresholds.base import ThresholdKind
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.noise import Noise
+from linearq_cli.model.options import Option
+from linearq_cli.model.setting import Setting
+
+
+class Request(NamedTuple):
+    """What a command tells a model when it asks it to prepare a series."""
+
+    given: Family  # with just the parameters that the user gave
+    estimated: frozenset[str]  # the parameters to estimate from the series
+    recorded: Mapping[str, Any] = {}  # the noise, as the fit behind a signal recorded it
+    # A test has no fit to learn the noise from. It offers the threshold of a pilot fit, given n.
+    pilot_threshold: Callable[[int], float] | None = None
+
+
+class Prepared(NamedTuple):
+    """A series that is ready for analysis, and the model with the parameters that suit it."""
+
+    values: Floats
+    model: "NoiseModel"
+    settled: frozenset[str]  # the parameters that the data decide, so that no default stands in
+    outliers: Index | None = None  # as indices; None unless they were looked for
+    caveat: str | None = None  # ends the warning "the data show ..."
+
+
+class Fitted(NamedTuple):
+    """A step function, and the model with all that it learnt while fitting it."""
+
+    steps: Steps
+    model: "NoiseModel"
+    caveat: str | None = None
+
+
+class Bound(Protocol):
+    """Conservative answers in closed form, for where the shipped tables end."""
+
+    def thresholds(self, alpha: float) -> list[float]: ...
+
+    def p_value(self, length: Any, statistic: float) -> float: ...
+
+
+@dataclass(frozen=True)
+class NoiseModel(Setting, ABC):
+    """A setting, with the behaviour of one value of `--noise`.
+
+    A model must say how its statistic is computed, simulated and fitted, and how it is checked.
+    `LikelihoodRatio` does so for most. The other methods have defaults.
+    """
+
+    threshold_kind: ThresholdKind = field(kw_only=True)
+
+    usage: ClassVar[str]  # how a message lists the model; its last word is a valid example
+    default_penalty: ClassVar[str] = "sqrt"
+    default_intervals: ClassVar[str | None] = None  # None leaves them to the kind of threshold
+
+    # What the model accepts.
+
+    @classmethod
+    def parse(cls, name: str, fields: list[str]) -> Noise | None:
+        """Read the fields that follow the model's name, or return None if they do not suit it."""
+        return None if fields else Noise(name)
+
+    def accepted(self) -> Self:
+        """Return the model as it will be used, or refuse options that do not go with it."""
+        if self.family.kind != "location":
+            raise InputError(
+                f"{Option.noise(self.noise.name)} is for gauss, not {self.family.name}; leave out "
+                f"{Option.noise}, or leave out {Option.family} to treat the values as measurements"
+            )
+        return self
+
+    def check_sd(self, estimated: bool) -> None:
+        """Refuse an sd that the user gave or asked to estimate, if the model has no use for it."""
+
+    def check_specified(self) -> None:
+        """Refuse a command that cannot learn from data, if the model leaves the noise open."""
+
+    # Which null distribution it needs.
+
+    def null(self, estimated: frozenset[str] = frozenset()) -> "NoiseModel":
+        """Return the model to calibrate against, when these parameters came from the data."""
+        return replace(self, family=self.family.null(), estimated=estimated)
+
+    def requested_null(self, estimated: frozenset[str]) -> "NoiseModel":
+        """Return the null that `simulate`, `table` and `lookup` mean by this model."""
+        self.check_specified()
+        return replace(self, family=self.family.null(), estimated=estimated)
+
+    def lengths(self, n: int) -> Sequence[int | None]:
+        """List the interval length that each threshold is for. None stands for all lengths."""
+        return self.threshold_kind.lengths(self.intervals, n)
+
+    def shares(self, n: int) -> list[float]:
+        """List each threshold's share of alpha."""
+        count = len(self.lengths(n))
+        return list(self.penalty.weights) or [1 / count] * count
+
+    @property
+    @abstractmethod
+    def experiment(self) -> type[Experiment]:
+        """The class that simulates the statistic under the null."""
+
+    def bound(self, n: int) -> Bound | None:
+        """Return a bound on the null distribution, if one spares the model all simulation."""
+        return None
+
+    # What it does with a series.
+
+    def prepare(self, y: Floats, request: Request) -> Prepared:
+        """Estimate what the request leaves open. Both `stat` and `segment` begin here."""
+        return Prepared(y, fit_setting(y, self, request.estimated), request.estimated)
+
+    def statistics(
+        self, y: Floats, method: str = "auto", signal: Sequence[Piece] | None = None
+    ) -> list[Maximum]:
+        """Compute the statistic for each threshold. With a signal, only its pieces are searched."""
+        method = self.check_method(method)
+        self.check(y.size)
+        maxima = self.maxima(y, signal or [Piece(0, y.size, self.family.tested_value)], method)
+        return best_of_each(maxima, self.threshold_kind.row_length, self.family)
+
+    @abstractmethod
+    def maxima(self, y: Floats, pieces: Sequence[Piece], method: str) -> Iterable[Maximum]:
+        """Yield penalised statistics of intervals, among them the best for each threshold."""
+
+    def evidence(self, maximum: Maximum, n: int) -> tuple[float, ...]:
+        """Rank the maxima of different lengths where there is no test. The greatest is drawn."""
+        return (maximum.statistic,)
+
+    def best_fitting(self, y: Floats, p_value: Callable[[int, float], float]) -> Self | None:
+        """Return the model at the mean that fits best, if a rejection must stand there too."""
+        return None
+
+    def check_fit(self, y: Floats) -> None:
+        """Refuse a series that `fit` would refuse, before time is spent on its thresholds."""
+
+    @abstractmethod
+    def fit(self, y: Floats, thresholds: Floats) -> Fitted:
+        """Find the most likely of the step functions with the fewest changes that pass the test."""
+
+    @abstractmethod
+    def diagnose(self, y: Floats, ends: Index | None, sd_given: bool, count: int) -> list[Misfit]:
+        """List the ways in which the residuals contradict the model.
+
+        `ends` cut `y` into stretches of one level, and are None where there is no fit to give
+        them. The run checks `count` series in all.
+        """

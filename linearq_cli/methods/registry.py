@@ -1,0 +1,93 @@
+"""The tables of models, and the one place where options are turned into an object from them.
+
+A new noise model, kind of threshold or way of sampling is its own files and one line here. The
+estimators have their table in `workflows/estimators/registry.py`.
+"""
+
+from linearq_cli.methods.models.auto import Auto
+from linearq_cli.methods.models.base import NoiseModel
+from linearq_cli.methods.models.correlated import Autoregressive, MovingAverage
+from linearq_cli.methods.models.independent import Independent
+from linearq_cli.methods.models.unequal.model import Unequal
+from linearq_cli.methods.sampling.base import Sampling
+from linearq_cli.methods.sampling.plain import PLAIN
+from linearq_cli.methods.sampling.tails import TAILS
+from linearq_cli.methods.thresholds.base import ThresholdKind
+from linearq_cli.methods.thresholds.per_length import PER_LENGTH
+from linearq_cli.methods.thresholds.single import SINGLE
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.families import Family
+from linearq_cli.model.intervals import Intervals
+from linearq_cli.model.noise import INDEPENDENT, Noise
+from linearq_cli.model.numbers import parse_choice, parse_whole
+from linearq_cli.model.options import Option
+from linearq_cli.model.parameters import parse_estimate
+from linearq_cli.model.penalties import Penalty, PenaltyFunction
+from linearq_cli.model.setting import INTERVALS, PENALTY, Default
+
+NOISE_MODELS: dict[str, type[NoiseModel]] = {
+    "independent": Independent,
+    "auto": Auto,
+    "unequal": Unequal,
+    "ar": Autoregressive,
+    "acf": MovingAverage,
+}
+
+# By the name of the penalty. Any other penalty has a single threshold, as sqrt does.
+THRESHOLD_KINDS: dict[str, ThresholdKind] = {"sqrt": SINGLE, "weights": PER_LENGTH}
+
+SAMPLINGS: dict[str, Sampling] = {"plain": PLAIN, "tails": TAILS}
+
+
+def parse_noise(spec: str | Noise | None) -> Noise:
+    """Read the name of a noise model, and any parameters after colons."""
+    if spec is None or isinstance(spec, Noise):
+        return spec or INDEPENDENT
+    name, *fields = (part.strip() for part in str(spec).lower().split(":"))
+    if name in NOISE_MODELS and (noise := NOISE_MODELS[name].parse(name, fields)):
+        return noise
+    *others, last = (model.usage for model in NOISE_MODELS.values())
+    raise InputError(
+        f"{Option.noise.quoted(str(spec)[:60])} is unknown; choose {', '.join(others)}, or {last}"
+    )
+
+
+def parse_model(
+    family: str = "gauss",
+    penalty: str | PenaltyFunction | Penalty = PENALTY,
+    intervals: str = INTERVALS,
+    min_length: object = None,
+    max_length: object = None,
+    nq: object = None,
+    noise: str | Noise | None = None,
+    weights: object = None,
+) -> NoiseModel:
+    """Choose the noise model and its kind of threshold, and let both refuse what they cannot do."""
+    noise = parse_noise(noise)
+    model_class = NOISE_MODELS[noise.name]
+    if isinstance(penalty, Default):
+        penalty = model_class.default_penalty if weights is None else "weights"
+    parsed = Penalty.parse(penalty)
+    kind = THRESHOLD_KINDS.get(parsed.name, SINGLE)
+    if isinstance(intervals, Default):
+        intervals = model_class.default_intervals or kind.default_intervals
+    model = model_class(
+        intervals=Intervals.parse(intervals, min_length, max_length),
+        family=Family.parse(family),
+        penalty=parsed if weights is None else parsed.weighted(weights),
+        nq=None if nq is None else parse_whole(nq, Option.nq, 1, 10**18),
+        noise=noise,
+        threshold_kind=kind,
+    ).accepted()
+    kind.check(model)
+    return model
+
+
+def parse_null(
+    model: NoiseModel, estimate: object = None, sampling: object = "plain"
+) -> tuple[NoiseModel, Sampling]:
+    """Return the null that the user asks to simulate or look up, and the way to sample it."""
+    estimated = parse_estimate(model.family, estimate)
+    chosen = SAMPLINGS[parse_choice(sampling, Option.sampling, SAMPLINGS)]
+    chosen.check(model)
+    return model.requested_null(estimated), chosen

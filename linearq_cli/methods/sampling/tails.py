@@ -1,0 +1,99 @@
+"""`--sampling tails`: importance sampling, for Gaussian levels down to 1e-10.
+
+Most replications have one interval shifted so that it stands out (`tilts.py`), and carry a weight
+that undoes this (`weighted.py`). docs/method.md derives the weights.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from linearq_cli.methods.models.base import NoiseModel
+from linearq_cli.methods.null.experiment import Experiment
+from linearq_cli.methods.null.quantiles import Sample
+from linearq_cli.methods.null.search import SearchExperiment
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.sampling.base import Sampling
+from linearq_cli.methods.sampling.weighted import LEAST_ALPHA, Weighted, least_alpha
+from linearq_cli.methods.thresholds.single import SINGLE
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import warn
+from linearq_cli.model.noise import INDEPENDENT
+from linearq_cli.model.options import Option
+from linearq_cli.model.rows import Row
+
+TAILS_REPS = 20_000  # enough for every level
+_TAILS = Option.sampling("tails")
+
+
+class Tails(Sampling):
+    name = "tails"
+
+    def accepts(self, model: NoiseModel) -> bool:
+        white = model.family.kind == "location" and model.noise == INDEPENDENT
+        return white and model.threshold_kind == SINGLE
+
+    def check(self, model: NoiseModel) -> None:
+        if not self.accepts(model):
+            raise InputError(
+                f"{_TAILS} is for gauss with independent noise and a single threshold; leave it "
+                f"out, and raise {Option.reps} to 10 / alpha or more"
+            )
+
+    def check_levels(self, null: NoiseModel, n: int, alphas: Sequence[float]) -> None:
+        if min(alphas) < (least := least_alpha(null, n)) * (1 - 1e-9):
+            why = f" with the sd estimated from {n:,} values" * (least > LEAST_ALPHA)
+            plainly = f", or leave out {Option.sampling} and raise {Option.reps}" * bool(why)
+            raise InputError(
+                f"{_TAILS} reaches down to alpha = {least:g}{why}; raise {Option.alpha}{plainly}"
+            )
+
+    def experiment(
+        self, n: int, seed: int, nulls: Sequence[NoiseModel], method: str = "auto"
+    ) -> Experiment:
+        return TiltedExperiment(n, seed, tuple(nulls), method)
+
+    def sample(self, null: NoiseModel, n: int, rows: Floats) -> Sample:
+        return Weighted(rows[0], rows[1], least_alpha(null, n))
+
+    def warn_if_rough(self, null: NoiseModel, rows: Sequence[Row]) -> None:
+        if alphas := [row.alpha for row in rows if math.isinf(row.ci_high)]:
+            warn(
+                f"too few replications carry the quantile for alpha = {max(alphas):g}, so it is "
+                f"unreliable and has no interval; raise {Option.reps}"
+            )
+
+
+TAILS = Tails()
+
+
+class TiltedExperiment(SearchExperiment):
+    """Each setting has a row of statistics, and then a row of their weights."""
+
+    sampling = TAILS.name
+
+    @property
+    def widths(self) -> list[int]:
+        return [2] * len(self.settings)
+
+    @property
+    def slowdown(self) -> float:
+        return super().slowdown * (4 * len(self.settings))
+
+    @property
+    def bytes_per_observation(self) -> float:
+        return super().bytes_per_observation + 8
+
+    def check(self) -> None:
+        if self.method != "auto":
+            raise InputError(f"{_TAILS} has its own search; leave out {Option.method}")
+        super().check()
+
+    def replicate(self, first: int, samples: Floats) -> None:
+        from linearq_cli.methods.sampling.tilts import choose_tilts
+
+        search, pairs = self.searcher(self.sampler(), whole=True), len(self.settings)
+        for setting, rows in zip(self.settings, np.split(samples, pairs), strict=True):
+            tilts = choose_tilts(setting, self.n, self.seed, first, weights=rows[1])
+            search([setting], first, tilts, rows[:1])
