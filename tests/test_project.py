@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import typer
 from cases import COAL, NILE, SHAPES, series
 from forked import run_forked
 
+import linearq_cli
 from linearq_cli import statistic
 from linearq_cli.commands.app import app
 from linearq_cli.model.messages import Spelling
@@ -63,6 +65,7 @@ def run_examples(found, folder, fresh=True):
         "docs/noise.md",
         "docs/tables.md",
         "docs/from-r.md",
+        "docs/architecture.md",
     ],
 )
 def test_examples_run(name, tmp_path):
@@ -116,13 +119,54 @@ def test_the_plain_algorithm_in_the_docs_is_the_real_one():
         assert len(list(plain["candidates"]([0, *y.cumsum()]))) <= 2 * y.size
 
 
+SOURCES = {
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in ROOT.glob("linearq_cli/**/*.py")
+}
+RELEASED_ALIAS = "linearq_cli.methods.simulation"
+
+
+def imports_of(module):
+    """Name all that a module imports: at its top, in functions, for types, or on first use."""
+    names = set()
+    for node in ast.walk(ast.parse(SOURCES[module].read_text())):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            parts = [f"{node.module}.{alias.name}" for alias in node.names]
+            names |= {part if part in SOURCES else node.module for part in parts}
+        elif isinstance(node, ast.Constant) and node.value in SOURCES:  # as for import_module
+            names |= {node.value} - {"linearq_cli"}
+    if module == "linearq_cli":
+        names |= {f"linearq_cli.{home}" for home in linearq_cli._HOMES.values()}
+    return names
+
+
 def test_imports_point_down_the_layers():
     layers = ["model", "pictures", "kernels", "methods", "files", "workflows", "commands"]
     for rank, layer in enumerate(layers):
-        banned = {f"linearq_cli.{higher}" for higher in layers[rank + 1 :]}
+        banned = {f"linearq_cli.{higher}" for higher in layers[rank + 1 :]} | {RELEASED_ALIAS}
         banned |= {"linearq_cli.kernels"} if layer == "commands" else {"typer", "rich"}
-        for file in ROOT.glob(f"linearq_cli/{layer}/**/*.py"):
-            for node in ast.walk(ast.parse(file.read_text())):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    name = getattr(node, "module", None) or node.names[0].name
-                    assert not name.startswith(tuple(banned)), file
+        for module in SOURCES.keys() - {RELEASED_ALIAS}:
+            if module.startswith(f"linearq_cli.{layer}"):
+                assert not any(name.startswith(tuple(banned)) for name in imports_of(module)), (
+                    module
+                )
+
+
+def test_no_imports_form_a_circle():
+    graph = {module: imports_of(module) & SOURCES.keys() for module in SOURCES}
+    assert "linearq_cli.kernels.search.scan" in graph["linearq_cli.methods.null.search"]
+    assert len(list(TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_no_message_spells_a_flag_by_hand():
+    """Outside the commands and the docstrings, a text names an option through `Option`."""
+    for module, file in SOURCES.items():
+        nodes = list(ast.walk(ast.parse(file.read_text())))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
+        flags = [text for text in texts if re.search(r"--[a-z]", str(text))]
+        assert not flags or module.startswith(
+            ("linearq_cli.commands", "linearq_cli.model.messages")
+        )
