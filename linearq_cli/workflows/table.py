@@ -79,16 +79,13 @@ def table(
     >>> table(n=[100, 1000], output="q.parquet", alpha=0.05)["n"].to_pylist()
     [100, 1000]
     """
-    penalties = (
-        [penalty] if isinstance(penalty, Default) else numbers.split_list(penalty, Option.penalty)
-    )
+    left_alone = isinstance(penalty, Default)  # so that each noise model can have its own default
+    penalties = [penalty] if left_alone else numbers.split_list(penalty, Option.penalty)
     estimates = None if estimate is None else numbers.split_list(estimate, Option.estimate)
     shares = None if weights is None else numbers.split_list(weights, Option.weights)
     weighted = [spec for spec in penalties if Penalty.parse(spec).takes_weights] or penalties
-    families, noises = (
-        numbers.split_list(family, Option.family),
-        numbers.split_list(noise, Option.noise),
-    )
+    families = numbers.split_list(family, Option.family)
+    noises = numbers.split_list(noise, Option.noise)
     limits, nulls = (intervals, min_length, max_length), []
     for one_family, one_noise, one_penalty in product(families, noises, penalties):
         its_weights = shares if one_penalty in weighted else None

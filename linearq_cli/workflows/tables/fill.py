@@ -66,13 +66,7 @@ def _read_extensible(path: Path) -> Table:
     return table
 
 
-def fill_table(
-    path: Path,
-    grid: Grid,
-    resources: Resources,
-    overwrite: bool,
-    wait: bool,
-) -> Filled:
+def fill_table(path: Path, grid: Grid, resources: Resources, overwrite: bool, wait: bool) -> Filled:
     target, log = path.resolve(), listener().log
     _check_regular(path)
     with table_lock(target, wait):
@@ -108,11 +102,7 @@ def _tidy(table: Path, grid: Grid, rows: dict[RowKey, Row]) -> None:
 
 
 def _compute(
-    cells: list[Cell],
-    grid: Grid,
-    checkpoint: Checkpoint,
-    claims: Claims,
-    resources: Resources,
+    cells: list[Cell], grid: Grid, checkpoint: Checkpoint, claims: Claims, resources: Resources
 ) -> list[Row]:
     log = listener().log
     rows: list[Row] = []
