@@ -1,13 +1,19 @@
-"""Families, series and Hypothesis strategies that several test files share."""
+"""Families, series, Hypothesis strategies and helpers that several test files share."""
 
 import json
+import time
+import warnings
 from pathlib import Path
 
 import naive
 import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 
-DATA = Path(__file__).parent / "data"
+from linearq_cli import LinearqWarning, read
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
 NILE, COAL = DATA / "nile.csv", DATA / "coal.csv"
 
 FAMILIES = [
@@ -66,3 +72,36 @@ def limits(draw, n):
     power = 2 ** draw(st.integers(0, n.bit_length() - 1))
     most = draw(st.none() | st.integers(power, n + 2))
     return {"min_length": draw(st.integers(1, power)), "max_length": most}
+
+
+def sites(count=4, n=60):
+    """Make a long table of sites, of which the first has a change."""
+    y = np.random.default_rng(0).normal(size=(count, n))
+    y[0, n // 2 :] += 4
+    times = pd.date_range("2024-03-01 10:00:01", periods=n, freq="37min")
+    names = np.repeat([f"site{i}" for i in range(count)], n)
+    return pd.DataFrame({"time": np.tile(times, count), "site": names, "y": y.ravel()})
+
+
+def noise_case(name):
+    """Read a synthetic series of tests/data/noise."""
+    return read(DATA / "noise" / f"{name}.csv")
+
+
+def four_steps(n, height):
+    return height * (np.arange(n) * 5 // n % 2)
+
+
+def heard(job, *args, **options):
+    """Return the result of a call, and the texts of its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", LinearqWarning)
+        return job(*args, **options), [str(warning.message) for warning in caught]
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result

@@ -154,6 +154,14 @@ def test_imports_point_down_the_layers():
                 )
 
 
+def test_each_test_file_is_named_after_what_it_tests():
+    of_the_whole = {"contract", "project", "release"}
+    for file in ROOT.glob("tests/**/test_*.py"):
+        *folders, name = file.relative_to(ROOT / "tests").with_suffix("").parts
+        tested = ".".join([*folders, name.removeprefix("test_")])
+        assert tested in of_the_whole or f"linearq_cli.{tested}" in SOURCES, file
+
+
 def test_no_imports_form_a_circle():
     graph = {module: imports_of(module) & SOURCES.keys() for module in SOURCES}
     assert "linearq_cli.kernels.search.scan" in graph["linearq_cli.methods.null.search"]

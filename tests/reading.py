@@ -1,0 +1,66 @@
+"""Small files, and a way to read them, for the tests of the reader."""
+
+import io
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from linearq_cli.files.series import ReadOptions, read_series
+from linearq_cli.model.messages import Spelling
+
+CLEAN = "year,flow\n1871,1120.5\n1872,-963.25\n1873,1210\n1874,8.5\n"
+FLOW = [1120.5, -963.25, 1210.0, 8.5]
+YEARS = ["1871", "1872", "1873", "1874"]
+
+
+class Result(NamedTuple):
+    values: list
+    rows: list
+    labels: list | None
+    column: str
+    group: str | None
+    warnings: str
+
+
+def read_groups(content, **options):
+    warnings = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "input")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        groups = read_series(path, ReadOptions(**options), warnings.append)
+    return [
+        Result(
+            series.values.tolist(),
+            series.rows(np.arange(len(series.values))).tolist(),
+            series.labels(np.arange(min(len(series.values), 10))),
+            series.column,
+            series.group,
+            Spelling.SHELL.spell("\n".join(warnings)),
+        )
+        for series in groups
+    ]
+
+
+def read(content, **options):
+    (result,) = read_groups(content, **options)
+    return result
+
+
+def table(template, cells, header="year,flow\n"):
+    return header + "".join(template.format(*row) + "\n" for row in zip(YEARS, cells, strict=True))
+
+
+def parquet(**columns):
+    file = io.BytesIO()
+    pq.write_table(pa.table(columns), file)
+    return file.getvalue()
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
