@@ -65,6 +65,10 @@ Noise = Annotated[
         "independent",
     ),
 ]
+SEASONS = "auto, none, a number of rows, or times such as 1d or 1d,7d."
+Season = Annotated[
+    Numbers, option("--season", "LIST", COMMON, f"Take out a season first: {SEASONS}", "none")
+]
 KnownNoise = Annotated[str, option("--noise", "SPEC", COMMON, f"For gauss: {KNOWN_NOISES}")]
 Estimate = Annotated[
     list[str] | None,

@@ -1,4 +1,4 @@
-"""Noticing that a null was left at a default that the user cannot have meant."""
+"""Noticing that the data are far from a null that the user cannot have meant."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from linearq_cli.methods.noise.sd import robust_sd
 from linearq_cli.methods.observations import Floats
 from linearq_cli.model.families import BINOMIAL, GAMMA, Family
-from linearq_cli.model.messages import together
+from linearq_cli.model.messages import command, together
 from linearq_cli.model.options import Option
 
 
@@ -28,6 +28,19 @@ def unsuited_defaults(y: Floats, family: Family, estimated: frozenset[str]) -> s
     defaults = " and ".join(f"{key} {family.parameters[key]:g}" for key in unset)
     options = together(*(Option["sd" if key == "sd" else "mean"]("auto") for key in unset))
     return f"the data are far from the default {defaults}; to test for a change, add {options}"
+
+
+def nonzero_mean(y: Floats, family: Family) -> str | None:
+    """Say so if a family that squares the values takes a mean that is plainly there for spread."""
+    if family.definition.power != 2 or y.size < 5 or not 0 < (unit := np.abs(y).max()) < math.inf:
+        return None
+    mean, sd = float(np.mean(y / unit)), float(np.std(y / unit))
+    if not abs(mean) > max(0.25, 5 / math.sqrt(y.size)) * sd:
+        return None
+    return (
+        f"a mean that is plainly not zero, which {family.name} counts as spread; subtract it, or "
+        f"use {command('detect')} with {Option.kind('spread')}"
+    )
 
 
 def _far_from_standard(head: Floats, sample: Floats, family: Family, unset: list[str]) -> bool:

@@ -27,6 +27,7 @@ from linearq_cli.model.parameters import apply_options
 from linearq_cli.workflows.calibration import Calibration, estimates_that_matter, for_step_functions
 from linearq_cli.workflows.null_distributions import NullDistribution
 from linearq_cli.workflows.outcome import Judgement, Outcome, Verdict
+from linearq_cli.workflows.seasons import Preparer
 from linearq_cli.workflows.signal import pieces_of, steps_of
 from linearq_cli.workflows.tables.query import Quantiles
 
@@ -39,6 +40,7 @@ class MultiscaleTest:
     """The checked options of `stat`. With no `alphas`, it only computes the statistic."""
 
     model: NoiseModel  # where the data or a signal decide the tested parameter, it has a stand-in
+    preparer: Preparer
     request: Request
     method: str
     signal: list[Step] | None
@@ -51,6 +53,7 @@ class MultiscaleTest:
         model: NoiseModel,
         mean: object,
         sd: object,
+        season: object,
         method: str,
         signal: list[Step] | None,
         alphas: list[float],
@@ -70,7 +73,7 @@ class MultiscaleTest:
         model.family.check_complete()
         model.check_method(method)
         request = Request(given, estimated, pilot_threshold=_pilot_threshold)
-        return cls(model, request, method, signal, alphas, calibration)
+        return cls(model, Preparer.parse(season, model), request, method, signal, alphas, calibration)
 
     def compute(self, series: Series) -> Outcome:
         """Prepare the series, and compute its statistic against the constant or the signal."""
@@ -79,9 +82,9 @@ class MultiscaleTest:
             steps = steps_of(self.signal, series)
             pieces = pieces_of(steps, series, model.family)
             if model.family.kind == "location":
-                request = request._replace(recorded=steps[0].noise)
+                request = request._replace(recorded=steps[0].noise, signal=pieces)
                 model, estimated = self._with_recorded_sd(series.values, request)
-        prepared = model.prepare(series.values, request)
+        prepared = self.preparer.prepare(series, model, request)
         precompile = partial(self._precompile_verdict, series.values.size, prepared.model)
         with precompiling(precompile) if self.alphas else nullcontext():
             maxima = prepared.model.statistics(prepared.values, self.method, pieces)

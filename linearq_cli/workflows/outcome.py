@@ -10,6 +10,7 @@ from linearq_cli.methods.search.maximum import Maximum, Piece
 from linearq_cli.methods.series import Series
 from linearq_cli.model.null_key import optional_fields
 from linearq_cli.workflows.positions import locate, origin, outlier_fields
+from linearq_cli.workflows.seasons import season_field
 
 
 class Verdict(NamedTuple):
@@ -96,4 +97,5 @@ class Outcome:
         if self.p_adjusted:
             shared["p_adjusted"] = self.p_adjusted[k]
         shared.update(optional_fields(length=model.threshold_kind.row_length(maximum.length)))
+        shared.update(season_field(self.prepared.season))
         return rows["start"][0], rows["end"][0], [level | shared for level in levels]

@@ -29,6 +29,7 @@ def segment(
     alpha: float | None = None,
     sd: float | str | None = None,
     noise: str = "independent",
+    season: str | float | Iterable[str | float] | None = None,
     estimator: str = "smuce",
     weights: str | Iterable[float] | None = None,
     intervals: str = INTERVALS,
@@ -57,7 +58,8 @@ def segment(
     threshold : use this in place of `alpha`. The penalty "weights" takes one for each length, and
         "fdrseg" takes q(1) to q(n).
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.
-    noise, family, penalty, weights, intervals, min_length, max_length, missing : as in `stat`.
+    noise, season, family, penalty, weights, intervals, min_length, max_length : as in `stat`.
+    missing : likewise.
     table : take the threshold from this file, rather than from the shipped tables.
     reps, seed : simulate the threshold with these.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
@@ -74,7 +76,7 @@ def segment(
     """
     model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
-    segmenter = Segmenter.parse(model, sd, alpha, threshold, estimator, calibration)
+    segmenter = Segmenter.parse(model, sd, season, alpha, threshold, estimator, calibration)
     segmenter.estimator.check(band is not None)
     if band_path := as_path(band, Option.band):
         check_writable(band_path, Option.band, source_of(y))
@@ -87,7 +89,7 @@ def segment(
 
     misfits = [segmenter.diagnose(estimate, len(estimates)) for estimate in estimates]
     warn_of_misfits(batch, misfits, "the changes found may be false")
-    warn_of_caveats(batch, [estimate.fitted.caveat for estimate in estimates])
+    warn_of_caveats(batch, [each.prepared.caveat or each.fitted.caveat for each in estimates])
 
     fits = list(map(segmenter.report, batch.remaining, estimates))
     result = Segmentations(fits) if is_many(y) else fits[0]

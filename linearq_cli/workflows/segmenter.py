@@ -20,6 +20,7 @@ from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.estimators.base import Estimator
 from linearq_cli.workflows.estimators.registry import parse_estimator
 from linearq_cli.workflows.positions import locate, origin, outlier_fields
+from linearq_cli.workflows.seasons import Preparer, season_field
 
 DEFAULT_ALPHA = 0.1
 
@@ -38,6 +39,7 @@ class Segmenter:
     """The checked options of `segment`."""
 
     estimator: Estimator  # in its model, the tested parameter has a stand-in value
+    preparer: Preparer
     request: Request
     alpha: float
     thresholds: Floats | None  # the user's, in place of `alpha`
@@ -47,6 +49,7 @@ class Segmenter:
         cls,
         model: NoiseModel,
         sd: object,
+        season: object,
         alpha: object,
         threshold: object,
         estimator: object,
@@ -71,7 +74,8 @@ class Segmenter:
             raise InputError(f"{Option.alpha} takes one level for segment; run it once for each")
         thresholds = None if threshold is None else parse_reals(threshold, Option.threshold)
         request = Request(family, frozenset(["sd"] if gaussian and not family.has("sd") else []))
-        return cls(parse_estimator(estimator)(model, calibration), request, level, thresholds)
+        chosen = parse_estimator(estimator)(model, calibration)
+        return cls(chosen, Preparer.parse(season, model), request, level, thresholds)
 
     def prepare(self, series: Series) -> Prepared:
         """Estimate the noise level. Whatever is wrong with the series is raised here."""
@@ -79,7 +83,7 @@ class Segmenter:
         model.check(y.size)
         if self.thresholds is not None:
             self.estimator.given(self.thresholds, y.size)
-        prepared = model.prepare(y, self.request)
+        prepared = self.preparer.prepare(series, model, self.request)
         prepared.model.check_fit(prepared.values)
         return prepared
 
@@ -102,17 +106,19 @@ class Segmenter:
 
     def report(self, series: Series, estimate: Estimate) -> Segmentation:
         """Turn the fit into rows, whose positions and labels are those of the input."""
-        _, (steps, model, _), thresholds, source = estimate
+        prepared, (steps, model, _), thresholds, source = estimate
         alpha = self.alpha if self.thresholds is None else None
         each, added = self.estimator.report(thresholds, steps)
         fields = origin(series) | {"source": source, "alpha": alpha, "n": series.values.size}
-        segments = _segments(series, steps, each, fields | model.fields(with_tested=False) | added)
+        fields |= model.fields(with_tested=False) | added
+        segments = _segments(series, steps, each, fields, season_field(prepared.season))
         band = as_input(series, steps.band_low), as_input(series, steps.band_high)
         return Segmentation(segments, *band, model.family, source, series, steps)
 
 
 def _segments(
-    series: Series, steps: Steps, thresholds: list[float | None], fields: dict[str, Any]
+    series: Series, steps: Steps, thresholds: list[float | None], fields: dict[str, Any],
+    last_fields: dict[str, Any],
 ) -> tuple[Segment, ...]:
     rows, labels = locate(series, {"start": steps.ends - steps.lengths + 1, "end": steps.ends})
     limits: dict[str, list[Any]]
@@ -132,6 +138,8 @@ def _segments(
             series.rows(steps.outliers), np.searchsorted(steps.outliers, steps.ends[:-1])
         )
         more = (row | outlier_fields(part.tolist()) for row, part in zip(more, parts, strict=False))
+    if last_fields:
+        more = (row | last_fields for row in more)
     return tuple(annotated(Segment, values, more))
 
 

@@ -88,6 +88,7 @@ def stat(
     mean: float | str | None = None,
     sd: float | str | None = None,
     noise: str | None = None,
+    season: str | float | Iterable[str | float] | None = None,
     family: str = "gauss",
     penalty: str | PenaltyFunction = PENALTY,
     weights: str | Iterable[float] | None = None,
@@ -116,6 +117,7 @@ def stat(
     noise : for "gauss": "independent" (the default), "auto" to learn it from the data,
         "unequal" for a variance that changes, "ar:phi=0.6", or correlations from lag 1 as in
         "acf:0.5:0.1".
+    season : take out a season first: "auto", a number of rows, or times such as "1d,7d".
     family : a name with optional parameters, such as "binomial:size=10:prob=0.3".
     penalty : "sqrt", "log", "none", or a function of (lengths, n). Or "weights", the default for
         the noise "unequal": each length has a threshold and a row, and any row can reject.
@@ -148,7 +150,7 @@ def stat(
     if adjustment != "none" and not alphas:
         raise InputError(f"{Option.adjust} corrects the verdicts of a test; add {Option.alpha}")
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
-    test = MultiscaleTest.parse(model, mean, sd, method, steps, alphas, calibration)
+    test = MultiscaleTest.parse(model, mean, sd, season, method, steps, alphas, calibration)
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
     batch = Batch(each_series(y, missing))

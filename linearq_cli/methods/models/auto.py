@@ -1,32 +1,45 @@
 """`--noise auto`: Gaussian noise whose sd, correlation and outliers are learnt from the series.
 
-This file holds all that the commands know of it, and `methods/noise/learning.py` does the
-learning. Once it has seen a series, the model carries the AR(1) noise that it found there.
+This file holds all that `stat` and `segment` know of it. The learner is that of `detect`, in
+`methods/learning`. A fit is the learner's own, with its changes held to the threshold. A test is
+the classical one, on the tamed values and under the AR(1) noise that covers what was learnt.
 """
 
-from dataclasses import replace
-from functools import partial
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linearq_cli.methods.estimates import fit_setting
 from linearq_cli.methods.models.base import Fitted, NoiseModel, Prepared, Request
 from linearq_cli.methods.models.likelihood_ratio import LikelihoodRatio
 from linearq_cli.methods.noise.checks import AUTO, Misfit
+from linearq_cli.methods.noise.residuals import segment_means
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.series import Index
+from linearq_cli.methods.segmentation import Steps
+from linearq_cli.methods.series import Index, Series
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.noise import INDEPENDENT
+from linearq_cli.model.intervals import ALL
+from linearq_cli.model.messages import command
+from linearq_cli.model.noise import INDEPENDENT, Noise
 from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
+if TYPE_CHECKING:
+    from linearq_cli.methods.learning.learner import Learnt
+    from linearq_cli.methods.learning.significance import Findings
+
+_LEAST_N = 10
 _DRIFT = (
-    f"a trend or slow drift, which {AUTO} counts as noise, so only large steps stand out; for "
-    "changes in slope, analyse the differences"
+    f"a trend or slow drift, which constant levels do not describe; {command('detect')} reports "
+    "changes of slope too"
 )
 
 
+@dataclass(frozen=True)
 class Auto(LikelihoodRatio):
+    request: Request | None = field(default=None, compare=False)  # of the series to be fitted
+
     usage = "auto"
 
     def check_sd(self, estimated: bool) -> None:
@@ -41,39 +54,53 @@ class Auto(LikelihoodRatio):
 
     def null(self, estimated: frozenset[str] = frozenset()) -> NoiseModel:
         """Correlation that has been allowed for only lowers the maximum, so the null has none."""
-        return replace(self, family=self.family.null(), noise=INDEPENDENT)
+        return replace(self, family=self.family.null(), noise=INDEPENDENT, request=None)
 
     def prepare(self, y: Floats, request: Request) -> Prepared:
-        """Learn the noise for a test. A segmentation learns it later, from its own fit."""
-        from linearq_cli.methods.noise.learning import ArNoise, Learnt, check_learnable, learn
-        from linearq_cli.methods.noise.outliers import tame
-        from linearq_cli.methods.parallel.precompile import precompiling
-
-        check_learnable(y)
+        """Learn the noise for a test. A segmentation learns it later, with its own threshold."""
+        if y.size < _LEAST_N:
+            raise InputError(
+                f"{AUTO} needs at least {_LEAST_N} observations, not {y.size}; leave it out"
+            )
         settled, recorded = frozenset(["mean", "sd"]), request.recorded
         if request.pilot_threshold is None:
-            return Prepared(y, self, settled)
-        if {"sd", "phi"} <= recorded.keys():
-            learnt = Learnt(tame(y), ArNoise(recorded["phi"], recorded["sd"]))
-        else:  # by the default fit, so that the options of the test do not sway what is learnt
-            with precompiling(partial(self.null().statistics, np.ones(self.intervals.shortest))):
-                learnt, _ = learn(y, Setting(), request.pilot_threshold(y.size))
-        values, model = learnt.tamed.values, learnt.noise.apply(self)
-        if request.given.has("mean"):
-            values = _recentred(values, y, request.given.tested_value)
+            return Prepared(y, replace(self, request=request), settled)
+        # The default setting keeps the options of the test from swaying what is learnt.
+        learnt, found = _learn(y, request.series, Setting(), request.pilot_threshold(y.size))
+        sd, phi = _covering(learnt, found)
+        model = self._with_noise(recorded.get("sd", sd), recorded.get("phi", phi))
+        tamed, weights = learnt.in_data_units(found.fit.observed.values), found.fit.observed.weights
+        centre: Floats | float
+        if request.signal is not None:
+            centre = np.repeat([p.value for p in request.signal], [p.stop - p.start for p in request.signal])
+        elif request.given.has("mean"):
+            centre = request.given.tested_value
+            lost = float(np.mean(y - tamed))  # taming skewed noise moves its mean
+            tamed = tamed + np.clip(np.mean(centre - tamed), min(lost, 0.0), max(lost, 0.0))
         else:
-            model = fit_setting(values, model, frozenset(["mean"]))
-        return Prepared(values, model, settled, learnt.tamed.outliers, _caveat(learnt.drifts))
+            centre = float(learnt.in_data_units(np.average(found.fit.observed.values, weights=weights)))
+            model = model.with_parameter("mean", centre, f"the mean that {AUTO} found")
+        if weights.min() < weights.max():  # every row gets the one sd
+            tamed = centre + (tamed - centre) * np.sqrt(weights * np.mean(1 / weights))
+        return Prepared(tamed, model, settled, learnt.outliers, _caveat(learnt, found, request))
 
     def check_fit(self, y: Floats) -> None:
         """The sd is not known yet, and `prepare` has checked all that can be checked without it."""
 
     def fit(self, y: Floats, thresholds: Floats) -> Fitted:
-        from linearq_cli.methods.noise.learning import learn
-
-        learnt, steps = learn(y, *self.threshold_kind.as_single(self, thresholds))
-        steps = steps._replace(outliers=learnt.tamed.outliers)
-        return Fitted(steps, learnt.noise.apply(self), _caveat(learnt.drifts))
+        setting, threshold = self.threshold_kind.as_single(self, thresholds)
+        learnt, found = _learn(y, self.request and self.request.series, setting, threshold)
+        sd, phi = _covering(learnt, found)
+        ends, (values, _, weights) = found.fit.knots[:, 0].copy(), found.fit.observed
+        lengths, mean_weights = np.diff(ends, prepend=0), segment_means(weights, ends)
+        levels = learnt.in_data_units(segment_means(values * weights, ends) / mean_weights)
+        limits = np.vstack([np.empty((0, 2), np.int64) if found.limits is None else found.limits, [y.size] * 2])
+        bars = np.sqrt(2 * _llr_bars(setting, y.size, threshold, lengths))
+        memory = np.minimum((1 + phi) / (1 - phi), lengths)
+        reach = bars * sd * np.sqrt(memory / lengths / mean_weights / np.mean(1 / weights))
+        band = _band(levels - reach, levels + reach, lengths, limits)
+        steps = Steps(ends, levels, limits[:, 0], limits[:, 1], *band, learnt.outliers)
+        return Fitted(steps, self._with_noise(sd, phi), _caveat(learnt, found, self.request))
 
     def diagnose(self, y: Floats, ends: Index | None, sd_given: bool, count: int) -> list[Misfit]:
         """The noise was chosen to cover what the residuals show, so they cannot contradict it."""
@@ -82,12 +109,67 @@ class Auto(LikelihoodRatio):
     def fields(self, with_tested: bool) -> dict[str, object]:
         return super().fields(with_tested) | {"noise": "auto", "phi": self.noise.phi}
 
+    def _with_noise(self, sd: float, phi: float) -> "Auto":
+        model = self.with_sd(sd, f"the sd that {AUTO} found")
+        return replace(model, noise=Noise.ar(phi), request=None)
 
-def _caveat(drifts: bool) -> str | None:
+
+def _learn(
+    y: Floats, series: Series | None, setting: Setting, threshold: float
+) -> tuple["Learnt", "Findings"]:
+    """Learn without a season, and keep the changes whose scores pass the threshold."""
+    from linearq_cli.methods.learning.assumptions import SHORTEST, Assumptions
+    from linearq_cli.methods.learning.learner import learn
+    from linearq_cli.methods.learning.timing import timing_of
+
+    def test(scores: Floats, lengths: Index, stretches: Index) -> Floats:
+        return 1.0 * (scores**2 / 2 <= _llr_bars(setting, y.size, threshold, lengths))
+
+    shortest = min(max(setting.intervals.shortest, SHORTEST), y.size // 2)
+    learnt = learn(y, timing_of(series or Series(y)), Assumptions(seasons=(), shortest=shortest))
+    return learnt, learnt.findings(test, 0.05)
+
+
+def _llr_bars(setting: Setting, n: int, threshold: float, lengths: Index) -> Floats:
+    """Return the LLR that reaches the threshold, at the nearest lengths that the setting has."""
+    from linearq_cli.methods.search.penalty_table import llr_limits
+
+    lengths = lengths.clip(setting.intervals.shortest, setting.intervals.longest(n))
+    if setting.intervals.system != ALL:
+        lengths = 2 ** np.log2(lengths).astype(np.int64)
+    return llr_limits(setting, n, np.array([threshold]), lengths)
+
+
+def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
+    """Return the sd and phi of AR(1) noise whose values and long sums vary as the learnt one's."""
+    from linearq_cli.methods.learning.taming import NO_NOISE
+
+    (_, _, weights), *_, noise, _ = found.fit
+    n, floor = weights.size, learnt.best.contest.scales.floor
+    seen = float(np.mean(found.residuals**2 * weights))
+    variance = max(min(seen + floor, noise.variance * noise.marginal) if seen > floor else 0.0, seen)
+    variance = max(variance, min(noise.variance, 1.0))
+    memory = min(max(noise.variance * noise.long_run / variance, noise.memory, 1.0), n)
+    phi = max((memory - 1) / (memory + 1), noise.correlation) if memory > 1.001 else 0.0
+    sd = max(math.sqrt(variance * float(np.mean(1 / weights))), NO_NOISE) * learnt.unit
+    return sd, phi
+
+
+def _band(low: Floats, high: Floats, lengths: Index, limits: Index) -> tuple[Floats, Floats]:
+    """Give each row the range of its segment, and within a change's limits that of both sides."""
+    lows, highs = low.repeat(lengths), high.repeat(lengths)
+    for k, (first, last) in enumerate(limits[:-1].tolist()):
+        lows[first:last] = np.minimum(lows[first:last], low[k : k + 2].min())
+        highs[first:last] = np.maximum(highs[first:last], high[k : k + 2].max())
+    return lows, highs
+
+
+def _caveat(learnt: "Learnt", found: "Findings", request: Request | None) -> str | None:
+    """Say what the data show that constant levels do not describe."""
+    from linearq_cli.methods.learning.learner import shows_season
+    from linearq_cli.methods.learning.significance import wanders
+
+    if request and not request.deseasoned and shows_season(learnt):
+        return f"a season, which can hide changes or pass for them; add {Option.season('auto')}"
+    drifts = found.fit.sloped or wanders(found.fit.noise, learnt.best.contest.n)
     return _DRIFT if drifts else None
-
-
-def _recentred(tamed: Floats, y: Floats, mean: float) -> Floats:
-    """Taming skewed noise moves its mean. Undo as much of that as favours the null."""
-    lost = float(np.mean(y - tamed))
-    return tamed + np.clip(np.mean(mean - tamed), min(lost, 0.0), max(lost, 0.0))

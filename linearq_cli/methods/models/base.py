@@ -10,12 +10,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from linearq_cli.methods.estimates import fit_setting
+from linearq_cli.methods.hints import nonzero_mean
 from linearq_cli.methods.noise.checks import Misfit
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.search.maximum import Maximum, Piece, best_of_each
 from linearq_cli.methods.segmentation import Steps
-from linearq_cli.methods.series import Index
+from linearq_cli.methods.series import Index, Series
 from linearq_cli.methods.thresholds.base import ThresholdKind
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
@@ -32,6 +33,9 @@ class Request(NamedTuple):
     recorded: Mapping[str, Any] = {}  # the noise, as the fit behind a signal recorded it
     # A test has no fit to learn the noise from. It offers the threshold of a pilot fit, given n.
     pilot_threshold: Callable[[int], float] | None = None
+    series: Series | None = None  # for the times of its rows
+    signal: Sequence[Piece] | None = None  # to be tested against
+    deseasoned: bool = False  # whether the user has said what to do about a season
 
 
 class Prepared(NamedTuple):
@@ -42,6 +46,7 @@ class Prepared(NamedTuple):
     settled: frozenset[str]  # the parameters that the data decide, so that no default stands in
     outliers: Index | None = None  # as indices; None unless they were looked for
     caveat: str | None = None  # ends the warning "the data show ..."
+    season: str | None = None  # the periods that were taken out of the values, if that was asked
 
 
 class Fitted(NamedTuple):
@@ -129,7 +134,8 @@ class NoiseModel(Setting, ABC):
 
     def prepare(self, y: Floats, request: Request) -> Prepared:
         """Estimate what the request leaves open. Both `stat` and `segment` begin here."""
-        return Prepared(y, fit_setting(y, self, request.estimated), request.estimated)
+        model = fit_setting(y, self, request.estimated)
+        return Prepared(y, model, request.estimated, caveat=nonzero_mean(y, self.family))
 
     def statistics(
         self, y: Floats, method: str = "auto", signal: Sequence[Piece] | None = None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.methods.noise.correlation import correlations
-from linearq_cli.methods.noise.outliers import BLOCK
+
 from linearq_cli.methods.noise.residuals import each_value, segment_means, window_means
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
@@ -22,6 +22,7 @@ from linearq_cli.model.setting import Setting
 
 _LEVEL = 0.002  # of each check, shared among all the series of a run
 _LEAST_N = 20
+_BLOCK = 32  # values that share a local sd
 _STRETCHES, _STRETCH = 64, 1024
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
@@ -230,12 +231,12 @@ def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -
     usual, scatter = float(capped.mean()), float(capped.std()) * math.sqrt(persistence)
 
     place, far = int(sizes.argmax()), z_score(level / (2 * n))
-    around = capped[max(place - BLOCK, 0) : place + BLOCK]
+    around = capped[max(place - _BLOCK, 0) : place + _BLOCK]
     local = (float(around.sum()) - capped[place]) / (around.size - 1)
     if sizes[place] > far * max(1.0, to_sd * max(usual, 0.75 * local)):
         misfits.append(Misfit("heavy tails or outliers", AUTO))
 
-    for width, means in window_means(capped, n >> max((n // BLOCK).bit_length() - 1, 1), n // 2):
+    for width, means in window_means(capped, n >> max((n // _BLOCK).bit_length() - 1, 1), n // 2):
         z = z_score(level * width / (2 * n * math.log(n)))
         z += z * z * math.sqrt(persistence / width) / 4  # a mean of sizes is skewed
         margin = z * scatter * math.sqrt(1 / width - 1 / n)

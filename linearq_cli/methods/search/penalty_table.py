@@ -77,9 +77,9 @@ def penalised(setting: Setting, n: int) -> Callable[[int, Any], Any]:
     return lambda length, llr: (llr if plain else np.sqrt(2 * llr)) - cost[length]
 
 
-def llr_limits(setting: Setting, n: int, thresholds: Floats) -> Floats:
-    """Return the largest LLR that the thresholds allow at each dyadic length."""
-    lengths = np.array(setting.intervals.lengths(n))
+def llr_limits(setting: Setting, n: int, thresholds: Floats, lengths: Any = None) -> Floats:
+    """Return the largest LLR that the thresholds allow at these lengths, or each dyadic one."""
+    lengths = np.array(setting.intervals.lengths(n) if lengths is None else lengths)
     local = thresholds + penalties_at(build_objective(setting, n), lengths)
     if local.min() < 0:
         least = thresholds[0] - local.min()

@@ -1,0 +1,125 @@
+"""Candidate fits of a tamed series, each with the noise that its residuals call for.
+
+A step that a fit leaves out passes for correlation, and correlation that it leaves out passes for
+steps. So whole explanations compete, by the principle of minimum description length (Rissanen
+1978): the cost of one is its residuals' negative log likelihood, plus a price for each thing that
+it learnt. The candidates have level pieces or sloping ones. They are found at rising prices for a
+knot, first as if the noise were independent, and then under the correlation of the best so far.
+"""
+
+import math
+from collections.abc import Iterator
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.learning.least_squares import BEND
+from linearq_cli.methods.learning.assumptions import Assumptions
+from linearq_cli.methods.learning.contrasts import Fit, contrasts_of, without_weakest
+from linearq_cli.methods.learning.noise import Arma, NoiseFit, NoiseFitter
+from linearq_cli.methods.learning.pieces import Observed, Pieces, no_knots
+from linearq_cli.methods.learning.scales import Scales
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Index
+
+# The prices, in nats, were set by simulation. That of a knot's size, by its kind, is a constant
+# plus a multiple of the logarithm of its shorter side. For a bend a vaguer place serves.
+_CONSTANTS = np.array([0.0, 1.0, 0.2, 3.0])
+_PER_LOG_LENGTH = np.array([0.0, 0.3, -0.3, 0.6])
+_SLOPE = 2.5  # beyond the usual half of log n
+_STEP_ON_A_SLOPE = 1.0
+_SECOND_AND_THIRD, _FIRST_FOUR_BENDS = 1.0, 2.0  # a few weak knots are what slow noise looks like
+_WHILE_DRIFTING = 0.65  # in log n, for each knot; no model of noise quite fits a drifting series
+
+_LOWEST = 0.8  # the first price that is searched at, in log n
+_LONG, _EXCERPT = 50_000, 4096  # a longer series learns its correlation from four such stretches
+
+_by_cost = attrgetter("cost")
+
+
+class Candidate(NamedTuple):
+    cost: float
+    knots: Index
+    sloped: bool
+    noise: Arma
+    cost_if_independent: float
+
+    @property
+    def changes(self) -> int:
+        return len(self.knots) - 1
+
+
+class Contest:
+    """The candidates for one series. `tried` lists them all, the cheapest first."""
+
+    def __init__(self, values: Floats, times: Floats, scales: Scales, told: Assumptions) -> None:
+        self.observed, self.scales, self.told = Observed(values, times, scales.weights), scales, told
+        self.n, self._fitter = values.size, NoiseFitter(values, scales, told.correlated)
+        self._known: dict[tuple[bool, bytes], Candidate] = {}
+        start = self._excerpt_noise() if self.n > _LONG else Arma(0.0, 0.0, 1.0)
+        for sloped in told.slopes:
+            self._search(sloped, start)
+            noise = min((c for c in self._known.values() if c.sloped == sloped), key=_by_cost).noise
+            if noise.correlation > 0.1 + 0.9 * start.correlation:
+                self._search(sloped, noise)
+        if (best := min(self._known.values(), key=_by_cost)).noise.theta > 0.3:
+            self._sift(best.noise)
+        self.tried = sorted(self._known.values(), key=_by_cost)
+
+    def pieces(self, sloped: bool, phi: float) -> Pieces:
+        return Pieces(self.observed, sloped, phi, self.told.shortest)
+
+    def _excerpt_noise(self) -> Arma:
+        starts = np.linspace(0, self.n - _EXCERPT, 6)[1:-1].astype(np.int64)
+        rows = (starts[:, None] + np.arange(_EXCERPT)).ravel()
+        values, times, weights = (column[rows] for column in self.observed)
+        return Contest(values, times, self.scales._replace(weights=weights), self.told).tried[0].noise
+
+    def _search(self, sloped: bool, noise: Arma) -> None:
+        """Enter the fits that are best under the AR(1) noise which is nearest to `noise`."""
+        phi = max(noise.correlation, 0.0)
+        variance = noise.variance * noise.marginal * (1 - phi**2)
+        price = 2 * _LOWEST * math.log(max(self.n, 30)) * variance
+        for knots, signal, _ in self.pieces(sloped, phi).path(price):
+            self._enter(knots, sloped, signal)
+
+    def _sift(self, noise: Arma) -> None:
+        """Enter the steps that stand out from a slow drift, for which AR(1) is a poor stand-in."""
+        levels = [c.knots for c in self._known.values() if not c.sloped]
+        knots, signal = max(levels, key=len, default=no_knots(self.n)), np.zeros(self.n)
+        while len(knots) > 1:
+            found = contrasts_of(Fit(self.observed, knots, False, noise, self.n), signal)
+            if (weak := found.scores**2 < 2 * _LOWEST * math.log(self.n)).any():
+                knots = without_weakest(knots, -found.scores, weak)
+                continue
+            lengths = np.diff(knots[:, 0], prepend=0)
+            steps = np.append(0.0, found.changes[:, 0].cumsum()).repeat(lengths)
+            self._enter(knots, False, steps + np.mean(self.observed.values - steps))
+            if found.scores.min() ** 2 > 6 * math.log(self.n):
+                return
+            knots = without_weakest(knots, -found.scores, found.scores < 1.1 * found.scores.min())
+
+    def _enter(self, knots: Index, sloped: bool, signal: Floats) -> None:
+        fit = self._fitter.fit(signal)
+        price, key = self.price(knots, sloped), (sloped, knots.tobytes())
+        independent = self.n / 2 * math.log(fit.variance_if_independent) + price
+        candidate = Candidate(fit.cost + price, knots, sloped, fit.noise, independent)
+        if key not in self._known or candidate.cost < self._known[key].cost:
+            self._known[key] = candidate
+
+    def price(self, knots: Index, sloped: bool) -> float:
+        """Return the cost of describing the knots' places and sizes, and any first slope."""
+        n, count = self.n, len(knots) - 1
+        price = sloped * (math.log(n) / 2 + _SLOPE)
+        if count:
+            kinds, lengths = knots[:-1, 1], knots[:, 0].copy()
+            lengths[1:] -= knots[:-1, 0]
+            sides = np.log(np.minimum(lengths[1:], lengths[:-1]))
+            bends = int(np.count_nonzero(kinds & BEND))
+            price += math.lgamma(n) - math.lgamma(count + 1) - math.lgamma(n - count)
+            price += float((_CONSTANTS[kinds] + _PER_LOG_LENGTH[kinds] * sides).sum())
+            price += _SECOND_AND_THIRD * min(count - 1, 2) + _FIRST_FOUR_BENDS * min(bends, 4)
+            price += sloped * _STEP_ON_A_SLOPE * (count - bends)
+            price += _WHILE_DRIFTING * math.log(n) * self.scales.drift * count
+        return price

@@ -1,0 +1,81 @@
+"""Fitting straight pieces to a series by penalised least squares, under weighted AR(1) noise."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.kernels.learning.knots import settle
+from linearq_cli.kernels.learning.least_squares import COLUMNS, fill_fitted, whiten
+from linearq_cli.kernels.learning.places import locate
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Index
+
+_TAIL = 0.035  # of a place's posterior; under 5%, as the other knots are not certain either
+
+
+class Observed(NamedTuple):
+    """Values, their times, and their weights, which are one over their variances."""
+
+    values: Floats
+    times: Floats
+    weights: Floats
+
+
+class Pieces:
+    """One series, ready for fits with any knots. These are rows of (place, kind), and then (n, 0)."""
+
+    def __init__(self, observed: Observed, sloped: bool, phi: float, shortest: int) -> None:
+        values, times, weights = observed
+        n = self._n = values.size
+        self._phi, self._table = phi, np.empty(COLUMNS * (n + 1))
+        whiten(values, times if sloped else np.zeros(n), weights, phi, self._table)
+        # In a long series, the prefix sums are too coarse for the slope of a few rows.
+        self._shortest = shortest, max(shortest, 4, n // 20_000)
+        most = n // shortest + 2
+        self._knots, self._spare = np.empty((2, most, 2), np.int64)
+        self._forms = np.empty(COLUMNS * most)
+
+    def search(self, price: float, knots: Index, afresh: bool) -> tuple[Index, float]:
+        """Improve the knots at this price in squared error. Return them, and their least gain.
+
+        `afresh` also looks in windows of all widths, which finds short events in long pieces.
+        """
+        self._knots[: len(knots)] = knots
+        rules, room = (price, *self._shortest), (self._spare, self._forms)
+        count, weakest = settle(
+            self._table, self._phi, rules, afresh, self._knots, len(knots) - 1, *room
+        )
+        return self._knots[: count + 1].copy(), weakest
+
+    def improved(self, knots: Index) -> Index:
+        """Move each knot to where it fits well, as is needed after its neighbour was dropped."""
+        return self.located(knots, np.full(len(knots) - 1, 20.0))[0]
+
+    def path(self, price: float) -> Iterator[tuple[Index, Floats, float]]:
+        """Yield the knots, the signal and the weakest knot's gain, at rising prices until none."""
+        knots, afresh = no_knots(self._n), True
+        rise = 1.3 * max(self._n / 50_000, 1.0) ** 0.3  # a long series takes fewer, longer strides
+        while afresh or len(knots) > 1:
+            knots, weakest = self.search(price, knots, afresh)
+            yield knots, self.fitted(knots), weakest
+            price, afresh = max(rise * price, 1.01 * weakest), False
+
+    def fitted(self, knots: Index) -> Floats:
+        fitted = np.empty(self._n)
+        fill_fitted(self._table, self._phi, knots, self._forms, fitted)
+        return fitted
+
+    def located(self, knots: Index, ratios: Floats) -> tuple[Index, Index]:
+        """Return the knots at their posterior medians, and each one's first and last likely place.
+
+        `ratios` are the log likelihood ratios of the knots.
+        """
+        knots, limits = knots.copy(), np.empty((len(knots) - 1, 3), np.int64)
+        room = self._forms, np.empty(self._n + 1)
+        locate(self._table, self._phi, knots, self._shortest[0], ratios, _TAIL, *room, limits)
+        return knots, limits[:, ::2]
+
+
+def no_knots(n: int) -> Index:
+    return np.array([[n, 0]])

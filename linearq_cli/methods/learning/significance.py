@@ -1,0 +1,110 @@
+"""Putting the changes of the best fit to the multiscale test.
+
+A change's score is its size over its standard error, on the stretch between its neighbours. As in
+Frick, Munk and Sieling (2014), the score less a penalty for the shorter side's length is compared
+with the null of the multiscale statistic. That allows for the search over rows and lengths.
+Changes that fail are dropped, the weakest first, and the rest are measured again.
+
+The series as a whole must pass too: its best score at the series' full length, and the margin by
+which its fit beat those with no change. That allows for the noise having been learnt from the fit.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from linearq_cli.methods.learning.candidates import Candidate, Contest
+from linearq_cli.methods.learning.contrasts import Contrasts, Fit, contrasts_of, without_weakest
+from linearq_cli.methods.learning.dominant import dominant_shifts
+from linearq_cli.methods.learning.noise import Arma
+from linearq_cli.methods.learning.pieces import Pieces, no_knots
+from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.series import Index
+
+# The p-values of scores, given the lengths of their shorter sides and of their stretches.
+Test = Callable[[Floats, Index, Index], Floats]
+
+_TIE = 0.05  # the p-value of a fit that only ties with no change; each unit of margin divides it by e
+_FEW = 30  # with fewer degrees of freedom, a knot stays where it fits best
+_WANDERING = 40  # noise wanders if the series is worth fewer independent values than this
+
+
+class Findings(NamedTuple):
+    """The significant changes of a tamed series, and the signal and the noise that go with them."""
+
+    fit: Fit
+    signal: Floats
+    p_series: float  # the p-value of "nothing changed"
+    p_values: Floats  # of each knot, and never less than `p_series`
+    contrasts: Contrasts | None = None
+    limits: Index | None = None  # each knot's first and last likely place
+
+    @property
+    def places(self) -> Index:
+        return self.fit.knots[:-1, 0]
+
+    @property
+    def residuals(self) -> Floats:
+        return self.fit.observed.values - self.signal
+
+
+def significant(contest: Contest, used: int, test: Test, alpha: float) -> Findings:
+    """Test the winner of a contest. A season has `used` up so many degrees of freedom."""
+    n, best, shortest = contest.n, contest.tried[0], contest.told.shortest
+    steady = next(candidate for candidate in contest.tried if not candidate.changes)
+
+    def tested(candidate: Candidate, p_series: float) -> Findings:
+        freedom = max(n - used - 1 - candidate.sloped - 2 * candidate.changes, 2)
+        noise = _unbiased(candidate.noise, candidate.changes + 1, n, freedom)
+        fit = Fit(contest.observed, candidate.knots, candidate.sloped, noise, freedom)
+        return _tested(fit, shortest, p_series, test, alpha)
+
+    found = tested(best, _TIE * math.exp(best.cost - steady.cost) if best.changes else 1.0)
+    if best.changes and not found.places.size:
+        found = tested(steady, found.p_series)
+    for shifts in dominant_shifts(contest) if wanders(found.fit.noise, n) else []:
+        other = _tested(shifts, shortest, 0.0, test, alpha)
+        if len(other.fit.knots) == len(shifts.knots):
+            if other.places.size <= found.places.size:
+                break
+            apart = np.abs(other.fit.knots[:, :1] - found.fit.knots[:, 0]).min(axis=0)
+            return other if apart.max() <= 2 + n / 30 else found  # no sharp change may be lost
+    return found
+
+
+def wanders(noise: Arma, n: int) -> bool:
+    return noise.memory > max(n / _WANDERING, 4)
+
+
+def _tested(fit: Fit, shortest: int, p_series: float, test: Test, alpha: float) -> Findings:
+    """Drop the knots that fail. `p_series` is the least that the series' p-value can be."""
+    n = fit.observed.values.size
+    pieces = Pieces(fit.observed, fit.sloped, max(fit.noise.correlation, 0.0), shortest)
+    while len(fit.knots) > 1 and p_series <= alpha:
+        found = contrasts_of(fit, signal := pieces.fitted(fit.knots))
+        p_values = test(found.scores, found.lengths, found.stretches)
+        if (failed := ~(p_values <= alpha)).any():
+            left = without_weakest(fit.knots, p_values, failed)
+            fit = fit._replace(knots=pieces.improved(left))
+            continue
+        whole = test(found.scores, found.lengths, np.full(p_values.size, n))
+        if (p_series := max(p_series, float(whole.min()))) <= alpha:
+            medians, limits = pieces.located(fit.knots, found.scores**2 / 2)
+            if fit.freedom > _FEW and (medians != fit.knots).any():
+                fit = fit._replace(knots=medians)
+                found = contrasts_of(fit, signal := pieces.fitted(medians))
+            limits[:, 0] = np.minimum(limits[:, 0], fit.knots[:-1, 0])
+            limits[:, 1] = np.maximum(limits[:, 1], fit.knots[:-1, 0])
+            return Findings(fit, signal, p_series, np.maximum(p_values, p_series), found, limits)
+    fit, p_series = fit._replace(knots=no_knots(n)), p_series if p_series > alpha else 1.0
+    return Findings(fit, pieces.fitted(fit.knots), p_series, np.empty(0))
+
+
+def _unbiased(noise: Arma, levels: int, n: int, freedom: float) -> Arma:
+    """Undo the shrinking of phi (Kendall 1954) and of the variance by the fit of so many levels."""
+    phi, theta, variance = noise
+    if phi:
+        phi = min(phi + levels * (1 + 3 * phi) * (1 - theta) / n, max(phi, 1 - 1 / n))
+    return Arma(phi, theta, variance * n / freedom)
