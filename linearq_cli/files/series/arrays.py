@@ -23,7 +23,7 @@ def held(data: pa.Buffer, wanted: str) -> set[str]:
     for start in range(0, data.size, step):
         block = data[start : start + step].to_pybytes()
         found.update(character for character in wanted if ord(character) in block)
-        if len(found) == len(wanted):
+        if found == set(wanted):
             break
     return found
 

@@ -4,8 +4,23 @@ import math
 import re
 from collections.abc import Sequence
 
+UNCALCULATED = "<uncalculated>"  # stands for such a formula of a workbook
 MISSING = frozenset(
-    {"", "na", "n/a", "#n/a", "#na", "<na>", "nan", "+nan", "-nan", "null", "none", "\\n"}
+    {
+        UNCALCULATED,
+        "",
+        "na",
+        "n/a",
+        "#n/a",
+        "#na",
+        "<na>",
+        "nan",
+        "+nan",
+        "-nan",
+        "null",
+        "none",
+        "\\n",
+    }
 )
 
 _TRUTHS = (("false", "true"), ("no", "yes"), ("f", "t"))

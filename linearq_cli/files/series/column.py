@@ -10,7 +10,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import arrays, cells
+from linearq_cli.files.series.times.languages import are_foreign_dates
 from linearq_cli.files.series.times.shapes import form_of
+from linearq_cli.files.series.values import durations, uncertainty
 from linearq_cli.files.series.values.quantities import Unit, usual_unit
 
 SMALL = 10_000  # Up to this many rows, plain Python is done before pyarrow.compute has loaded.
@@ -32,6 +34,10 @@ class Column:
     zone: str | None = None  # of timestamps, which the array holds in UTC
     index: bool = False  # Whether the file calls it an index.
     timed: bool = False  # Whether its type is one of time.
+    describes: bool = False  # Whether the file's format says that it only describes the rows.
+    measured: bool = False  # Whether the file's format says that it is a measurement.
+    precision: type = np.float64  # What its numbers were rounded to when they were stored.
+    refusal: str | None = None  # If it cannot be read: what it holds, and what to do about that.
     floats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by decimal mark
 
     def __len__(self) -> int:
@@ -94,12 +100,36 @@ class Column:
 
     @cached_property
     def dated(self) -> bool:
-        return not self.numeric and self._mostly(lambda c: cells.is_date(c) or bool(form_of(c)))
+        if self.numeric or self.lasting:
+            return False
+        english = self._mostly(lambda cell: cells.is_date(cell) or bool(form_of(cell)))
+        return english or are_foreign_dates(self.sample)
+
+    @cached_property
+    def durations(self) -> bool:
+        """Tell whether the cells can be read as durations, as times of day can be too."""
+        return self.textual and durations.are_durations(self.sample)
+
+    @cached_property
+    def lasting(self) -> bool:
+        """Tell whether the cells are surely durations, and not the readings of a clock."""
+        if not self.durations:
+            return False
+        clocks = [cell for cell in self.sample if ":" in cell]
+        if len(clocks) < len(self.sample):
+            return not self._mostly(durations.could_be_time_of_day) or self._named_duration
+        return not durations.in_order(clocks) and (
+            self._named_duration or not all(map(durations.could_be_time_of_day, clocks))
+        )
+
+    @property
+    def _named_duration(self) -> bool:
+        return durations.named_like_duration(self.words)
 
     @cached_property
     def unit(self) -> Unit | None:
         """Return the unit that most cells carry, unless the column holds plain numbers or dates."""
-        plain = self.numeric or self.dated or not self.textual
+        plain = self.numeric or self.dated or self.durations or not self.textual
         return None if plain else usual_unit(self.sample)
 
     @cached_property
@@ -109,8 +139,8 @@ class Column:
 
     @property
     def quantitative(self) -> bool:
-        """Tell whether the column holds numbers, with or without a unit."""
-        return self.numeric or self.unit is not None
+        """Tell whether the column holds numbers, with or without a unit, or durations."""
+        return self.numeric or self.lasting or self.unit is not None
 
     @property
     def fractional(self) -> bool:
@@ -136,6 +166,14 @@ class Column:
                 self.array.chunks,
             )
         return replace(self, array=pa.chunked_array(chunks), floats={})
+
+    def without_uncertainty(self) -> "Column":
+        """Return the column with `12.3` for each cell like `12.3 ± 0.4`."""
+        column = self
+        if self.textual and any(map(uncertainty.has_uncertainty, self.sample)):
+            for pattern, replacement in uncertainty.REWRITES:
+                column = column.rewritten(pattern, replacement)
+        return column
 
     def _mostly(self, test: Callable[[str], bool]) -> bool:
         return 2 * sum(map(test, self.sample)) >= len(self.sample) > 0
@@ -190,3 +228,4 @@ class InputTable:
     delimiter: str | None = None  # None if there is only one column, or the file is not text.
     text: bool = True  # Whether the file is text, where a row can be empty.
     stored: bool = False  # Whether its text was written from numbers, with a point and no grouping.
+    by: str | None = None  # The column that divides it into series, if its format says so.

@@ -12,7 +12,7 @@ from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.times.labels import labeller
 from linearq_cli.methods.series import Index, row_numbers
 
-_UNIT_TITLES = ("unit", "units", "uom", "currency", "unit of measure")
+_UNIT_TITLES = ("unit", "units", "uom", "currency", "unit of measure", "time unit")
 
 
 def group_rows(by: Column, skipped: Index) -> dict[str | None, Index]:

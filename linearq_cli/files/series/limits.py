@@ -7,7 +7,10 @@ LONG_LINE = f"longer than the limit of {MAX_LINE >> 20} MiB; put one observation
 MAX_COLUMNS = 10_000
 MAX_LAYERS = 3  # of compression and archives
 MAX_DEPTH = 8  # of the JSON around a table, and of the objects within a record
+MAX_IDLE_LINES = 1_000_000  # Any text may have this many empty lines and comments.
+_IDLE_RATIO = 20
 SHEET_MEMORY = 2 << 30
+SHEET_CELLS = 4_000_000  # Any sheet may span this many.
 _FREE_SIZE = 128 << 20  # Any input may unpack to this much.
 _RATIO = 100
 
@@ -17,6 +20,28 @@ def check_width(count: int) -> None:
         raise InputError(
             f"the input has {count} columns and the limit is {MAX_COLUMNS}; "
             "a series runs down one column"
+        )
+
+
+def check_idle_lines(idle: int, filled: int) -> None:
+    if idle > max(MAX_IDLE_LINES, _IDLE_RATIO * filled):
+        raise InputError(
+            f"the input has more empty lines and comments than the limit, which is "
+            f"{MAX_IDLE_LINES:,} or {_IDLE_RATIO} for each row; delete them, or any stray cell "
+            "far below the table"
+        )
+
+
+def most_sheet_cells(size: int) -> int:
+    """Return how many cells a sheet may span, in a workbook that unpacks to `size` bytes."""
+    return max(SHEET_CELLS, size)
+
+
+def check_sheet_span(cells: int, size: int) -> None:
+    if cells > most_sheet_cells(size):
+        raise InputError(
+            f"the sheet spans {cells:,} cells, mostly empty, and the limit is "
+            f"{most_sheet_cells(size):,}; delete stray cells far from the table"
         )
 
 

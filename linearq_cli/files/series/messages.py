@@ -41,7 +41,7 @@ def reading(what: str) -> Iterator[None]:
     """Turn any failure into one message, since damaged files fail in many ways inside libraries."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = quote(str(error) or type(error).__name__, limit=120)

@@ -42,6 +42,8 @@ def role(column: Column) -> Role:
     words, timed = column.words, named_like_time(column)
     if column.timed:
         return Role.TIME
+    if column.measured:
+        return Role.DATA
     if not column.quantitative:
         return Role.TIME if column.dated or (timed and column.sample) else Role.DATA
     counter = column.title is not None and _COUNTER.fullmatch(words)

@@ -10,15 +10,15 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+from functools import partial
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import xlwt
-from reading import CLEAN, FLOW, YEARS, parquet, read, read_groups
+from reading import CLEAN, FLOW, YEARS, parquet, read, read_groups, written, xlsx, zipped
 
 from linearq_cli.files.series import ReadOptions, series_from_arrow
 from linearq_cli.model.errors import InputError
@@ -31,23 +31,8 @@ RECORDS = FRAME.to_dict("records")
 ROWS = [["year", "flow"], *([1871 + i, y] for i, y in enumerate(FLOW))]
 
 
-def written(write):
-    file = io.BytesIO()
-    write(file)
-    return file.getvalue()
-
-
 def zstd(data):
     return pa.compress(data, "zstd", asbytes=True)
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    def write(file):
-        with zipfile.ZipFile(file, "w", method) as archive:
-            for name, data in members.items():
-                archive.writestr(name, data)
-
-    return written(write)
 
 
 def tarred(file):
@@ -62,17 +47,6 @@ def ipc(opener, table, compression=None):
     with opener(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression=compression)) as out:
         out.write_table(table)
     return sink.getvalue().to_pybytes()
-
-
-def xlsx(change=lambda book: None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    change(book)
-    return written(book.save)
 
 
 def xls():
@@ -262,16 +236,16 @@ def test_a_shuffled_frames_index_is_set_aside(name):
 
 
 BOMB = """
-import resource, sys, time
+import os, resource, sys
 from linearq_cli.files.series import ReadOptions, read_series
 from linearq_cli.model.errors import InputError
 resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 for path in sys.argv[1:]:
-    began = time.process_time()
+    began = sum(os.times()[:4])  # with the process that reads a workbook
     try:
         read_series(path, ReadOptions(), print)
     except InputError as error:
-        print(round(time.process_time() - began), error)
+        print(round(sum(os.times()[:4]) - began), error)
 """
 
 
@@ -295,12 +269,30 @@ def test_bombs_are_refused_quickly_under_a_memory_cap(tmp_path):
         written(long_parquet),
         with_stray(2**20, 2**14),
         with_stray(10**6, 90),
+        with_stray(10**6, 30),
+        with_stray(2**20, 1),
+        with_stray(3000, 2**14),
     ]
+    for idle in b"\n", b"\r\n", b" ,\n", b"# a\n":
+        lines = gzip.compress(idle * (10**6 // len(idle))) * 100
+        bombs += [lines, gzip.compress(b"y\n" + b"1\n" * 300) + lines + gzip.compress(b"2\n")]
+    long, rows = "x" * 10**6, pa.array(np.zeros(20_000, np.int32))
+    shared = pa.table({"y": rows, "note": pa.DictionaryArray.from_arrays(rows, [long])})
+    nested = pa.table({"y": rows, "s": pa.StructArray.from_arrays(shared["note"].chunks, ["a"])})
+    runs = pa.table({"y": rows, "note": pa.RunEndEncodedArray.from_arrays([20_000], [long])})
+    bombs += [ipc(pa.ipc.new_file, table, "zstd") for table in (shared, nested, runs)]
+    bombs += [
+        written(partial(pq.write_table, table, store_schema=stored))
+        for table, stored in [(shared, True), (shared, False), (nested, False)]
+    ]
+    alike = pa.table({"note": pa.chunked_array([pa.array([long[:50_000]] * 100)] * 300)})
+    deltas = {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}
+    bombs += [written(partial(pq.write_table, alike, data_page_size=1 << 30, **deltas))]
     zeros = pa.table({"y": pa.chunked_array([np.zeros(1 << 20)] * 160)})
     bombs += [ipc(pa.ipc.new_file, zeros, "zstd")]
     paths = [tmp_path / str(number) for number in range(len(bombs))]
     for path, bomb in zip(paths, bombs, strict=True):
         path.write_bytes(bomb)
     lines = subprocess.check_output([sys.executable, "-c", BOMB, *paths], text=True).splitlines()
-    assert len(lines) == len(bombs)
-    assert all(int(line.split()[0]) < 5 and "the limit" in line for line in lines), lines
+    assert len(lines) == len(bombs), lines
+    assert [line for line in lines if int(line.split()[0]) >= 5 or "the limit" not in line] == []

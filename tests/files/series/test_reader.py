@@ -72,7 +72,7 @@ SAME = {
     "reversed columns": table("{1},{0}", FLOW, "flow,year\n"),
     "remarks": table('{},{},"a; b,\nc"', FLOW, "year,flow,remark\n"),
     "optional remark": CLEAN.replace("flow", "flow,remark").replace("8.5", "8.5,dry"),
-    "parquet": parquet(year=range(1871, 1875), flow=FLOW, tags=[[1], [], [], []]),
+    "parquet": parquet(year=range(1871, 1875), flow=FLOW, tags=[["a"], [], [], []]),
     "npy records": npy(np.rec.fromarrays([range(1871, 1875), FLOW], names="year,flow")),
 }
 

@@ -50,8 +50,8 @@ def test_a_first_value_with_a_unit_is_no_header():
 @pytest.mark.parametrize(
     ("usual", "odd", "message"),
     [
-        ("21.8 ms", "1.2 s", "mixes the units 's' and 'ms'"),
-        ("1.2 s", "21.8 ms", "mixes the units 'ms' and 's'"),
+        ("21.8 mg", "1.2 g", "mixes the units 'g' and 'mg'"),
+        ("1.2 s", "21.8 kg", "mixes the units 'kg' and 's'"),
         ("$3", "€4", "mixes the units '€' and '\\$'"),
         ("3 MB", "4 Mb", "mixes the units 'Mb' and 'MB'"),
         ("3%", "0.04", "lacks the unit '%'"),

@@ -1,5 +1,7 @@
 """Telling an input's format from its content, and reading it as a table."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 
 from linearq_cli.files.series.column import InputTable
@@ -7,8 +9,10 @@ from linearq_cli.files.series.formats.json_text import is_json
 from linearq_cli.files.series.formats.typed import read_typed, typed_format
 from linearq_cli.files.series.messages import Warn
 from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.boxes import unboxed
 from linearq_cli.files.series.text.delimited import read_delimited
 from linearq_cli.files.series.text.encoding import to_utf8
+from linearq_cli.files.series.text.idle import refuse_idle_lines
 from linearq_cli.files.series.text.records import skip_lines
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
@@ -24,13 +28,14 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable
     """Read the unpacked input as a workbook, typed columns, JSON or delimited text."""
     head = data[:8].to_pybytes()
     if head.startswith(_WORKBOOKS):
-        from linearq_cli.files.series.formats.workbook import read_workbook
+        from linearq_cli.files.series.formats.sheets.workbook import read_workbook
 
         return read_workbook(data, options, warn)
     if kind := typed_format(head):
         refuse_layout(options, f"{kind} data")
         return read_typed(data, kind)
     data = skip_lines(to_utf8(data, options.encoding, warn), options.skip)
+    refuse_idle_lines(data)
     if options.delimiter is None and is_json(data, options.skip):
         from linearq_cli.files.series.formats.json_table import read_json
 
@@ -39,6 +44,8 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable
         raise InputError(
             f"{Option.sheet} is for workbooks and JSON, but the input is a table of text"
         )
+    if options.delimiter in (None, "|") and (rows := unboxed(data, options.na, warn)) is not None:
+        data, options = rows, replace(options, delimiter="|")
     return read_delimited(data, options, warn)
 
 

@@ -1,7 +1,6 @@
 """Arrow tables, with what pandas notes in them: the index, and columns of periods."""
 
-import json
-import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -10,28 +9,25 @@ import pyarrow as pa
 
 from linearq_cli.files.series import arrays
 from linearq_cli.files.series.column import Column, InputTable
+from linearq_cli.files.series.formats.arrow_types import typed_column
+from linearq_cli.files.series.formats.pandas_types import period_frequency, speller
 from linearq_cli.files.series.limits import check_width
-
-_WEEK_ENDS = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"]
-# pandas' names of frequencies, old and new, and NumPy's for the same units.
-_UNITS = {"A": "Y", "H": "h", "min": "m", "T": "m", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+from linearq_cli.files.series.messages import listing
 
 
 def from_arrow(table: pa.Table) -> InputTable:
     """Turn an Arrow table into columns, with pandas' index and periods restored."""
     check_width(table.num_columns)
     indexes = _indexes(table.schema)
-    columns = []
+    columns: list[Column] = []
+    inner: list[tuple[str, pa.ChunkedArray]] = []
     for place, (field, array) in enumerate(zip(table.schema, table.columns, strict=True), 1):
-        frequency = _frequency(field)
-        if isinstance(array.type, pa.BaseExtensionType):
-            array = pa.chunked_array([c.storage for c in array.chunks], array.type.storage_type)
-        if frequency:
-            array = _periods(array, frequency)
-        column = typed_column(place, field.name.strip(), array)
+        column = typed_column(place, field.name.strip(), array, speller(field))
         column.index = field.name in indexes
-        column.timed |= bool(frequency) or (column.index and pa.types.is_duration(field.type))
+        column.timed |= bool(period_frequency(field))
+        column.timed |= column.index and pa.types.is_duration(field.type)
         columns.append(column)
+        inner += _fields(column, array)
     for index in indexes:  # An evenly spaced index is only described, not stored.
         if isinstance(index, dict) and index.get("name") is not None:
             span = range(index["start"], index["stop"], index["step"])
@@ -39,33 +35,20 @@ def from_arrow(table: pa.Table) -> InputTable:
                 values = arrays.from_numpy(np.arange(span.start, span.stop, span.step))
                 array = pa.chunked_array([values])
                 columns.append(Column(len(columns) + 1, str(index["name"]), array, index=True))
+    for name, array in inner:  # They come last, so that the other columns keep their numbers.
+        check_width(len(columns) + 1)
+        columns.append(typed_column(len(columns) + 1, name, array))
+        inner += _fields(columns[-1], array)
     return InputTable(columns, text=False)
 
 
-def typed_column(place: int, title: str | None, array: pa.ChunkedArray) -> Column:
-    """Keep numbers and times, make text of the rest, and blank out what has no such form."""
-    if pa.types.is_dictionary(array.type):
-        with suppress(pa.ArrowNotImplementedError):
-            array = array.cast(array.type.value_type)
-    kind = array.type
-    if pa.types.is_timestamp(kind):
-        return Column(place, title, array.cast(pa.timestamp(kind.unit)), kind.tz, timed=True)
-    if pa.types.is_date(kind):
-        return Column(place, title, array, timed=True)
-    if pa.types.is_duration(kind):
-        import pyarrow.compute as pc
-
-        second = np.timedelta64(1, "s") / np.timedelta64(1, kind.unit)
-        ticks = array.cast(pa.int64()).cast(pa.float64(), safe=False)
-        array = pc.divide(ticks, arrays.from_numpy(np.array([second]))[0])
-    elif pa.types.is_decimal(kind) or pa.types.is_float16(kind):
-        array = array.cast(pa.float64(), safe=False)
-    elif not (pa.types.is_integer(kind) or pa.types.is_floating(kind) or kind == pa.bool_()):
-        try:
-            array = array.cast(pa.string()).fill_null(arrays.from_strings([""])[0])
-        except pa.ArrowException:
-            array = pa.chunked_array([pa.nulls(len(array), pa.float64())])
-    return Column(place, title, array)
+def _fields(column: Column, array: pa.ChunkedArray) -> Iterator[tuple[str, pa.ChunkedArray]]:
+    """Yield the name and the array of each field of a struct, and tell its column of them."""
+    if column.refusal and pa.types.is_struct(array.type) and array.type.num_fields:
+        names = [f"{column.name}.{field.name}" for field in array.type]
+        column.refusal = f"holds several fields; name one of them: {listing(names)}"
+        column.describes = True
+        yield from zip(names, array.flatten(), strict=True)
 
 
 def _indexes(schema: pa.Schema) -> list[Any]:
@@ -73,36 +56,3 @@ def _indexes(schema: pa.Schema) -> list[Any]:
     with suppress(ValueError, TypeError, KeyError):
         return list(schema.pandas_metadata["index_columns"])
     return []
-
-
-def _frequency(field: pa.Field) -> str | None:
-    """Return the frequency of a column of pandas' periods, and None for any other.
-
-    Arrow knows that type only once pandas has used it, so the field's metadata is read too.
-    """
-    if getattr(field.type, "extension_name", None) == "pandas.period":
-        return str(field.type.freq)
-    notes = field.metadata or {}
-    if notes.get(b"ARROW:extension:name") == b"pandas.period":
-        return str(json.loads(notes[b"ARROW:extension:metadata"])["freq"])
-    return None
-
-
-def _periods(array: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
-    """Spell periods, which are stored as counts from 1970, as pandas does."""
-    counts, known = arrays.integers(array)
-    counts = np.where(known, counts, 0)
-    unit, _, anchor = re.sub(r"^\d+", "", frequency).partition("-")
-    if unit == "Q":
-        texts = [f"{1970 + count // 4}Q{count % 4 + 1}" for count in counts.tolist()]
-    elif unit == "W":
-        ends = (7 * counts - 4 + _WEEK_ENDS.index(anchor or "SUN")).astype("M8[D]")
-        texts = [f"{end - 6}/{end}" for end in ends]
-    elif unit == "B":
-        texts = np.busday_offset(np.zeros(1, "M8[D]"), counts).astype(str).tolist()
-    else:
-        times = counts.astype(f"M8[{_UNITS.get(unit, unit)}]")
-        times = times.astype("M8[m]") if times.dtype == "M8[h]" else times
-        texts = [text.replace("T", " ") for text in times.astype(str).tolist()]
-    texts = [text if present else "" for text, present in zip(texts, known, strict=True)]
-    return pa.chunked_array([arrays.from_strings(texts)])

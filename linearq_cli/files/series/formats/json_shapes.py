@@ -1,7 +1,7 @@
 """Finding the tables in a JSON document: values, rows, records, columns or pandas' layouts."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
 from linearq_cli.files.series import cells
@@ -17,6 +17,7 @@ class Field(NamedTuple):
     name: str | None
     values: list[Any]
     is_index: bool = False
+    describes: bool = False  # Whether it is known not to be the measurement.
 
 
 class Found(NamedTuple):
@@ -69,6 +70,33 @@ def records(rows: list[Any], prefix: str = "", depth: int = 0) -> list[Field]:
         if dict in kinds:
             fields += records(values, f"{prefix}{key}.", depth + 1)
     return fields
+
+
+def unnested(fields: list[Field], name: str) -> list[Field]:
+    """Give a row to each element of the arrays in one field.
+
+    Fields whose arrays have the same lengths are spread out with it, and the others are repeated.
+    """
+
+    def lengths(field: Field) -> list[int]:
+        return [len(value) if isinstance(value, list) else 1 for value in field.values]
+
+    counts = lengths(next(field for field in fields if field.name == name))
+    check_expansion(8 * len(fields) * sum(counts), 8 * sum(counts), "give the records fewer keys")
+    spread = []
+    for field in fields:
+        if not holds_arrays(field) or lengths(field) != counts:
+            repeated = list(chain.from_iterable(map(repeat, field.values, counts)))
+            spread.append(Field(field.name, repeated, describes=True))
+            continue
+        values = [item for v in field.values for item in (v if isinstance(v, list) else [v])]
+        nested = _kinds(values) == {dict}
+        spread += records(values, f"{field.name}.") if nested else [Field(field.name, values)]
+    return spread
+
+
+def holds_arrays(field: Field) -> bool:
+    return field.name is not None and isinstance(next(filter(None, field.values), None), list)
 
 
 def _kinds(values: Any) -> set[type | None]:

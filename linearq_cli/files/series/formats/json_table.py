@@ -9,7 +9,15 @@ import pyarrow as pa
 
 from linearq_cli.files.series import arrays
 from linearq_cli.files.series.column import Column, InputTable
-from linearq_cli.files.series.formats.json_shapes import Field, Found, records, tables
+from linearq_cli.files.series.formats.json_exports import Export, recognised
+from linearq_cli.files.series.formats.json_shapes import (
+    Field,
+    Found,
+    holds_arrays,
+    records,
+    tables,
+    unnested,
+)
 from linearq_cli.files.series.formats.json_text import parse_json
 from linearq_cli.files.series.limits import check_width
 from linearq_cli.files.series.messages import Warn, as_given, listing, quote
@@ -20,17 +28,61 @@ from linearq_cli.model.options import Option
 
 def read_json(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable:
     document = parse_json(data, options.skip)
+    export = recognised(document)
+    if export and options.sheet in (None, export.path):
+        return _of_export(export, options, warn)
     found = list(tables(document, options.header))
     if not found:  # a lone record
         found = [Found("", records(document if isinstance(document, list) else [document]))]
     fields = _chosen(found, options).fields
+    if name := _asked_array(fields, options):
+        if options.by is None and len(fields[0].values) > 1:
+            warn(
+                f"joined the arrays in {quote(name)} of {len(fields[0].values)} records end to "
+                f"end; if they are several series, {Option.by} separates them"
+            )
+        fields = unnested(fields, name)
     check_width(len(fields))
-    for field in [] if options.columns else fields:
-        first = next((value for value in field.values if value), None)
-        if isinstance(first, list) and type(first[0]) in (int, float, list, dict):
-            warn(f"passed over {quote(field.name or '')}, which holds an array in each record")
+    for field in [] if options.columns else filter(holds_arrays, fields):
+        if type(next(filter(None, field.values))[0]) in (int, float, list, dict):
+            warn(
+                f"passed over {quote(field.name or '')}, which holds an array in each record; "
+                f"{Option.column} chooses"
+            )
+    return _table(_columns(fields, options))
+
+
+def _table(columns: list[Column], by: str | None = None) -> InputTable:
     # With the comma as the delimiter, a point in quoted numbers never passes for thousands.
-    return InputTable(_columns(fields, options), ",", text=False)
+    return InputTable(columns, ",", text=False, by=by)
+
+
+def _of_export(export: Export, options: ReadOptions, warn: Warn) -> InputTable:
+    """Read a known program's records: the samples in them, unless the options name a summary."""
+    if export.caveat:
+        warn(export.caveat)
+    fields = records(export.records)
+    samples = (f.name for f in fields if f.name in export.samples and holds_arrays(f))
+    if name := _asked_array(fields, options) if options.columns else next(samples, None):
+        fields = unnested(fields, name)
+    columns = _columns(fields, options)
+    for column in columns:
+        column.timed = column.name == export.time
+        column.measured = column.numeric and export.measured(column.name) and not column.describes
+        if name and column.name != name and column.constant:
+            column.measured = False
+        column.describes |= column.numeric and not (column.measured or column.timed)
+        column.describes |= export.always_grouped and column.place > 2
+    names = [str(row[export.by]) for row in export.records]
+    several = len(set(names)) > 1 and (name or len(set(names)) < len(names))
+    return _table(columns, export.by if several or export.always_grouped else None)
+
+
+def _asked_array(fields: list[Field], options: ReadOptions) -> str | None:
+    """Name the field of arrays that holds a column which the options ask for, if there is one."""
+    names = (field.name or "" for field in fields if holds_arrays(field))
+    asked = [f"{column.strip().casefold()}." for column in options.columns]
+    return next((n for n in names if any(a.startswith(f"{n.casefold()}.") for a in asked)), None)
 
 
 def _chosen(found: list[Found], options: ReadOptions) -> Found:
@@ -59,7 +111,7 @@ def _chosen(found: list[Found], options: ReadOptions) -> Found:
 
 
 def _holds_data(column: Column) -> bool:
-    return column.numeric or column.dated or column.unit is not None
+    return column.quantitative or column.dated
 
 
 def _columns(fields: list[Field], options: ReadOptions) -> list[Column]:
@@ -69,6 +121,7 @@ def _columns(fields: list[Field], options: ReadOptions) -> list[Column]:
             field.name and field.name.strip(),
             pa.chunked_array([_array(field.values, options.decimal or ".")]),
             index=field.is_index,
+            describes=field.describes,
         )
         for place, field in enumerate(fields, 1)
     ]

@@ -12,7 +12,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
 _HEAD = 1 << 16
-_GAP = r"(?:[\s\x1e\ufeff]|(?:#|//|```)[^\r\n]*+)*+"  # blanks, comments and code fences
+_GAP = r"(?:[\s\x1e\ufeff]++|(?:#|//|```)[^\r\n]*+)*+"  # blanks, comments and code fences
 _BETWEEN = re.compile(rf"{_GAP},?{_GAP}")
 # A header such as [s] and a log line such as `[12:00] 5` open with a bracket too.
 _OPENING = re.compile(

@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from linearq_cli.files.series import arrays
 from linearq_cli.files.series.column import InputTable
-from linearq_cli.files.series.formats.frames import from_arrow, typed_column
+from linearq_cli.files.series.formats.arrow_types import decoded_size, typed_column
+from linearq_cli.files.series.formats.frames import from_arrow
 from linearq_cli.files.series.limits import check_expansion, check_width
 from linearq_cli.files.series.messages import quote, reading
 from linearq_cli.model.errors import InputError
@@ -20,6 +21,8 @@ _SIGNATURES = {
     b"\xff\xff\xff\xff": "Arrow stream",
 }
 _FRAME_MARKS = (0xFD2FB528, 0x184D2204)  # of zstd and LZ4
+_BATCH_BYTES = 16 << 20
+_NPY_HEADER = 2 << 20  # bytes, which leaves room for the names of the most columns
 
 
 def typed_format(head: bytes) -> str | None:
@@ -32,22 +35,45 @@ def read_typed(data: pa.Buffer, kind: str) -> InputTable:
         if kind == ".npy":
             return _numpy(data)
         table = _parquet(data) if kind == "Parquet" else _feather(data, kind != "Feather")
+        _check_size(
+            sum(decoded_size(part) for column in table.columns for part in column.chunks), data
+        )
         return from_arrow(table)
 
 
 def _check_size(unpacked: float, data: pa.Buffer) -> None:
-    check_expansion(unpacked, data.size, "save it as CSV or .npy", scale=4)
+    check_expansion(unpacked, data.size, "leave out long texts, or save it as CSV or .npy", scale=4)
 
 
 def _parquet(data: pa.Buffer) -> pa.Table:
     import pyarrow.parquet as pq
 
-    file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True)
+    file = pq.ParquetFile(pa.BufferReader(data))
     check_width(len(file.schema_arrow))
     groups = map(file.metadata.row_group, range(file.num_row_groups))
-    parts = (group.column(place) for group in groups for place in range(group.num_columns))
-    _check_size(sum(max(8 * part.num_values, part.total_uncompressed_size) for part in parts), data)
-    return file.read()
+    parts = [group.column(place) for group in groups for place in range(group.num_columns)]
+    widths = {column.path: max(8, column.length) for column in file.schema}
+    sizes = (max(widths[p.path_in_schema] * p.num_values, p.total_uncompressed_size) for p in parts)
+    _check_size(sum(sizes), data)
+
+    # Text that is stored once for many rows stays so, until its size in memory is known.
+    texts = [part for part in parts if part.physical_type == "BYTE_ARRAY"]
+    deltas = {p.path_in_schema for p in texts if any("DELTA" in name for name in p.encodings)}
+    shared = {p.path_in_schema for p in texts if any("DICT" in name for name in p.encodings)}
+    file = pq.ParquetFile(
+        pa.BufferReader(data),
+        read_dictionary=list(shared - deltas),
+        page_checksum_verification=True,
+    )
+    if not deltas:
+        return file.read()
+    # Each of these texts may repeat the one before, and only reading them shows their size.
+    longest = max(p.total_uncompressed_size for p in texts if p.path_in_schema in deltas)
+    batches, size = [], 0
+    for batch in file.iter_batches(max(_BATCH_BYTES // longest, 256)):
+        batches.append(batch)
+        _check_size(size := size + batch.nbytes, data)
+    return pa.Table.from_batches(batches, file.schema_arrow).combine_chunks()
 
 
 def _feather(data: pa.Buffer, streamed: bool) -> pa.Table:
@@ -69,7 +95,7 @@ def _feather(data: pa.Buffer, streamed: bool) -> pa.Table:
 
 
 def _numpy(data: pa.Buffer) -> InputTable:
-    array = np.load(io.BytesIO(data), allow_pickle=False)
+    array = np.load(io.BytesIO(data), allow_pickle=False, max_header_size=_NPY_HEADER)
     named: list[tuple[str | None, np.ndarray]]
     if array.dtype.names and array.ndim == 1:
         check_width(len(array.dtype.names))
@@ -90,11 +116,15 @@ def _numpy(data: pa.Buffer) -> InputTable:
 
 def _vector(values: np.ndarray) -> pa.Array:
     kind = values.dtype.kind
-    if values.ndim != 1 or kind not in "biufUSM":
+    if values.ndim != 1 or kind not in "biufUSMm":
         raise InputError(f"the array holds {quote(str(values.dtype))}; save real numbers")
     if kind in "USM":
         return arrays.from_strings(values.astype(str).tolist())
-    if kind == "i":
-        return arrays.from_numpy(values.astype(np.int64, copy=False))
-    single = kind == "f" and values.itemsize == 4
-    return arrays.from_numpy(values.astype(np.float32 if single else np.float64, copy=False))
+    if kind == "m" and np.datetime_data(values.dtype)[0] not in ("Y", "M", "generic"):
+        return arrays.from_numpy(values / np.timedelta64(1, "s"))
+    if kind == "m":
+        raise InputError("the array holds durations of no fixed length; save them as seconds")
+    if kind in "iu":
+        return arrays.from_numpy(values.astype(f"{kind}8", copy=False))
+    size = values.itemsize if kind == "f" and values.itemsize < 8 else 8
+    return arrays.from_numpy(values.astype(f"f{size}", copy=False))

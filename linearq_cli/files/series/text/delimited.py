@@ -15,8 +15,10 @@ from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.limits import LONG_LINE, MAX_LINE
 from linearq_cli.files.series.messages import Warn, counted, quote
 from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.comments import could_be_label, is_comment, warn_of_comments
 from linearq_cli.files.series.text.layout import Layout, find_layout
-from linearq_cli.files.series.text.records import is_comment, split
+from linearq_cli.files.series.text.records import split
+from linearq_cli.files.series.text.repeats import telltale, without_repeats
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
@@ -38,7 +40,11 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTa
         rows = [[cell or "NA" for cell in row] for row in layout.rows]
         strings = [pa.chunked_array([arrays.from_strings(row)]) for row in rows]
     else:
-        strings = _strings(data[layout.offset :], layout, warn)
+        below_header = layout.top[layout.header.line if layout.header else 0 :]
+        above = split(filter(is_comment, below_header), layout.delimiter)
+        comments = [_joined(row, layout) for _, row in above if layout.shape.fits(row)]
+        strings = _strings(data[layout.offset :], layout, comments, warn)
+        warn_of_comments(comments, warn)
     columns = [
         Column(place + 1, layout.names[place] if layout.names else None, array)
         for place, array in enumerate(strings)
@@ -46,12 +52,19 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTa
     return InputTable(columns, layout.delimiter)
 
 
-def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArray]:
+def _strings(
+    body: pa.Buffer, layout: Layout, comments: list[str], warn: Warn
+) -> list[pa.ChunkedArray]:
     """Cut the data rows into columns of strings.
 
-    Arrow takes a regular file as it is. Any other is first rewritten row by row.
+    Arrow takes a regular file as it is. Any other is first rewritten row by row, and its comments
+    that could be data are added to `comments`.
     """
-    signs = arrays.held(body, '"#')  # Without these, no cell can need care.
+    sign = telltale(body, layout)
+    signs = arrays.held(body, '"#' + sign)  # Without the first two, no cell can need care.
+    if not sign or sign in signs:
+        body = without_repeats(body, layout, warn)
+    signs &= {'"', "#"}
     if layout.width == 1 and '"' in signs:
         body = arrays.to_buffer(_QUOTED_EMPTY.sub(b"NA", body))
     with suppress(pa.ArrowInvalid):
@@ -60,7 +73,7 @@ def _strings(body: pa.Buffer, layout: Layout, warn: Warn) -> list[pa.ChunkedArra
         if not signs or not any(arrays.in_threads(_needs_care, chunks)):
             return columns
     text = io.StringIO()
-    csv.writer(text).writerows(_regular_rows(body, layout, warn))
+    csv.writer(text).writerows(_regular_rows(body, layout, comments, warn))
     if not text.tell():
         raise InputError("the input has no data rows; expected a column of numbers")
     return _parse(arrays.to_buffer(text.getvalue().encode()), ",", layout.width, regular=False)
@@ -91,7 +104,9 @@ def _needs_care(strings: pa.Array) -> bool:
     return b"\n" in text or b"\r" in text or b'"' in text or (b"#" in text and b"# " in text)
 
 
-def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[str]]:
+def _regular_rows(
+    body: pa.Buffer, layout: Layout, comments: list[str], warn: Warn
+) -> Iterator[list[str]]:
     """Yield the rows at full width, without the comments among them."""
     width, row, doubtful = layout.width, 0, 0
     for _, fields in split(chain(_lines(body), [_END]), layout.delimiter):
@@ -103,7 +118,9 @@ def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[
             if width == 1 or len(fields) > 1:
                 yield [""] * width
             continue
-        if fields[0].startswith("# ") or (len(fields) != width and is_comment(fields[0])):
+        if is_comment(fields[0]) and not _is_labelled_row(fields, layout):
+            if layout.shape.fits(fields):
+                comments.append(_joined(fields, layout))
             continue
         row += 1
         if len(fields) != width:
@@ -113,6 +130,18 @@ def _regular_rows(body: pa.Buffer, layout: Layout, warn: Warn) -> Iterator[list[
         yield fields
     if doubtful:
         warn(f"row {doubtful}: quoted text runs over lines that look like rows; check its quotes")
+
+
+def _is_labelled_row(fields: list[str], layout: Layout) -> bool:
+    """Tell whether a row that starts with `#` is data: it has the table's width, and no `# `."""
+    padded = layout.width > 1 and len(fields) > layout.width and not any(fields[layout.width :])
+    if padded:
+        return could_be_label(fields[0]) and layout.shape.fits(fields)
+    return len(fields) == layout.width and not fields[0].startswith("# ")
+
+
+def _joined(fields: list[str], layout: Layout) -> str:
+    return (layout.delimiter or "").join(fields)
 
 
 def _lines(body: pa.Buffer) -> Iterator[str]:
@@ -130,7 +159,7 @@ def _fitted(fields: list[str], layout: Layout, row: int) -> list[str]:
     if shifted or foreign or any(fields[width:]):
         raise InputError(
             f"row {row} has {counted(len(fields), 'field')} instead of {width}: "
-            f"{quote((layout.delimiter or '').join(fields))}; fix the row, or check "
+            f"{quote(_joined(fields, layout))}; fix the row, or check "
             f"{Option.delimiter} and {Option.skip}"
         )
     return fields[:width] + [""] * (width - len(fields))

@@ -6,8 +6,8 @@ from contextlib import suppress
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.messages import Warn, quote
 from linearq_cli.files.series.options import ReadOptions
+from linearq_cli.files.series.text.plain import is_observation
 from linearq_cli.files.series.text.records import split, usual_width
-from linearq_cli.files.series.values.quantities import quantity
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
@@ -48,7 +48,7 @@ def _fits(lines: list[str], delimiter: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return cells.is_value(cell) or ((found := quantity(cell)) is not None and found[1].familiar)
+    return (is_observation(cell) and any(map(str.isdigit, cell))) or cells.is_value(cell)
 
 
 def _is_datum(cell: str) -> bool:

@@ -168,7 +168,9 @@ def _numbered_names(records: list[Record], warn: Warn) -> bool:
     if len(records) < 3:
         return False
     names, rows = records[0].fields, records[1:]
-    indexed = names[0] == "" and cells.counts_up([row.get(0) for row in rows])
+    heads = [row.get(0) for row in rows]
+    restart = [*heads, heads[0]].index(heads[0], 1)  # where a second file may begin
+    indexed = names[0] == "" and cells.counts_up(heads[: max(restart, 2)])
     if cells.counts_up(names[indexed:]) and names[indexed] == "0":
         if indexed:
             return True

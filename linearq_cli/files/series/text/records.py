@@ -13,9 +13,6 @@ from linearq_cli.files.series import cells
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
-# A comment starts with #, unless that is an identifier (#12) or a spreadsheet error (#N/A).
-_COMMENT = re.compile(r"\s*(```|\"?#(?!\d|N/?A\b|[A-Z/0]+[!?]))")
-
 
 class Record(NamedTuple):
     """The fields of one row of text."""
@@ -30,10 +27,6 @@ class Record(NamedTuple):
 
     def get(self, place: int) -> str:
         return self.fields[place] if place < len(self.fields) else ""
-
-
-def is_comment(line: str) -> bool:
-    return _COMMENT.match(line) is not None
 
 
 def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:

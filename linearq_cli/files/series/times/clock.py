@@ -28,6 +28,10 @@ class ColumnClock:
     def _labeller(self) -> Labeller:
         return labeller(self.column)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the columns alone. What was parsed from them holds local functions."""
+        return ColumnClock, (self.column, self.others)
+
     def labels(self, places: Index) -> list[str]:
         return self._labeller(places)
 

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from linearq_cli.files.series.cells import is_missing
 from linearq_cli.files.series.column import Column
+from linearq_cli.files.series.times.languages import month_numbers
 from linearq_cli.files.series.times.shapes import MONTH_NAME, MONTHS, form_of
 from linearq_cli.files.series.values.numbers import likely_floats
 
@@ -65,7 +67,12 @@ def counts(column: Column) -> NDArray[np.float64]:
         values = likely_floats(column)
         return np.where((np.abs(values) < 1e6) & (values == np.rint(values)), values, np.nan)
     texts, codes = column.distinct()
-    return np.array([_count(text) for text in texts])[codes]
+    found = np.array([_count(text) for text in texts])
+    unread = (text for text, count in zip(texts, found, strict=True) if np.isnan(count))
+    if part_name(column) == "month" and not all(map(is_missing, unread)):
+        months = month_numbers([(text,) for text in texts if not is_missing(text)][:50])
+        found = np.array([months.get(text, np.nan) for text in texts]) if months else found
+    return found[codes]
 
 
 def _count(text: str) -> float:

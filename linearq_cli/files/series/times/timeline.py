@@ -13,7 +13,8 @@ from linearq_cli.files.series import arrays
 from linearq_cli.files.series.column import Column
 from linearq_cli.files.series.roles import epoch_scale
 from linearq_cli.files.series.times import wraps
-from linearq_cli.files.series.times.dates import days_since_1970, read_dates
+from linearq_cli.files.series.times.dates import Dates, days_since_1970, read_dates
+from linearq_cli.files.series.times.languages import could_be_date, in_english
 from linearq_cli.files.series.times.parts import companions, counts, part_name
 from linearq_cli.files.series.times.zones import datetimes, utc_offsets
 from linearq_cli.files.series.values.numbers import likely_floats
@@ -56,7 +57,7 @@ def _of_dates(column: Column) -> Timeline | None:
         readings, exact, zoned = [datetimes(column.array)], True, column.zone is not None
         ahead = utc_offsets(readings[0][:1], column.zone) if column.zone else None
         offset = 0 if ahead is None else int(ahead[0])
-    elif dates := read_dates(column.array if column.textual else column.array.cast(pa.string())):
+    elif dates := _parsed(column):
         readings, exact = dates.readings, dates.exact and len(dates.readings) == 1
         offset, zoned = dates.offset or 0, dates.offset is not None
     else:
@@ -66,6 +67,19 @@ def _of_dates(column: Column) -> Timeline | None:
     # One offset for the whole axis keeps it from folding back when the clocks change.
     axis = (lambda times: times + np.timedelta64(offset, "s")) if exact else None
     return Timeline([column], readings, axis, None if zoned else wraps.clocks_go_back)
+
+
+def _parsed(column: Column) -> Dates | None:
+    """Parse dates from text. Any that fail may have their months in another language."""
+    dates = read_dates(column.array if column.textual else column.array.cast(pa.string()))
+    failed = np.flatnonzero(np.isnat(dates.readings[0]))[:100].tolist() if dates else []
+    if not column.textual or not any(
+        map(could_be_date, column.picked(failed) if dates else column.sample)
+    ):
+        return dates
+    texts, codes = column.distinct()
+    english = arrays.from_strings(in_english(texts)).take(arrays.from_numpy(codes))
+    return read_dates(pa.chunked_array([english])) or dates
 
 
 def _of_numbers(column: Column, part: str | None) -> Timeline | None:

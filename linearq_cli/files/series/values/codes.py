@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
@@ -54,9 +53,8 @@ def without_numbers(
                 signed = -math.inf if code.startswith("-") else math.inf
                 values = np.where(values == signed, math.nan, values)
             continue
-        if column.array.type == pa.float32():
-            with np.errstate(over="ignore"):
-                number = float(np.float32(number))
+        with np.errstate(over="ignore"):
+            number = float(column.precision(number))
         values = np.where(values == number, math.nan, values)
     return values
 
@@ -65,7 +63,7 @@ def warn_of_codes(
     series: Sequence[Series], column: Column, extremes: tuple[float, float] | None, warn: Warn
 ) -> None:
     """Name each usual code that lies far outside the other values of its series."""
-    single = column.array.type == pa.float32()
+    single = column.precision is np.float32
     found: dict[str, list[NDArray[np.int64]]] = {}
     for each in series:
         known = extremes if len(series) == 1 else None

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.files.series import arrays, cells
 from linearq_cli.files.series.column import SMALL, Column
+from linearq_cli.files.series.values import durations
 from linearq_cli.files.series.values.decimal_mark import likely_mark
 
 _USUAL_MISSING = ["", "NA", "N/A", "#N/A", "null", "NULL", "None"]
@@ -41,11 +42,27 @@ def _lengths(column: Column) -> NDArray[np.int32]:
 
 def likely_floats(column: Column) -> NDArray[np.float64]:
     """Convert a column that is not the series, with no checks, and keep the result in it."""
+    if not column.floats and column.durations:
+        column.floats["."] = to_seconds(column, None)
     if not column.floats:
         stripped = bare(column)
         mark = likely_mark(stripped)
         column.floats[mark] = to_floats(stripped, mark)
     return next(iter(column.floats.values()))
+
+
+def to_seconds(column: Column, mark: str | None) -> NDArray[np.float64]:
+    """Convert a column of durations, with NaN for a missing value and infinity for other text."""
+    texts, codes = column.distinct()
+    stopwatch = any(map(durations.is_stopwatch, column.sample))
+
+    def convert(text: str) -> float:
+        if text == "0" or (stopwatch and durations.is_bare_seconds(text)):
+            return float(text.replace(",", "."))
+        value = math.nan if cells.is_missing(text) else durations.seconds(text, mark)
+        return math.inf if value is None else value
+
+    return np.fromiter(map(convert, texts), np.float64, len(texts))[codes]
 
 
 def to_floats(column: Column, decimal: str) -> NDArray[np.float64]:

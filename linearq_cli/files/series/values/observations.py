@@ -1,5 +1,6 @@
 """The observations in one column, with an error or a warning for each cell that is not one."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from linearq_cli.files.series.messages import Warn, counted, quote, suggested
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.values.codes import without_numbers, without_texts
 from linearq_cli.files.series.values.decimal_mark import OTHER, decimal_mark
-from linearq_cli.files.series.values.numbers import bare, to_floats, without_unitless
+from linearq_cli.files.series.values.durations import seconds
+from linearq_cli.files.series.values.numbers import bare, to_floats, to_seconds, without_unitless
 from linearq_cli.files.series.values.quantities import quantity
 from linearq_cli.methods.series import Index, row_numbers
 from linearq_cli.model.errors import InputError
@@ -37,15 +39,31 @@ def observations(
     column: Column, table: InputTable, options: ReadOptions, warn: Warn
 ) -> Observations:
     """Convert a column to numbers, allowing for its unit and the codes for missing values."""
-    column = without_texts(column, options.na)
-    stripped = bare(column)
-    mark = options.decimal or decimal_mark(stripped, table, warn)
-    values = without_numbers(to_floats(stripped, mark), column, mark, options.na)
-    values = without_unitless(values, column, stripped)
+    column = without_texts(column.without_uncertainty(), options.na)
+    if column.durations:
+        mark, values = options.decimal or ".", to_seconds(column, options.decimal)
+        _warn_of_two_fields(column, warn)
+    else:
+        stripped = bare(column)
+        mark = options.decimal or decimal_mark(stripped, table, warn)
+        values = without_numbers(to_floats(stripped, mark), column, mark, options.na)
+        values = without_unitless(values, column, stripped)
+    if column.unit and seconds(f"1{column.unit}") and (faults := np.isinf(values)).any():
+        # The few cells in another unit of time may all lie outside the sample.
+        converted = to_seconds(column, mark)
+        values = converted if np.isinf(converted).sum() < faults.sum() else values
     low, high = float(values.min()), float(values.max())
     return Observations(
         column, mark, values, (low, high) if -np.inf < low <= high < np.inf else None
     )
+
+
+def _warn_of_two_fields(column: Column, warn: Warn) -> None:
+    if all(re.fullmatch(r"-?\d+:\d\d", cell) for cell in column.sample):
+        warn(
+            f"column {quote(column.name)}: read {quote(column.sample[0])} as minutes and seconds; "
+            "if it is hours and minutes, the values are in minutes"
+        )
 
 
 def usable_rows(
@@ -84,6 +102,8 @@ def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:
     cell = column.cell(place)
     number, unit = quantity(cell) or (cell, None)
     declare = f"{suggested(Option.na, cell)} if it marks a missing value"
+    if column.durations:
+        return f"{quote(cell)} is not a duration like 1:05.3 or 1m5s; correct it, or give {declare}"
     if cells.is_number(number) and unit != column.unit and (column.unit or column.numeric):
         if column.unit and unit:
             return (

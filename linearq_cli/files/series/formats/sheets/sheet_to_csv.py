@@ -1,7 +1,8 @@
 """The child process of `workbook`. It imports nothing from linearq, so that it starts quickly.
 
 It reads a workbook from standard input. It writes one line of JSON, with the names of all sheets
-and of those that fit the request, and then, if just one fits, that sheet as CSV.
+and of those that fit the request. If just one fits, the line also tells where its cells lie and
+which are merged, and the sheet follows as CSV, unless it spans more cells than the request allows.
 """
 
 import csv
@@ -10,7 +11,6 @@ import io
 import json
 import re
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -25,12 +25,30 @@ def main(request: dict[str, Any]) -> None:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     names = book.sheet_names
-    fitting = _with_data(book) if request["sheet"] is None else _named(names, request["sheet"])
+    wanted = request["sheet"]
+    fitting = _with_data(book, request["cells"]) if wanted is None else _named(names, wanted)
+    sheet = book.get_sheet_by_name(fitting[0]) if len(fitting) == 1 else None
+    reply: dict[str, Any] = {
+        "sheets": names,
+        "fitting": fitting,
+        "left": 0,
+        "cells": 0,
+        "merged": [],
+    }
+    if sheet is not None and sheet.start is not None:
+        reply["left"], reply["cells"] = (
+            sheet.start[1],
+            (sheet.start[0] + sheet.height) * sheet.width,
+        )
+        reply["merged"] = sheet.merged_cell_ranges or []
     with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="") as output:
-        print(json.dumps([names, fitting]), file=output)
-        if len(fitting) == 1:
-            rows = islice(_rows(book.get_sheet_by_name(fitting[0])), request["skip"], None)
-            texts = ([_text(cell, request["decimal"]) for cell in row] for row in rows)
+        print(json.dumps(reply), file=output)
+        if sheet is not None and 0 < reply["cells"] <= request["cells"]:
+            mark = request["decimal"]
+            texts = (
+                ["" if cell == "" else _text(cell, mark) for cell in row]
+                for row in sheet.iter_rows()
+            )
             csv.writer(output).writerows(texts)
 
 
@@ -51,7 +69,7 @@ def _named(names: list[str], wanted: str) -> list[str]:
     )
 
 
-def _with_data(book: Any) -> list[str]:
+def _with_data(book: Any, most_cells: int) -> list[str]:
     """List the visible sheets that hold a few numbers or, failing that, anything."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
@@ -66,33 +84,16 @@ def _with_data(book: Any) -> list[str]:
     for name in names:
         sheet = book.get_sheet_by_name(name)
         if sheet.start is not None:
-            numbers = (cell for row in sheet.iter_rows() for cell in row if _is_number(cell))
+            rows = islice(sheet.iter_rows(), most_cells // sheet.width)
+            numbers = (cell for row in rows for cell in row if cell != "" and _is_number(cell))
             counts[name] = len(list(islice(numbers, 2)))
     return [name for name in counts if counts[name] == max(counts.values())]
 
 
 def _is_number(cell: Any) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, int | float)
-
-
-def _rows(sheet: Any) -> Iterator[list[Any]]:
-    """Yield a sheet's rows from its first. A label merged down several belongs to each of them."""
-    if sheet.start is None:
-        return
-    merged: dict[int, list[tuple[int, int]]] = {}
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-        if bottom > top and 0 <= left - sheet.start[1] < sheet.width:
-            merged.setdefault(top, []).append((left - sheet.start[1], bottom))
-    held: list[tuple[int, int, Any]] = []
-    for at, row in enumerate(sheet.iter_rows()):
-        held = [entry for entry in held if entry[1] >= at]
-        for place, _, cell in held:
-            row[place] = cell
-        for place, bottom in merged.get(at, []):
-            # A merged measurement is one observation. A year at the left is a label.
-            if not isinstance(row[place], int | float) or (place == 0 and sheet.width > 1):
-                held.append((place, bottom, row[place]))
-        yield row
+    if isinstance(cell, str):
+        return bool(_NUMBER.fullmatch(cell))
+    return isinstance(cell, int | float | datetime.timedelta)
 
 
 def _text(cell: Any, decimal: str) -> str:
