@@ -69,7 +69,7 @@ def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
 def _rows_records(rows: Any) -> list[Any]:
     """Turn a fit, a pandas or Polars frame, or dicts into a list of dicts."""
     if hasattr(rows, "columns"):
-        return rows.to_dicts() if hasattr(rows, "to_dicts") else rows.to_dict("records")
+        return rows.to_dicts() if hasattr(type(rows), "to_dicts") else rows.to_dict("records")
     return [record(row) if hasattr(row, "_asdict") else row for row in rows]
 
 

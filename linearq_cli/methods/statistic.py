@@ -14,13 +14,13 @@ from linearq_cli.methods.registry import parse_model
 from linearq_cli.methods.vectors import as_series, naming_rows
 from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.penalties import PenaltyFunction
-from linearq_cli.model.python_api import public
+from linearq_cli.model.python_api import Warned, public
 from linearq_cli.model.records import Rows
 from linearq_cli.model.setting import INTERVALS, PENALTY
 
 
 @dataclass(frozen=True)
-class Statistic:
+class Statistic(Warned):
     """The maximum, and the interval that attains it: 1-based and inclusive."""
 
     statistic: float

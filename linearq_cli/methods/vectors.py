@@ -80,7 +80,7 @@ def _floats(y: Any) -> Floats:
     try:
         array = np.asarray(y)
         if array.size != max(array.shape, default=1) and array.size:
-            fix = "; for a data frame, pass frame[name] or read(frame)" * hasattr(y, "columns")
+            fix = "; for a data frame, pass frame[name] or read(frame)" * _is_frame(y)
             raise InputError(
                 f"the series must be one vector, not an array of shape {array.shape}{fix}"
             )
@@ -99,8 +99,13 @@ def _floats(y: Any) -> Floats:
     return np.require(array.ravel(), requirements=["C", "A", "W"])
 
 
+def _is_frame(y: Any) -> bool:
+    """Ask the type, since the labels of a pandas Series are attributes of the object too."""
+    return hasattr(type(y), "columns")
+
+
 def _name(y: Any) -> str | None:
-    names = list(y.columns) if hasattr(y, "columns") else [getattr(y, "name", None)]
+    names = list(y.columns) if _is_frame(y) else [getattr(y, "name", None)]
     return None if len(names) != 1 or names[0] is None else str(names[0]) or None
 
 

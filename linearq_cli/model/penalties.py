@@ -1,16 +1,14 @@
 """The scale penalties: the three of stepR (Pein, Hotz and Sieling), a user's function, or none."""
 
 import math
-import os
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_positive, split_list
 from linearq_cli.model.options import Option
+from linearq_cli.model.user_modules import import_users_module
 
 SQRT, LOG, NONE, CUSTOM = range(4)
 # "weights" leaves the likelihood ratios as they are, and gives each length its own threshold.
@@ -79,16 +77,13 @@ class Penalty:
         if self.function is not None:
             return self.function
         module, _, name = self.name.partition(":")
-        sys.path.append(os.curdir)
         try:
-            return getattr(import_module(module), name)
+            return getattr(import_users_module(module), name)
         except (Exception, SystemExit) as error:
             raise InputError(
                 f"{Option.penalty(self.name)} cannot be loaded ({type(error).__name__}: {error}); "
                 f"define {name}(length, n) in {module}.py, in this folder or on PYTHONPATH"
             ) from error
-        finally:
-            sys.path.remove(os.curdir)
 
 
 SQRT_PENALTY = Penalty("sqrt")

@@ -1,9 +1,12 @@
-"""The decorator of the public functions, which turns a job's messages into Python warnings."""
+"""The decorator of the public functions, which hands a job's messages to a Python program.
+
+Each message is issued as a Python warning, and is kept in the result's `warnings`.
+"""
 
 import functools
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from types import FrameType
 from typing import ParamSpec, TypeVar
 
@@ -14,29 +17,34 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
+class Warned:
+    """A result that keeps the warnings and hints of the call that made it."""
+
+    warnings: tuple[LinearqWarning, ...] = ()
+
+
 class PythonCaller(Listener):
     """Issues each distinct warning or hint of one call as a `LinearqWarning`."""
 
-    def __init__(self) -> None:
-        self._said: set[str] = set()
+    def __init__(self, caller: FrameType) -> None:
+        """The warnings point at the line that the frame `caller` is running."""
+        self.said: dict[str, LinearqWarning] = {}
+        self._caller = caller
 
     def warn(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            warnings.warn(LinearqWarning(text), stacklevel=_callers_level())
+        if text in self.said:
+            return
+        self.said[text] = LinearqWarning(text)
+        # Given no registry, Python does not hide a text that an earlier series has already raised.
+        warnings.warn_explicit(
+            self.said[text],
+            LinearqWarning,
+            self._caller.f_code.co_filename,
+            self._caller.f_lineno,
+            self._caller.f_globals.get("__name__", "<string>"),
+        )
 
     hint = warn
-
-
-def _callers_level() -> int:
-    """Find the stack level of the line that called into this package."""
-    frame: FrameType | None = sys._getframe(1)
-    level = outermost = 1
-    while frame is not None:
-        if frame.f_globals.get("__name__") == __name__:
-            outermost = level
-        frame, level = frame.f_back, level + 1
-    return outermost + 1
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
@@ -46,7 +54,19 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
     def call(*args: P.args, **keywords: P.kwargs) -> T:
         if listener() is not NOBODY:
             return function(*args, **keywords)
-        with heard_by(PythonCaller()):
-            return function(*args, **keywords)
+        caller = PythonCaller(sys._getframe().f_back or sys._getframe())
+        with heard_by(caller):
+            result = function(*args, **keywords)
+        inputs = (each for each in (*args, *keywords.values()) if isinstance(each, Warned))
+        _attach(result, [*(w for each in inputs for w in each.warnings), *caller.said.values()])
+        return result
 
     return call
+
+
+def _attach(result: object, found: Iterable[LinearqWarning]) -> None:
+    """Keep the warnings in a result, unless it is a bare number, row, array or Arrow table."""
+    distinct = tuple({warning.marked: warning for warning in found}.values())
+    holds_attributes = hasattr(result, "__dict__") and not isinstance(result, tuple)
+    if holds_attributes and getattr(result, "warnings", None) != distinct:
+        object.__setattr__(result, "warnings", distinct)  # Most results are frozen.

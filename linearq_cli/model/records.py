@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar, overload
 
+from linearq_cli.model.python_api import Warned
+
 R = TypeVar("R", bound=tuple[Any, ...])
 
 
@@ -71,7 +73,7 @@ def record(row: Any) -> dict[str, Any]:
     return {**row._asdict(), **getattr(row, "__dict__", {})}
 
 
-class Rows(Sequence[R], Generic[R]):
+class Rows(Sequence[R], Warned, Generic[R]):
     """The rows that a command prints. `pandas.DataFrame(rows)` has its columns.
 
     A field that is the same in every row is an attribute of the whole, too.

@@ -11,7 +11,7 @@ from linearq_cli.methods.vectors import as_series
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import is_list
-from linearq_cli.model.python_api import public
+from linearq_cli.model.python_api import Warned, public
 
 if TYPE_CHECKING:
     from linearq_cli.files.series import ReadOptions
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 FileName = str | PathLike[str]
 
 
-class Dataset(Sequence[Series]):
+class Dataset(Sequence[Series], Warned):
     """The series of one input. It is read on first use, so that bad options are refused first."""
 
     def __init__(self, source: Any, options: "ReadOptions") -> None:
@@ -31,14 +31,19 @@ class Dataset(Sequence[Series]):
         from linearq_cli.files.series import read_series, series_from_arrow
 
         source = self._source
-        if source is None or isinstance(source, Path) or hasattr(source, "read"):
+        if source is None or isinstance(source, Path) or _is_open_file(source):
             return read_series(source, self._options, warn)
         return series_from_arrow(_as_arrow(source), self._options, warn)
 
     @property
     def single(self) -> bool:
-        """This is true if the options leave room for only one series."""
-        return self._options.by is None and len(self._options.columns) <= 1
+        """This is true if neither the options nor the input itself leave room for more series."""
+        unasked = self._options.by is None and len(self._options.columns) <= 1
+        return unasked and self._series[0].group is None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the series in place of their source, which may be an open file."""
+        return vars(self) | {"_series": self._series, "_source": None}
 
     @overload
     def __getitem__(self, index: int) -> Series: ...
@@ -94,7 +99,7 @@ def read(
     """
     from linearq_cli.files.series import ReadOptions
 
-    if not any(hasattr(file, name) for name in ("read", "columns")):
+    if not (_is_open_file(file) or hasattr(type(file), "columns")):
         file = as_path(file, "the file")
     options = ReadOptions(
         column=_texts(column),
@@ -115,6 +120,11 @@ def read(
     return dataset
 
 
+def _is_open_file(source: object) -> bool:
+    """Tell a file from a data frame, whose columns are attributes too and may be named `read`."""
+    return callable(getattr(source, "read", None))
+
+
 def _text(given: object) -> str | None:
     return None if given is None else str(given)
 
@@ -127,7 +137,15 @@ def _as_arrow(frame: Any) -> Any:
     import pyarrow as pa
 
     try:
-        return pa.Table.from_pandas(frame) if hasattr(frame, "iloc") else pa.table(frame)
+        if hasattr(type(frame), "iloc"):
+            return pa.Table.from_pandas(frame)
+        if hasattr(type(frame), "get_columns"):
+            # Polars exports Python objects, such as UUIDs, as their addresses in memory.
+            objects = (column for column in frame.get_columns() if str(column.dtype) == "Object")
+            frame = frame.with_columns(
+                type(column)(column.name, [_text(item) for item in column]) for column in objects
+            )
+        return pa.table(frame)
     except (pa.ArrowException, TypeError, ValueError) as error:
         raise InputError(
             f"cannot read the data frame ({error}); pass just the columns that are needed"

@@ -80,7 +80,7 @@ def table(
     [100, 1000]
     """
     left_alone = isinstance(penalty, Default)  # so that each noise model can have its own default
-    penalties = [penalty] if left_alone else numbers.split_list(penalty, Option.penalty)
+    penalties: list[Any] = [penalty] if left_alone else numbers.split_list(penalty, Option.penalty)
     estimates = None if estimate is None else numbers.split_list(estimate, Option.estimate)
     shares = None if weights is None else numbers.split_list(weights, Option.weights)
     weighted = [spec for spec in penalties if Penalty.parse(spec).takes_weights] or penalties

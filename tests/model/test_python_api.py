@@ -230,3 +230,23 @@ def test_neither_pandas_nor_polars_is_needed():
         f"print(segment(read({str(NILE)!r}))[0].end, stat([3, 0]).end)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "28 1\n"
+
+
+def test_each_result_of_a_loop_warns_and_keeps_its_own_warnings():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default", LinearqWarning)
+        results = [stat([0.5, gap, 1.0], missing="drop") for gap in (None, 0.25, None)]
+    assert len(caught) == 2
+    dropped = ["dropped 1 missing value, the first at position 2"]
+    assert [list(map(str, result.warnings)) for result in results] == [dropped, [], dropped]
+    assert list(map(str, pickle.loads(pickle.dumps(results[0])).warnings)) == dropped
+
+
+def test_every_kind_of_result_has_warnings():
+    data = read(DATA / "cases" / "sentinel.csv")
+    assert [warning.options for warning in data.warnings] == [[("na", -999.0)]]
+    assert segment(data).warnings[0] is data.warnings[0]
+    assert "too few" in str(*simulate(5, 20, alpha=0.01).warnings)
+    assert "dropped" in str(*statistic([1, None], missing="drop").warnings)
+    quiet = segment(FLOW), segment(read(SITES, by="site")[:1]), lookup(9), lookup(9, [0.1, 0.2])
+    assert [result.warnings for result in quiet] == [()] * 4

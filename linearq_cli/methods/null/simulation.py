@@ -16,7 +16,7 @@ from linearq_cli.methods.parallel.task import Task
 from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.methods.sampling.plain import PLAIN
 from linearq_cli.model.numbers import DEFAULT_ALPHAS, parse_alpha
-from linearq_cli.model.python_api import public
+from linearq_cli.model.python_api import Warned, public
 from linearq_cli.model.records import Rows
 from linearq_cli.model.rows import Row, with_options
 from linearq_cli.pictures.quantiles import draw_lengths, draw_null
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Warned):
     """Null replications, in the order of their numbers. Iterating gives a row for each level.
 
     With the penalty "weights", `samples` has a column for each of `lengths`. A level then has a row

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from linearq_cli.methods.parallel.payload import chunk_sender
@@ -23,14 +24,36 @@ _RECOUNT_SECONDS = 1.0  # the scheduler's answer lists every worker, so it is no
 def dask_cluster(address: str) -> Iterator[Pool]:
     """Connect to the scheduler at this address, and offer its workers as a pool."""
     try:
-        from distributed import Client
-        from distributed.comm import resolve_address
+        import_module("distributed")  # It sets the levels of its loggers, so it comes first.
     except ImportError as error:
         raise InputError(
             f'{Option.scheduler} needs Dask; in the source folder run: pip install ".[dask]"'
         ) from error
-    for name in "distributed", "distributed.client":  # failures are reported below, once
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with _dask_silenced(), _connected(address) as client:
+        yield Pool(chunk_sender(partial(_submit, client, address)), _capacity(client, address))
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Keep Dask from logging, within this block, the failures that linearq reports itself."""
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    # A run in another thread may have silenced them already, and will then restore them.
+    levels = {logger: logger.level for logger in loggers if logger.level < logging.CRITICAL}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    """Open a client of the scheduler, and explain a failure to connect or to stay connected."""
+    from distributed import Client
+    from distributed.comm import resolve_address
+
     try:
         resolve_address(address)  # a client that fails on a malformed one hangs at exit
         client = Client(address, timeout=10, set_as_default=False)
@@ -40,7 +63,7 @@ def dask_cluster(address: str) -> Iterator[Pool]:
             "address, such as tcp://127.0.0.1:8786"
         ) from error
     try:
-        yield Pool(chunk_sender(partial(_submit, client, address)), _capacity(client, address))
+        yield client
     except Exception as error:
         if isinstance(error, LinearqError) or client.status == "running":
             raise

@@ -27,6 +27,13 @@ def usable_cores() -> int:
     return min([loky.cpu_count(), *_quotas()])
 
 
+def may_start_workers() -> bool:
+    """Tell whether this process may have children, as a `multiprocessing.Pool`'s worker may not."""
+    import multiprocessing
+
+    return not multiprocessing.current_process().daemon
+
+
 def available_memory() -> int:
     import psutil
 

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from linearq_cli.methods.parallel.task import Task
 from linearq_cli.model.errors import LinearqError
 from linearq_cli.model.options import Option
+from linearq_cli.model.user_modules import FOLDERS
 
 
 class Pool(NamedTuple):
@@ -49,7 +50,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
+        workers, initializer=_start_worker, initargs=(os.getpid(), dict(FOLDERS)), env=one_thread
     )
     try:
         with _open_streams(), _interrupts_held():
@@ -93,8 +94,12 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
-def _start_worker(parent: int) -> None:
-    """End this worker when its parent has gone. Kernels release the GIL, so that always works."""
+def _start_worker(parent: int, folders: dict[str, str]) -> None:
+    """Tell this worker where the user's modules lie, and end it when its parent has gone.
+
+    Kernels release the GIL, so the watch on the parent always works.
+    """
+    FOLDERS.update(folders)
 
     def watch() -> None:
         while os.getppid() == parent:

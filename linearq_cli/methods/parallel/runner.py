@@ -53,7 +53,7 @@ def plan_work(tasks: Sequence[Task], resources: Resources) -> Plan:
                 f"{largest} needs {spell_bytes(largest.memory + samples)} of memory, and "
                 f"{spell_bytes(free + samples)} is available; lower {Option.n} or {Option.reps}"
             )
-        if seconds > POOL_SECONDS:
+        if seconds > POOL_SECONDS and machine.may_start_workers():
             fit = max(1, free // largest.memory)
             workers = min(
                 resources.jobs or min(machine.usable_cores(), fit), sum(t.missing for t in tasks)
@@ -89,6 +89,8 @@ def run_tasks(
 
     @cache
     def most_workers() -> int:
+        if not machine.may_start_workers():
+            return 1
         fit = machine.available_memory() // plan.memory
         return max(plan.workers, min(resources.jobs or machine.usable_cores(), fit))
 

@@ -1,5 +1,6 @@
 """A Dask cluster whose parts hold other code than the caller. Its scheduler has no linearq."""
 
+import logging
 import subprocess
 import sys
 import threading
@@ -120,3 +121,13 @@ def test_a_wait_for_workers_is_not_silent(monkeypatch):
     with heard_by(Empty()):
         assert [capacity(), capacity()] == [1, 1]
     assert len(warnings) == 1 and "no workers" in warnings[0]
+
+
+def test_dasks_loggers_get_their_levels_back(remote, caplog):
+    names = "distributed", "distributed.client"
+    for name in names:
+        caplog.set_level(logging.INFO, name)
+    remote()
+    with pytest.raises(InputError, match="cannot connect"):
+        simulate(50, 20, scheduler="nowhere://")
+    assert [logging.getLogger(name).level for name in names] == [logging.INFO] * 2

@@ -1,5 +1,7 @@
 """Choosing workers as the work grows, within the machine's limits, and keeping them fed."""
 
+import subprocess
+import sys
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -110,3 +112,23 @@ def test_a_thousand_workers_are_fed_without_going_over_the_finished_chunks():
     coordinator.feed(pools.Pool(submit, lambda: 2001), until=lambda: False)
     assert set(outstanding[2000:]) == {2001} and task.chunks.scans == 1
     assert np.array_equal(results, [[range(20_000)]])
+
+
+def test_the_number_of_jobs_that_a_refusal_advises_fits(monkeypatch):
+    monkeypatch.setattr(machine, "available_memory", lambda: 3.5 * GB)
+    tasks = [Task(Counting(seconds=1), 100)]
+    with pytest.raises(LinearqError, match="of memory for") as error:
+        runner.plan_work(tasks, runner.Resources(8, None))
+    advised = error.value.options[-1][1]
+    assert runner.plan_work(tasks, runner.Resources(advised, None)).workers == advised == 3
+
+
+def test_a_worker_of_a_pool_does_the_work_itself():
+    code = (
+        "import multiprocessing; from linearq_cli import simulate\n"
+        "from linearq_cli.methods.parallel import runner; runner.POOL_SECONDS = 0\n"
+        "with multiprocessing.get_context('fork').Pool(1) as pool:\n"
+        "    print(pool.apply(simulate, (9, 9), {'jobs': 2}).samples.tolist())"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed == f"{simulate(9, 9).samples.tolist()}\n"
