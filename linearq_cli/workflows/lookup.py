@@ -53,7 +53,7 @@ def lookup(
     size, alphas = parse_whole(n, Option.n), parse_alphas(alpha)
     model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
     quantiles = Quantiles(as_path(table, Option.table), parse_null(model, estimate)[0])
-    answers = [answer for level in alphas for answer in quantiles.answers(size, level, alphas)]
+    answers = [answer for level in alphas for answer in quantiles.look_up(size, level, alphas)]
     for caution in dict.fromkeys(answer.caution for answer in answers if answer.caution):
         warn(caution)
     if len(alphas) == 1 and not is_list(alpha):

@@ -85,11 +85,8 @@ class Tabled(NullDistribution):
 
     @cached_property
     def _held(self) -> dict[float, list[float]]:
-        held = {}
-        for alpha in self._quantiles.alphas:
-            with suppress(TableMiss):
-                held[alpha] = [a.row.quantile for a in self._quantiles.answers(self.n, alpha)]
-        return held
+        found = {a: self._quantiles.surely_beyond(self.n, a) for a in self._quantiles.alphas}
+        return {alpha: values for alpha, values in found.items() if values}
 
 
 class Interpolated(Tabled):

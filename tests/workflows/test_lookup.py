@@ -3,10 +3,11 @@
 import math
 import shlex
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from linearq_cli import InputError, lookup, simulate
+from linearq_cli import InputError, lookup, segment, simulate, stat, table
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.model.rows import Row
 from linearq_cli.version import STREAM_VERSION
@@ -78,9 +79,51 @@ def test_the_shipped_tables_cover_what_the_docs_say():
 
 @pytest.mark.parametrize("file", shipped_tables(), ids=lambda file: file.name)
 def test_cheap_shipped_rows_recompute(file):
-    table = read_table(file, "")
-    n = max(20, min(row.n for row in table.rows))
-    cheap = [row for row in table.rows if row.n == n and row.alpha in (0.05, 1e-4)]
-    assert cheap and table.stream_version == STREAM_VERSION
+    shipped = read_table(file, "")
+    n = max(20, min(row.n for row in shipped.rows))
+    cheap = [row for row in shipped.rows if row.n == n and row.alpha in (0.05, 1e-4)]
+    assert cheap and shipped.stream_version == STREAM_VERSION
     for row in cheap:
         assert math.isclose(recomputed(row).quantile, row.quantile, rel_tol=1e-12)
+
+
+def bump(height):
+    return np.where(np.arange(200) // 20 == 4, height, 0.0)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"alpha": 1e-9, "reps": 3000}, {"alpha": 1e-9, "reps": 20, "sampling": "tails"}],
+    ids=["plain", "tails"],
+)
+def test_a_row_from_too_few_replications_is_no_evidence(path, options):
+    table(200, path, **options)
+    table(200, path, alpha=0.05, reps=3000)
+    y, shown = bump(1.5), lookup(200, 1e-9, table=path)
+    assert shown.row.alpha == 1e-9 and "too few to decide" in str(*shown.warnings)
+    for call in stat, segment:
+        with pytest.raises(InputError, match="too few to decide a test"):
+            call(y, alpha=1e-9, sd=1, table=path)
+    assert stat(bump(9), 0.05, table=path).p_value == 0.05
+
+    table(200, path, alpha=1e-9, reps=2000, sampling="tails")
+    assert lookup(200, 1e-9, table=path).warnings == ()
+    assert not stat(y, 1e-9, table=path).reject and stat(y, 0.05).p_value > 1e-9
+    assert stat(bump(9), 1e-9, table=path).p_value == 1e-9
+
+
+def test_a_rough_row_bounds_a_p_value_only_beyond_its_interval(path):
+    table(200, path, alpha=[0.1, 0.01], reps=500)
+    row = lookup(200, 0.01, table=path).row
+    results = [stat(bump(height), 0.1, table=path) for height in np.arange(0.7, 1.6, 0.01)]
+    assert any(row.quantile < result.statistic < row.ci_high for result in results)
+    assert {(r.statistic > row.ci_high, r.p_value == 0.01) for r in results} == {(0, 0), (1, 1)}
+
+
+def test_a_rough_row_is_not_interpolated_or_taken_by_fdrseg(path):
+    table([3, 100], path, alpha=0.01, reps=1000, estimate="mean")
+    table(300, path, alpha=0.01, reps=100, estimate="mean")
+    with pytest.raises(InputError, match="only 100 replications"):
+        stat(bump(1), 0.01, mean="auto", table=path)
+    with pytest.raises(InputError, match="only 100 replications"):
+        segment(bump(1), alpha=0.01, sd=1, estimator="fdrseg", table=path)

@@ -1,5 +1,6 @@
 """The command, or the call, that would fill a row which a table lacks."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -25,8 +26,12 @@ def how_to_fill(
     options |= (null.key(TAILS.name) if far else null.key()).keywords()
     if sibling is not None:
         options |= {"reps": sibling.reps, "seed": sibling.seed}
-    reps = TAILS_REPS if far else reps_needed(min(alphas), null, n)
-    if far or options.get("reps", DEFAULT_REPS) < reps <= MAX_REPS:
+    reps = TAILS_REPS if far else max(reps_needed(alpha, null, n) for alpha in alphas)
+    if far and sibling and sibling.sampling == TAILS.name and math.isinf(sibling.ci_high):
+        reps = max(reps, 4 * sibling.reps)
+    if reps > MAX_REPS:
+        return f"No simulation of this null reaches so far; choose a less extreme {Option.alpha}"
+    if far or options.get("reps", DEFAULT_REPS) < reps:
         options["reps"] = reps
     options["output"] = str(path or _NEW_TABLE)
     call = whole_call("table", *(Option[name].argument(value) for name, value in options.items()))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from pathlib import Path
@@ -10,11 +11,13 @@ from typing import Any
 from linearq_cli.files.table import read_table, shipped_tables
 from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.null.curve import Curve
+from linearq_cli.methods.sampling.plain import reps_needed
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.listener import listener
+from linearq_cli.model.listener import listener, warn
 from linearq_cli.model.messages import command
 from linearq_cli.model.null_key import NullKey
 from linearq_cli.model.options import Option
+from linearq_cli.model.python_api import Warned
 from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row
 from linearq_cli.workflows.tables.advice import how_to_fill
@@ -32,7 +35,7 @@ class TableMiss(InputError):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Warned):
     """A table's row, or a blend of two. The row's fields are attributes too."""
 
     row: Row
@@ -57,7 +60,8 @@ class Answer:
 class Quantiles:
     """The rows of one null, in a user's table or else in the shipped ones.
 
-    Rows from plain and from importance sampling answer alike.
+    Rows from plain and from importance sampling answer alike. A row from too few replications
+    never gives a threshold, except in `look_up`, which only shows it.
     """
 
     def __init__(self, path: Path | None, null: NoiseModel) -> None:
@@ -70,10 +74,17 @@ class Quantiles:
             index = _index(read_table(path, remedy).rows)
             self._files = [lambda: index]
         self._sound = cache(self._sound_answers)
+        self._reliable_rows = cache(lambda *level: list(filter(self._reliable, self._rows(*level))))
         self._shortest = null.threshold_kind.row_length(null.intervals.shortest)
 
     def _levels(self, file: int, length: int | None) -> Levels:
         return self._files[file]().get(_lookup_key(self._key, length), {})
+
+    def _reliable(self, row: Row) -> bool:
+        """Tell whether a row has the replications without which `table` warns of it."""
+        if row.sampling == "tails":
+            return math.isfinite(row.ci_high)
+        return row.reps >= reps_needed(row.alpha, self.null, row.n)
 
     def _rows(self, file: int, alpha: float, length: int | None) -> list[Row]:
         levels = self._levels(file, length).items()
@@ -86,7 +97,8 @@ class Quantiles:
 
     def sizes(self, alpha: float) -> list[int]:
         """List the n of the first file's rows at this level that have no limit on length."""
-        return sorted({row.n for row in self._rows(0, alpha, None) if row.max_length is None})
+        rows = self._reliable_rows(0, alpha, None)
+        return sorted({row.n for row in rows if row.max_length is None})
 
     def answers(self, n: int, alpha: float, asked: Sequence[float] = ()) -> list[Answer]:
         """Return an answer for each threshold of the test at one level."""
@@ -98,18 +110,68 @@ class Quantiles:
     ) -> Answer:
         """Find or interpolate one row. If there is none, say how to fill the levels `asked`."""
         self.null.check(n)
+        for file in range(len(self._files)):
+            rows = self._reliable_rows(file, alpha, length)
+            if isinstance(found := self._among(rows, n, alpha), Answer):
+                return found
+        found = self._any_answer(n, alpha, length)
+        raise TableMiss(self._lack(n, alpha, asked, found))
+
+    def surely_beyond(self, n: int, alpha: float) -> list[float] | None:
+        """Return, for each length, the statistic beyond which the p-value is at most `alpha`.
+
+        Of a row from few replications, only the upper end of its interval says that much.
+        """
+        with suppress(TableMiss):
+            return [answer.row.quantile for answer in self.answers(n, alpha)]
+        found = [self._any_answer(n, alpha, length) for length in self.null.lengths(n)]
+        ends = [answer.row.ci_high for answer in found if isinstance(answer, Answer)]
+        return ends if len(ends) == len(found) else None
+
+    def look_up(self, n: int, alpha: float, asked: Sequence[float]) -> list[Answer]:
+        """Return what the table holds at one level, and warn if no test would accept it."""
+        self.null.check(n)
+        answers = []
+        for length in self.null.lengths(n):
+            if not isinstance(found := self._any_answer(n, alpha, length), Answer):
+                raise TableMiss(self._lack(n, alpha, asked, found))
+            answers.append(found)
+        try:
+            self.answers(n, alpha, asked)
+        except TableMiss as miss:
+            if self._path is not None:
+                warn(miss.marked)
+        return answers
+
+    def _any_answer(self, n: int, alpha: float, length: int | None) -> "Answer | str":
+        """Return the answer from rows of any precision, or else say what the table lacks."""
         misses = []
         for file in range(len(self._files)):
             found = self._among(rows := self._rows(file, alpha, length), n, alpha)
             if isinstance(found, Answer):
                 return found
             misses.append((bool(rows), found))
+        return max(misses, key=lambda miss: miss[0])[1]
+
+    def _lack(
+        self,
+        n: int,
+        alpha: float,
+        asked: Sequence[float],
+        found: "Answer | str",
+    ) -> str:
+        """Say that a row is absent, or rests on too few replications, and how to fill it."""
         holder = "the shipped tables have" if self._path is None else f"{self._path} has"
-        reason = max(misses, key=lambda miss: miss[0])[1]
         known = {} if self._path is None else self._levels(0, self._shortest)
         sibling = known[max(known)][0] if known else None
+        if isinstance(found, Answer):
+            sibling = found.row
+            found = (
+                f"only {sibling.reps:,} replications for alpha = {alpha:g} at n = {n}, which are "
+                "too few to decide a test"
+            )
         advice = how_to_fill(self._path, self.null, n, asked or [alpha], sibling)
-        raise TableMiss(f"{holder} {reason}. {advice}")
+        return f"{holder} {found}. {advice}"
 
     def curve(self, n: int, down_to: float, length: int | None = None) -> Curve | None:
         """Return the quantiles that can be had safely, or None if they are too few.
@@ -131,14 +193,21 @@ class Quantiles:
     def _sound_answers(self, file: int, n: int, length: int | None) -> dict[float, Answer]:
         levels = self._levels(file, length).items()
         found = {alpha: self._among(rows, n, alpha) for alpha, rows in levels}
-        return {alpha: a for alpha, a in found.items() if isinstance(a, Answer) and _is_sound(a)}
+        return {
+            alpha: a for alpha, a in found.items() if isinstance(a, Answer) and self._is_sound(a)
+        }
+
+    def _is_sound(self, answer: Answer) -> bool:
+        """Tell whether an answer is precise enough to interpolate between levels with."""
+        row = answer.row
+        return answer.caution is None and self._reliable(row) and math.isfinite(row.ci_high)
 
     def _among(self, rows: list[Row], n: int, alpha: float) -> "Answer | str":
         """Return the answer from the rows of one level, or else say what they lack."""
         intervals = self.null.intervals
         exact = [r for r in rows if r.n == n and min(r.max_length or n, n) == intervals.longest(n)]
         if exact:
-            return Answer(max(exact, key=lambda row: row.reps), "exact")
+            return Answer(max(exact, key=lambda row: (self._reliable(row), row.reps)), "exact")
         rows = [row for row in rows if row.max_length == intervals.max_length]
         below = max((row for row in rows if row.n < n), key=lambda row: row.n, default=None)
         above = min((row for row in rows if row.n > n), key=lambda row: row.n, default=None)
@@ -177,13 +246,6 @@ def _index(rows: Iterable[Row]) -> TableIndex:
 def _shipped_file(name: str) -> TableIndex:
     paths = (path for path in shipped_tables() if path.stem == name)
     return _index(row for path in paths for row in read_table(path, "reinstall linearq").rows)
-
-
-def _is_sound(answer: Answer) -> bool:
-    """Tell whether an answer is precise enough to interpolate between levels with."""
-    row = answer.row
-    enough = row.sampling == "tails" or row.reps * row.alpha > 9.99
-    return answer.caution is None and enough and math.isfinite(row.ci_high)
 
 
 def _blend(below: Row, above: Row, n: int) -> Row:
