@@ -10,11 +10,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow import csv
+from pyarrow import csv, parquet
 
 from benchmarks.timing import Session, interleave, report
 
 ROWS = 10**7
+KINDS = ["decimals", "indexed", "digits", "timestamps", "day-first", "groups", "parquet"]
+GROUPED = ["groups", "parquet"]
 _LOOP = """
 import sys, time
 from pathlib import Path
@@ -30,7 +32,7 @@ for line in sys.stdin:
 def _columns(kind: str) -> dict[str, object]:
     rng, steps = np.random.default_rng(0), np.arange(ROWS)
     y = rng.normal(size=ROWS)
-    times = np.datetime64("2024-01-01T00:00:00") + (steps // 4 if kind == "groups" else steps)
+    times = np.datetime64("2024-01-01T00:00:00") + (steps // 4 if kind in GROUPED else steps)
     return {
         "decimals": lambda: {"y": y},
         "indexed": lambda: {"t": steps, "y": y.round(4)},
@@ -38,6 +40,7 @@ def _columns(kind: str) -> dict[str, object]:
         "timestamps": lambda: {"time": times, "y": y.round(4)},
         "day-first": lambda: {"time": pc.strftime(times, "%d/%m/%Y %H:%M:%S"), "y": y.round(4)},
         "groups": lambda: {"time": times, "site": steps % 4, "y": y.round(4)},
+        "parquet": lambda: {"time": times, "site": pa.array(steps % 4).cast("string"), "y": y},
     }[kind]()
 
 
@@ -46,11 +49,14 @@ def main() -> None:
     trees = str(Path(__file__).parent.parent), other
     readers = [Session([sys.executable, "-P", "-c", _LOOP], PYTHONPATH=tree) for tree in trees]
     rows = []
-    for kind in kinds or ["decimals", "indexed", "digits", "timestamps", "day-first", "groups"]:
+    for kind in kinds or KINDS:
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "input.csv")
-            csv.write_csv(pa.table(_columns(kind)), path, csv.WriteOptions(quoting_style="none"))
-            request = f"{path}\t{'site' * (kind == 'groups')}"
+            path, table = Path(folder, "input"), pa.table(_columns(kind))
+            if kind == "parquet":
+                parquet.write_table(table, path)
+            else:
+                csv.write_csv(table, path, csv.WriteOptions(quoting_style="none"))
+            request = f"{path}\t{'site' * (kind in GROUPED)}"
             timers = {r: lambda r=r, request=request: float(r.ask(request)) for r in readers}
             interleave(timers, 1)
             ours, theirs = interleave(timers, 7).values()

@@ -9,6 +9,8 @@ from linearq_cli.model.options import Option
 
 Warn = Callable[[str], None]
 
+_LONGEST_PASTED = 120
+
 
 def quote(text: str, limit: int = 40) -> str:
     """Shorten `text`, escape its control characters and put it in quotes."""
@@ -21,8 +23,10 @@ def as_given(option: Option, text: str) -> str:
 
 
 def suggested(option: Option, text: str) -> str:
-    """Name an option with a text from the file, in quotes only if a shell needs them."""
-    return option(text) if re.fullmatch(r"[\w.+-]{1,40}", text) else as_given(option, text)
+    """Name an option with a text from the file, as one would paste it into a command."""
+    if not text.isprintable() or len(text) > _LONGEST_PASTED:
+        return option
+    return option(text) if re.fullmatch(r"[\w.+-]+", text) else option.argument(text)
 
 
 def listing(texts: Sequence[str], limit: int = 12) -> str:

@@ -42,9 +42,8 @@ def without_repeats(body: pa.Buffer, layout: Layout, warn: Warn) -> pa.Buffer:
     pattern = rf"(?<![^\r\n]){above}(?:\ufeff)? *{header}(?:{gap})*+ *{_END}{below}"
     text, count = re.subn(pattern, "", str(body, "utf-8"))
     if count and wordy < 2:  # A lone word might rather stand for a missing value.
-        warn(
-            f"skipped {counted(count, 'line')} with the header {quote(' '.join(names).strip())} again"
-        )
+        shown = quote(" ".join(names).strip())
+        warn(f"skipped {counted(count, 'line')} with the header {shown} again")
     return arrays.to_buffer(text.encode()) if count else body
 
 
