@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from linearq_cli.methods.statistic import Statistic, statistic
     from linearq_cli.model.records import Rows
     from linearq_cli.model.rows import Row
+    from linearq_cli.workflows.detect import detect
+    from linearq_cli.workflows.detection.result import Change, Changes, Detection
     from linearq_cli.workflows.lookup import Answer, lookup
     from linearq_cli.workflows.read import Dataset, read
     from linearq_cli.workflows.segment import segment
@@ -22,7 +24,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Answer",
+    "Change",
+    "Changes",
     "Dataset",
+    "Detection",
     "InputError",
     "LinearqError",
     "LinearqWarning",
@@ -37,6 +42,7 @@ __all__ = [
     "StatRow",
     "Statistic",
     "__version__",
+    "detect",
     "lookup",
     "read",
     "segment",
@@ -48,6 +54,7 @@ __all__ = [
 
 # Imported on first use, so that `linearq --help` and `lookup` do not pay for Numba.
 _HOMES = {
+    "detect": "workflows.detect",
     "lookup": "workflows.lookup",
     "read": "workflows.read",
     "segment": "workflows.segment",
@@ -56,6 +63,9 @@ _HOMES = {
     "statistic": "methods.statistic",
     "table": "workflows.table",
     "Answer": "workflows.lookup",
+    "Change": "workflows.detection.result",
+    "Changes": "workflows.detection.result",
+    "Detection": "workflows.detection.result",
     "Dataset": "workflows.read",
     "Row": "model.rows",
     "Rows": "model.records",

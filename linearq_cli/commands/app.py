@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from linearq_cli.commands import lookup, segment, simulate, stat, table
+from linearq_cli.commands import detect, lookup, segment, simulate, stat, table
 from linearq_cli.commands.help import Command, Group
 from linearq_cli.commands.process import plug_closed_streams, reporting
 from linearq_cli.commands.signals import die_of_signals
@@ -20,7 +20,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in stat.stat, simulate.simulate, table.table, lookup.lookup, segment.segment:
+# --help lists the commands in this order, which is the one in which a newcomer needs them.
+for command in (
+    detect.detect,
+    segment.segment,
+    stat.stat,
+    lookup.lookup,
+    table.table,
+    simulate.simulate,
+):
     app.command(cls=Command)(reporting(command))
 
 
@@ -36,7 +44,10 @@ def linearq(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Exact multiscale change-point statistics, their null quantiles, and change points."""
+    """Find what changed in a series, and make the thresholds of multiscale tests.
+
+    Start with: linearq detect FILE
+    """
 
 
 def main() -> None:

@@ -12,9 +12,25 @@ Columns = dict[str, list[str]]
 _PARAMETERS = {"mean", "sd", "size", "prob", "shape", "source", "phi"}  # the first to be left out
 # These go into the caption when every row has the same value.
 _CONTEXT = {"n", "family", "penalty", "intervals", "min_length", "max_length", "nq", "reps", "seed"}
-_CONTEXT |= {"column", "noise", "estimate", "sampling", "estimator", "weights", *_PARAMETERS}
+_CONTEXT |= {
+    "column",
+    "noise",
+    "estimate",
+    "sampling",
+    "estimator",
+    "weights",
+    "season",
+    *_PARAMETERS,
+}
 _FIRST = ["group", "column", "n", "length", "start", "end"]
-_NAMES = {"group", "column", "length", "end"}  # repeated in each part of a split table
+_NAMES = {
+    "group",
+    "column",
+    "length",
+    "end",
+    "series",
+    "since",
+}  # repeated in each part of a split table
 _LONGEST_TEXT, _MOST_OUTLIERS = 36, 4
 
 
@@ -40,6 +56,39 @@ def show(records: Sequence[Record], caption_fields: Set[str]) -> None:
         for number, part in enumerate(_split(columns, console.width)):
             console.print(*[""] * bool(number), _table(part, first), crop=False)
         console.print(Text("  ".join(caption), style="dim"))
+    sys.stdout.write(captured.get())
+
+
+def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
+    """Print the first line of the summary, a table of the changes, and the summary's other lines."""
+    from rich.console import Console
+    from rich.text import Text
+
+    from linearq_cli.pictures.pages.content import HEADINGS, cells_of, names_of
+
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    names = names_of([(getattr(change, "group", None), change.column) for change in changes])
+    rows = map(cells_of, names, changes)
+    cells = {
+        h.lower(): [_readable("", c.text) for c in own]
+        for h, *own in zip(HEADINGS, *rows, strict=True)
+    }
+    if " series " not in summary[0]:
+        del cells["series"]
+    for name in "began", "90% limits", "change", "kind":  # the first to be left out
+        if (
+            changes
+            and _width(cells) > console.width
+            and (name != "kind" or set(cells[name]) == {"step"})
+        ):
+            del cells[name]
+    texts = {name: "" if name in ("series", "since", "kind", "began") else 0 for name in cells}
+    with console.capture() as captured:
+        console.print(Text(printable(summary[0]), style="bold"))
+        for part in _split(cells, console.width) if changes else []:
+            console.print(_table(part, texts), crop=False)
+        for line in summary[1:]:
+            console.print(Text(printable(line), style="dim"))
     sys.stdout.write(captured.get())
 
 

@@ -12,6 +12,8 @@ from linearq_cli.methods.series import Index, Series
 from linearq_cli.methods.vectors import Vector
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
+from linearq_cli.model.previews import Previewed
+from linearq_cli.model.python_api import Warned
 from linearq_cli.model.records import Rows, record
 from linearq_cli.pictures.segments import FitPanel, draw_fits
 
@@ -63,7 +65,7 @@ class Segment(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Segmentation(Sequence[Segment]):
+class Segmentation(Sequence[Segment], Warned, Previewed):
     """A sequence of segments, with the simultaneous confidence band at each observation.
 
     The band and `fitted` line up with the vector that was passed, with NaN where a value was
@@ -88,8 +90,8 @@ class Segmentation(Sequence[Segment]):
     def __len__(self) -> int:
         return len(self.segments)
 
-    def __repr__(self) -> str:
-        return f"Segmentation({list(self.segments)})"
+    def _title(self) -> str:
+        return f"Segmentation: {len(self):,} segment{'s' * (len(self) > 1)}"
 
     @cached_property
     def fitted(self) -> Floats:
@@ -107,9 +109,9 @@ class Segmentation(Sequence[Segment]):
         """Return a dict for each segment, with the command's fields."""
         return [record(part) for part in self.segments]
 
-    def plot(self) -> "Figure":
-        """Draw a Matplotlib figure of the data, the fit, its band and the limits of each change."""
-        return draw_fits([self._panel()])
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw the data, the fit, its band and the limits of each change, on `ax` if given."""
+        return draw_fits([self._panel()], ax)
 
     def data(self) -> tuple[Series, Steps]:
         """Return the series, and the fit as arrays over its values."""
@@ -136,9 +138,12 @@ class Segmentations(Rows[Segment]):
         super().__init__(part for fit in fits for part in fit)
         self.fits = tuple(fits)
 
-    def plot(self) -> "Figure":
-        """Draw a Matplotlib figure with a panel for each series."""
-        return draw_fits([fit._panel() for fit in self.fits])
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw a Matplotlib figure with a panel for each series.
+
+        `ax` is a Matplotlib Axes to draw on, or one for each series.
+        """
+        return draw_fits([fit._panel() for fit in self.fits], ax)
 
 
 def as_input(series: Series, values: Floats) -> Floats:

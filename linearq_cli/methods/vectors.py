@@ -6,6 +6,7 @@ Neither library is imported. Their objects are known by what they can do.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import timedelta
 from os import PathLike
 from typing import Any
 
@@ -44,7 +45,7 @@ class _PandasClock:
             index = index.to_timestamp()
         if getattr(index, "tz", None) is not None:
             index = index.tz_localize(None)
-        times = np.asarray(index)
+        times = np.asarray(index.total_seconds() if hasattr(index, "total_seconds") else index)
         return {"M": times}.get(times.dtype.kind) if times.dtype.kind not in "iuf" else 1.0 * times
 
 
@@ -53,7 +54,7 @@ def as_series(y: Any, missing: str) -> Series:
         raise InputError(f"{Option.missing} must be drop or error, not {missing!r}")
     if isinstance(y, Series):
         return y
-    values, places = _floats(y), None
+    values, places = as_floats(y), None
     count = values.size
     masked = np.ravel(y.mask) if isinstance(y, np.ndarray) and hasattr(y, "mask") else np.False_
     if masked.any() or not np.isfinite(values).all():
@@ -73,8 +74,8 @@ def as_series(y: Any, missing: str) -> Series:
     return Vector(values, name, None, time, count, places, _clock=clock)
 
 
-def _floats(y: Any) -> Floats:
-    """Convert to a non-empty vector of doubles, with NaN for a null."""
+def as_floats(y: Any) -> Floats:
+    """Convert to a non-empty vector of doubles, with NaN for a null and durations in seconds."""
     if isinstance(y, PathLike) or (isinstance(y, str) and not y.replace(".", "").isdigit()):
         raise InputError(f"the series must hold numbers; for a file, pass read({str(y)[:80]!r})")
     try:
@@ -84,11 +85,12 @@ def _floats(y: Any) -> Floats:
             raise InputError(
                 f"the series must be one vector, not an array of shape {array.shape}{fix}"
             )
-        if array.dtype.kind in "cmM":
+        if array.dtype.kind == "m":
+            array = array / np.timedelta64(1, "s")
+        if array.dtype.kind in "cM":
             raise TypeError(f"its type is {array.dtype}")
         if array.dtype.kind == "O":
-            nulls = [type(item).__name__ == "NAType" for item in array.flat]  # pandas.NA
-            array = np.where(np.reshape(nulls, array.shape), np.nan, array)
+            array = np.array([_number(item) for item in array.flat], object)
         array = array.astype(np.float64, copy=False)
     except InputError:
         raise
@@ -97,6 +99,14 @@ def _floats(y: Any) -> Floats:
     if array.size == 0:
         raise InputError("the series is empty; give at least one number")
     return np.require(array.ravel(), requirements=["C", "A", "W"])
+
+
+def _number(item: Any) -> Any:
+    if type(item).__name__ in ("NAType", "NaTType"):  # the nulls of pandas
+        return np.nan
+    if isinstance(item, np.timedelta64):
+        return item / np.timedelta64(1, "s")
+    return item.total_seconds() if isinstance(item, timedelta) else item
 
 
 def _is_frame(y: Any) -> bool:

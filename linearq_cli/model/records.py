@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, Generic, TypeVar, overload
 
+from linearq_cli.model.previews import Previewed
 from linearq_cli.model.python_api import Warned
 
 R = TypeVar("R", bound=tuple[Any, ...])
@@ -73,7 +74,7 @@ def record(row: Any) -> dict[str, Any]:
     return {**row._asdict(), **getattr(row, "__dict__", {})}
 
 
-class Rows(Sequence[R], Warned, Generic[R]):
+class Rows(Sequence[R], Warned, Previewed, Generic[R]):
     """The rows that a command prints. `pandas.DataFrame(rows)` has its columns.
 
     A field that is the same in every row is an attribute of the whole, too.
@@ -103,8 +104,8 @@ class Rows(Sequence[R], Warned, Generic[R]):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rows) and self.records() == other.records()
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({list(self._rows)})"
+    def _title(self) -> str:
+        return f"{type(self).__name__}: {len(self):,} row{'s' * (len(self) != 1)}"
 
     def records(self) -> list[dict[str, Any]]:
         """Return a dict for each row, with the command's fields."""

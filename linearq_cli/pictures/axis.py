@@ -31,7 +31,8 @@ def set_axis(axes: Any, series: Observed) -> NDArray[np.float64]:
     from matplotlib import dates
 
     index = np.arange(series.values.size)
-    inches = axes.figure.get_figwidth() / axes.get_gridspec().ncols - 0.8
+    grid, width = axes.get_gridspec(), axes.figure.bbox.width / axes.figure.dpi
+    inches = width / grid.ncols - 0.8 if grid else width * axes.get_position().width
     room, name = int(inches * _CHARACTERS_PER_INCH), plain(series.time_column or "", 40)
     if (times := series.instants(index)) is not None:
         x = dates.date2num(times) if times.dtype.kind == "M" else times
@@ -45,12 +46,12 @@ def set_axis(axes: Any, series: Observed) -> NDArray[np.float64]:
     few = np.unique(np.linspace(0, index.size - 1, 9).astype(np.int64))
     # Labels that are known to be out of order would make the axis look like time.
     if times is None and (labels := series.labels(few)):
-        width = max(len(plain(label, 26)) for label in labels)
+        longest = max(len(plain(label, 26)) for label in labels)
         ticks = np.unique(
-            np.linspace(0, index.size - 1, min(max(room // (width + 3), 2), 7)).astype(np.int64)
+            np.linspace(0, index.size - 1, min(max(room // (longest + 3), 2), 7)).astype(np.int64)
         )
         axes.set_xticks(x[ticks], [plain(label, 26) for label in series.labels(ticks) or []])
-        axes.tick_params("x", labelrotation=15 * (2 * width > room))
+        axes.tick_params("x", labelrotation=15 * (2 * longest > room))
         axes.set_xlabel(name)
     else:
         _number_ticks(axes, x, room)

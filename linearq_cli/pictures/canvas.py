@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import printable, warn
+from linearq_cli.model.numbers import is_list
 from linearq_cli.model.python_api import public
 
 T = TypeVar("T")
@@ -27,8 +28,13 @@ def plain(text: object, limit: int) -> str:
 
 
 @public
-def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
-    """Draw a figure with a panel for each item. It has no window, so nothing needs closing."""
+def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None], ax: Any = None) -> Any:
+    """Draw a figure with a panel for each item. It has no window, so nothing needs closing.
+
+    `ax` gives the caller's own Axes to draw on instead. Their figure is then returned.
+    """
+    if ax is not None:
+        return _draw_on(ax, items, draw)
     require_matplotlib()
     from linearq_cli.pictures.figure import Picture
 
@@ -55,3 +61,20 @@ def draw_panels(items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
         frameon=False,
     )
     return figure
+
+
+def _draw_on(ax: Any, items: Sequence[T], draw: Callable[[Any, T], None]) -> Any:
+    given = list(getattr(ax, "flat", ax)) if is_list(ax) else [ax]
+    if not all(hasattr(axes, "get_legend_handles_labels") for axes in given):
+        raise InputError(
+            f"`ax` must be a Matplotlib Axes or a list of them, not {type(ax).__name__}"
+        )
+    if len(given) < len(items):
+        raise InputError(
+            f"there are {len(items)} series to draw, but `ax` holds {len(given)} Axes; give one for "
+            "each, or leave it out"
+        )
+    for axes, item in zip(given, items, strict=False):
+        draw(axes, item)
+    given[0].legend(fontsize="x-small")
+    return given[0].figure

@@ -9,7 +9,7 @@ from linearq_cli.model.rows import Row
 from linearq_cli.pictures.canvas import draw_panels, plain
 
 
-def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
+def draw_null(samples: Any, weights: Any, rows: Sequence[Row], ax: Any) -> Any:
     """Draw a histogram of the null samples, with each row's quantile and its interval."""
 
     def draw(axes: Any, first: Row) -> None:
@@ -24,10 +24,10 @@ def draw_null(samples: Any, weights: Any, rows: Sequence[Row]) -> Any:
         title = f"{_setting(first)}, n = {first.n:,}: {first.reps:,} null replications"
         axes.set(xlabel="statistic", ylabel="density", title=title)
 
-    return draw_panels(rows[:1], draw)
+    return draw_panels(rows[:1], draw, ax)
 
 
-def draw_lengths(rows: Sequence[Row]) -> Any:
+def draw_lengths(rows: Sequence[Row], ax: Any) -> Any:
     """Draw the thresholds against the length, with a line for each level."""
 
     def draw(axes: Any, first: Row) -> None:
@@ -36,7 +36,7 @@ def draw_lengths(rows: Sequence[Row]) -> Any:
             _draw_line(axes, line, "length", f"C{number}", f"alpha {alpha:g}")
         _frame(axes, first, "length", f"{_setting(first)}, n = {first.n:,}")
 
-    return draw_panels(rows[:1], draw)
+    return draw_panels(rows[:1], draw, ax)
 
 
 def _draw_line(axes: Any, rows: Sequence[Row], along: str, colour: str, label: str) -> None:

@@ -24,8 +24,8 @@ class FitPanel(NamedTuple):
     outliers: NDArray[np.int64] | None
 
 
-def draw_fits(panels: Sequence[FitPanel]) -> Any:
-    return draw_panels(panels, _draw)
+def draw_fits(panels: Sequence[FitPanel], ax: Any) -> Any:
+    return draw_panels(panels, _draw, ax)
 
 
 def _draw(axes: Any, fit: FitPanel) -> None:

@@ -25,8 +25,8 @@ class StatisticPanel(NamedTuple):
     outliers: Any
 
 
-def draw_statistics(panels: Sequence[StatisticPanel]) -> Any:
-    return draw_panels(panels, _draw)
+def draw_statistics(panels: Sequence[StatisticPanel], ax: Any) -> Any:
+    return draw_panels(panels, _draw, ax)
 
 
 def _draw(axes: Any, panel: StatisticPanel) -> None:

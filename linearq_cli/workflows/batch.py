@@ -1,17 +1,20 @@
 """Working through many series, where one that cannot be analysed must not stop the rest."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
+from linearq_cli.methods.parallel.mapping import mapped
 from linearq_cli.methods.series import Series
 from linearq_cli.methods.vectors import naming_rows
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
+from linearq_cli.model.repeats import alike
 
 A = TypeVar("A")
 B = TypeVar("B")
 
-_SPELT_OUT = 5  # further failures are only named
+_NAMED = 10  # further series that fail alike are only counted
 
 
 class Batch:
@@ -20,7 +23,8 @@ class Batch:
     def __init__(self, series: Sequence[Series]) -> None:
         self.series = self.remaining = series
         self._columns = len({one.column for one in series}) > 1
-        self._failures: list[tuple[Series, str]] = []
+        self._failures: list[tuple[str, str]] = []  # each one's name, and the cause
+        self._numbers = {id(one): number for number, one in enumerate(series, 1)}
 
     def name(self, series: Series) -> str:
         """Return the words that tell this series from the others, if there are others."""
@@ -28,7 +32,7 @@ class Batch:
         if self._columns:
             parts.append(f"column {(series.column or '')[:40]!r}")
         if not parts and len(self.series) > 1:
-            parts.append(f"series {self.series.index(series) + 1}")
+            parts.append(f"series {self._numbers[id(series)]}")
         return ", ".join(parts)
 
     def map(self, step: Callable[[A], B], items: Sequence[A]) -> list[B]:
@@ -45,17 +49,40 @@ class Batch:
             except InputError as error:
                 if not (name := self.name(series)):
                     raise
-                self._failures.append((series, f"{name}: {error.marked}"))
+                self._failures.append((name, error.marked))
         if not results:
             others = len(self._failures) - 1
             rest = f". None of the other {others} series can be analysed" * (others > 0)
-            raise InputError(self._failures[0][1] + rest)
+            raise InputError(": ".join(self._failures[0]) + rest)
         self.remaining = remaining
         return results
 
+    def map_on_workers(
+        self, step: Callable[[A], B], items: Sequence[A], jobs: int | None
+    ) -> list[B]:
+        """Do as `map` does, with progress and on up to `jobs` cores. All must be picklable."""
+        return self.map(_unwrapped, mapped(partial(_attempt, step), items, jobs, "series"))
+
     def warn_of_failures(self) -> None:
-        for _, message in self._failures[:_SPELT_OUT]:
-            warn(f"skipped {message}")
-        if rest := [self.name(series) for series, _ in self._failures[_SPELT_OUT:]]:
-            listed = "; ".join(rest[:20]) + "; ..." * (len(rest) > 20)
-            warn(f"skipped {len(rest)} more series that cannot be analysed: {listed}")
+        """Give one warning for each cause, with the first series that it stopped."""
+        for first, *more in alike(cause for _, cause in self._failures):
+            text = "skipped {}: {}".format(*self._failures[first])
+            if more:
+                names = "; ".join(self._failures[k][0] for k in more[:_NAMED])
+                text += (
+                    f". Likewise {len(more):,} more series: {names}{'; ...' * (len(more) > _NAMED)}"
+                )
+            warn(text)
+
+
+def _attempt(step: Callable[[A], B], item: A) -> B | InputError:
+    try:
+        return step(item)
+    except InputError as error:
+        return error
+
+
+def _unwrapped(result: B | InputError) -> B:
+    if isinstance(result, InputError):
+        raise result
+    return result

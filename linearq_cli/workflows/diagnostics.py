@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain, compress
 
 from linearq_cli.methods.noise.checks import AUTO, Misfit
-from linearq_cli.model.listener import warn
+from linearq_cli.model.listener import listener, warn
 from linearq_cli.model.options import Option
 from linearq_cli.workflows.batch import Batch
 
@@ -29,9 +29,18 @@ def warn_of_caveats(batch: Batch, caveats: Sequence[str | None]) -> None:
         warn(f"{_which(batch, [other == caveat for other in caveats])} show {caveat}")
 
 
+def share_hints(batch: Batch, hints: Sequence[list[str]]) -> None:
+    """Give each hint once, with the number of the remaining series that it is about."""
+    for hint in dict.fromkeys(chain.from_iterable(hints)):
+        where = f"in {_some(batch, [hint in own for own in hints])}, " * (len(batch.series) > 1)
+        listener().hint(where + hint)
+
+
 def _which(batch: Batch, affected: Sequence[object]) -> str:
-    if len(batch.series) == 1:
-        return "the data"
+    return "the data" + f" of {_some(batch, affected)}" * (len(batch.series) > 1)
+
+
+def _some(batch: Batch, affected: Sequence[object]) -> str:
     some = list(compress(batch.remaining, affected))
     names = "; ".join(map(batch.name, some[:3])) + "; ..." * (len(some) > 3)
-    return f"the data of {len(some)} of {len(batch.series)} series ({names})"
+    return f"{len(some)} of {len(batch.series)} series ({names})"

@@ -73,7 +73,9 @@ class MultiscaleTest:
         model.family.check_complete()
         model.check_method(method)
         request = Request(given, estimated, pilot_threshold=_pilot_threshold)
-        return cls(model, Preparer.parse(season, model), request, method, signal, alphas, calibration)
+        return cls(
+            model, Preparer.parse(season, model), request, method, signal, alphas, calibration
+        )
 
     def compute(self, series: Series) -> Outcome:
         """Prepare the series, and compute its statistic against the constant or the signal."""

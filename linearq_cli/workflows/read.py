@@ -1,6 +1,7 @@
-"""`read`: the series that `stat` and `segment` work on."""
+"""`read`: the series that `detect`, `stat` and `segment` work on."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -31,15 +32,21 @@ class Dataset(Sequence[Series], Warned):
         from linearq_cli.files.series import read_series, series_from_arrow
 
         source = self._source
-        if source is None or isinstance(source, Path) or _is_open_file(source):
+        if source is None or isinstance(source, Path) or is_open_file(source):
             return read_series(source, self._options, warn)
-        return series_from_arrow(_as_arrow(source), self._options, warn)
+        return series_from_arrow(as_arrow(source), self._options, warn)
 
     @property
     def single(self) -> bool:
         """This is true if neither the options nor the input itself leave room for more series."""
         unasked = self._options.by is None and len(self._options.columns) <= 1
         return unasked and self._series[0].group is None
+
+    def of_every_column(self) -> "Dataset":
+        """Unless it has been read, let it take each column that could be the measurement."""
+        if "_series" in vars(self):
+            return self
+        return Dataset(self._source, replace(self._options, every_column=True))
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the series in place of their source, which may be an open file."""
@@ -78,7 +85,7 @@ def read(
 ) -> Dataset:
     """Read a file as the commands do: a sequence of series, one for each column and group.
 
-    `stat` and `segment` accept each series, or all of them at once.
+    `detect`, `stat` and `segment` accept each series, or all of them at once.
 
     Parameters
     ----------
@@ -97,30 +104,38 @@ def read(
     >>> flow.values.size, flow.time_column, flow.labels([0, 99])
     (100, 'year', ['1871', '1970'])
     """
-    from linearq_cli.files.series import ReadOptions
-
-    if not (_is_open_file(file) or hasattr(type(file), "columns")):
-        file = as_path(file, "the file")
-    options = ReadOptions(
-        column=_texts(column),
-        by=_text(by),
-        time=_text(time),
-        sort=False if sort is None else sort,
-        na=_texts(na),
-        missing="drop" if missing is None else missing,
-        skip=0 if skip is None else skip,
-        sheet=_text(sheet),
+    dataset = unread(
+        file,
+        column,
+        by,
+        time=time,
+        sort=sort,
+        na=na,
+        missing=missing,
+        skip=skip,
+        sheet=sheet,
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
         header=header,
     )
-    dataset = Dataset(file, options)
     len(dataset)  # reads the input now, so that its errors are raised here
     return dataset
 
 
-def _is_open_file(source: object) -> bool:
+def unread(file: Any, column: object, by: object = None, **keywords: Any) -> Dataset:
+    """Describe an input by the arguments of `read`, where None stands for a default."""
+    from linearq_cli.files.series import ReadOptions
+
+    if not (is_open_file(file) or hasattr(type(file), "columns")):
+        file = as_path(file, "the file")
+    given = {name: value for name, value in (keywords | {"by": by}).items() if value is not None}
+    given |= {name: str(given[name]) for name in given.keys() & {"by", "time", "sheet"}}
+    given |= {"column": _texts(column), "na": _texts(given.get("na"))}
+    return Dataset(file, ReadOptions(**given))
+
+
+def is_open_file(source: object) -> bool:
     """Tell a file from a data frame, whose columns are attributes too and may be named `read`."""
     return callable(getattr(source, "read", None))
 
@@ -133,7 +148,7 @@ def _texts(given: Any) -> tuple[str, ...]:
     return () if given is None else tuple(map(str, given if is_list(given) else [given]))
 
 
-def _as_arrow(frame: Any) -> Any:
+def as_arrow(frame: Any) -> Any:
     import pyarrow as pa
 
     try:

@@ -1,6 +1,6 @@
 """`--season` in `stat` and `segment`: taking the season out before the model sees the series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from linearq_cli.methods.models.base import NoiseModel, Prepared, Request

@@ -1,7 +1,7 @@
 """`segment`: the change points of each series."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.band import save_band
@@ -14,6 +14,7 @@ from linearq_cli.model.python_api import public
 from linearq_cli.model.setting import INTERVALS, PENALTY
 from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
+from linearq_cli.workflows.data import MISSING, Columns, Reading, as_data
 from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
 from linearq_cli.workflows.read import FileName, as_path, each_series, is_many, source_of
 from linearq_cli.workflows.segmenter import Segmenter
@@ -26,6 +27,9 @@ def segment(
     family: str = "gauss",
     penalty: str | PenaltyFunction = PENALTY,
     *,
+    column: Columns = None,
+    by: Any = None,
+    time: Any = None,
     alpha: float | None = None,
     sd: float | str | None = None,
     noise: str = "independent",
@@ -35,7 +39,7 @@ def segment(
     intervals: str = INTERVALS,
     min_length: int | None = None,
     max_length: int | None = None,
-    missing: str = "error",
+    missing: str = MISSING,
     table: FileName | None = None,
     reps: int | None = None,
     seed: int | None = None,
@@ -43,6 +47,7 @@ def segment(
     scheduler: str | None = None,
     band: FileName | None = None,
     plot: FileName | None = None,
+    **reading: Unpack[Reading],
 ) -> Segmentation | Any:
     """Find the change points, with confidence limits for each.
 
@@ -50,7 +55,8 @@ def segment(
 
     Parameters
     ----------
-    y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
+    y : a vector, a pandas or Polars Series or frame, a file's name, or series from `read`.
+    column, by, time, reading : for a frame or a file, the keywords of `read`.
     estimator : "smuce", which is H-SMUCE with the noise "unequal"; or "fdrseg", which finds more
         of many changes, but has no limits or band.
     alpha : bounds the chance of finding too many changes, or for "fdrseg" sets the
@@ -78,6 +84,7 @@ def segment(
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     segmenter = Segmenter.parse(model, sd, season, alpha, threshold, estimator, calibration)
     segmenter.estimator.check(band is not None)
+    y = as_data(y, column, by, time, missing, reading)
     if band_path := as_path(band, Option.band):
         check_writable(band_path, Option.band, source_of(y))
     picture = check_picture(as_path(plot, Option.plot), source_of(y))

@@ -117,7 +117,10 @@ class Segmenter:
 
 
 def _segments(
-    series: Series, steps: Steps, thresholds: list[float | None], fields: dict[str, Any],
+    series: Series,
+    steps: Steps,
+    thresholds: list[float | None],
+    fields: dict[str, Any],
     last_fields: dict[str, Any],
 ) -> tuple[Segment, ...]:
     rows, labels = locate(series, {"start": steps.ends - steps.lengths + 1, "end": steps.ends})

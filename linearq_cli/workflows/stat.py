@@ -1,7 +1,7 @@
 """`stat`: the statistic of each series and, for each level, a verdict."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.signal import as_steps
@@ -19,6 +19,7 @@ from linearq_cli.model.setting import INTERVALS, PENALTY
 from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
 from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
+from linearq_cli.workflows.data import MISSING, Columns, Reading, as_data
 from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
 from linearq_cli.workflows.multiscale_test import MultiscaleTest
 from linearq_cli.workflows.outcome import Outcome
@@ -47,9 +48,12 @@ class StatResult(Rows[StatRow]):
         super().__init__(row for outcome in outcomes for row in _rows(outcome))
         self._outcomes = outcomes
 
-    def plot(self) -> "Figure":
-        """Draw a Matplotlib figure of each series, with its null, its interval and its verdict."""
-        return draw_statistics([_panel(outcome) for outcome in self._outcomes])
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw a Matplotlib figure of each series, with its null, its interval and its verdict.
+
+        `ax` is a Matplotlib Axes to draw on, or one for each series.
+        """
+        return draw_statistics([_panel(outcome) for outcome in self._outcomes], ax)
 
 
 def _rows(outcome: Outcome) -> list[StatRow]:
@@ -85,6 +89,9 @@ def stat(
     y: Any,
     alpha: float | Iterable[float] | None = None,
     *,
+    column: Columns = None,
+    by: Any = None,
+    time: Any = None,
     mean: float | str | None = None,
     sd: float | str | None = None,
     noise: str | None = None,
@@ -99,19 +106,21 @@ def stat(
     nq: int | None = None,
     method: str = "auto",
     adjust: str = "none",
-    missing: str = "error",
+    missing: str = MISSING,
     table: FileName | None = None,
     reps: int | None = None,
     seed: int | None = None,
     jobs: int | None = 1,
     scheduler: str | None = None,
     plot: FileName | None = None,
+    **reading: Unpack[Reading],
 ) -> StatResult:
     """Is the series constant, and if not, where? A row for each series and level.
 
     Parameters
     ----------
-    y : a vector, a pandas or Polars Series, or one or all of the series from `read`.
+    y : a vector, a pandas or Polars Series or frame, a file's name, or series from `read`.
+    column, by, time, reading : for a frame or a file, the keywords of `read`.
     alpha : test at this level, or at each of these.
     mean, sd : set that parameter of the null, or estimate it with "auto".
     noise : for "gauss": "independent" (the default), "auto" to learn it from the data,
@@ -129,7 +138,8 @@ def stat(
     nq : use this for n in the penalty.
     method : "auto", "hull" (Algorithm 1) or "direct" (quadratic).
     adjust : "holm" or "bh" corrects for testing many series; `p_adjusted` then decides.
-    missing : "drop" skips NaN, nulls and masked values, and positions still count them.
+    missing : "drop" skips NaN, nulls and masked values, and positions still count them. A frame
+        or a file does so by default.
     table : take the thresholds from this file, in place of simulating.
     reps, seed : of the simulation; 5000 and 0 by default.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
@@ -151,6 +161,7 @@ def stat(
         raise InputError(f"{Option.adjust} corrects the verdicts of a test; add {Option.alpha}")
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     test = MultiscaleTest.parse(model, mean, sd, season, method, steps, alphas, calibration)
+    y = as_data(y, column, by, time, missing, reading)
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
     batch = Batch(each_series(y, missing))

@@ -4,9 +4,11 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import NEARBY, Column, InputTable
+from linearq_cli.files.series.identifiers import is_identifier, row_names
 from linearq_cli.files.series.measurement import RoleOf, guess_values, names_of
 from linearq_cli.files.series.messages import Warn, as_given, quote
 from linearq_cli.files.series.options import ReadOptions
@@ -44,7 +46,8 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     elif len(rest) <= 1:
         values = (rest or columns)[:1]
     else:
-        values = [guess_values(rest, role_of, options.sort, warn)]
+        measures = [c for c in rest if not (options.every_column and is_identifier(c))]
+        values = guess_values(measures or rest, role_of, options, warn)
     for column in by, time, *values:
         if column is not None and column.refusal:
             raise InputError(f"column {quote(column.name)} {column.refusal}")
@@ -63,7 +66,8 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
                 f"took {quote(column.name)} for the column's name, but it looks like a value; give "
                 f"{Option.header(True)} if it is a name, or {Option.header(False)} if not"
             )
-    others = [column for column in rest[:NEARBY] if column not in values]
+    taken = set(values)
+    others = list(islice((column for column in rest if column not in taken), NEARBY))
     time = _time(others, role_of, options) if time is None else time
     if options.sort and time is None:
         raise InputError(
@@ -73,6 +77,8 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     ordered = time is not None and bool(
         options.time or not time.title or role_of(time) is Role.TIME
     )
+    if time is None and options.every_column:
+        time = row_names(others, by is not None, warn)
     return Choice(values, by, time, ordered, [column for column in others if column is not time])
 
 

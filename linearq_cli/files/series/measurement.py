@@ -7,6 +7,7 @@ from itertools import islice
 from linearq_cli.files.series import cells
 from linearq_cli.files.series.column import NEARBY, Column
 from linearq_cli.files.series.messages import Warn, listing, quote, suggested
+from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.roles import Role, could_be_measured, named_like_time
 from linearq_cli.files.series.text.plain import is_observation
 from linearq_cli.files.series.values import durations
@@ -25,14 +26,17 @@ _NUMBER_LIKE = re.compile(
 _NUMBERED_LABEL = re.compile(rf"\d+ ?([A-Z]|(?i:st|nd|rd|th|[ap]m|{cells.MONTH}))")
 
 
-def guess_values(columns: list[Column], role_of: RoleOf, sort: bool, warn: Warn) -> Column:
-    """Guess the column of values.
+def guess_values(
+    columns: list[Column], role_of: RoleOf, options: ReadOptions, warn: Warn
+) -> list[Column]:
+    """Guess the column of values, or all of them if the options allow several.
 
     Booleans, numbers whose unit is in doubt, and durations that could be times of day count only
     where nothing else does.
     """
     sure = (c for c in columns if c.numeric or _has_sure_unit(c) or (c.lasting and not c.constant))
-    roles = {column: role_of(column) for column in islice(sure, NEARBY)}
+    sort, most = options.sort, None if options.every_column else NEARBY
+    roles = {column: role_of(column) for column in islice(sure, most)}
     doubtful = [c for c in columns[:NEARBY] if c not in roles and (c.unit or c.truths)]
     doubtful = [column for column in doubtful if role_of(column) is Role.DATA]
     clocks = (c for c in columns[:NEARBY] if c.durations and c not in roles)
@@ -42,10 +46,10 @@ def guess_values(columns: list[Column], role_of: RoleOf, sort: bool, warn: Warn)
     late = (c for c in roles if c.place > first and roles[c] is Role.TIME)
     if doubtful and Role.DATA not in roles.values() and not any(map(could_be_measured, late)):
         roles |= dict.fromkeys(doubtful, Role.DATA)
-    chosen = _only_candidate(columns, roles, warn)
-    others = (c for c in columns if c is not chosen and c not in roles)
+    chosen = _candidates(columns, roles, options.every_column, warn)
+    others = (c for c in columns if c is not chosen[0] and c not in roles)
     for column in islice((c for c in others if _could_hold_values(c, columns, sort)), _NAMED):
-        warn(_passing_over(column, chosen))
+        warn(_passing_over(column, chosen[0]))
     return chosen
 
 
@@ -59,10 +63,13 @@ def _has_sure_unit(column: Column) -> bool:
     return bool(unit and unit.familiar and not capital and len(set(column.sample)) > 1)
 
 
-def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn) -> Column:
-    """Return the one numeric column that is left beside the index columns, or else refuse."""
+def _candidates(
+    columns: list[Column], roles: dict[Column, Role], several: bool, warn: Warn
+) -> list[Column]:
+    """Return the numeric columns that are left beside the index columns, if not too many."""
     candidates = [column for column in roles if roles[column] is Role.DATA]
-    if len(candidates) == 1:
+    across = len(candidates) >= 5 and len(columns) > len(columns[0])
+    if len(candidates) == 1 or (several and candidates and len(columns[0]) > 5 * across):
         for column in roles:
             late = roles[column] is Role.TIME and column.place > candidates[0].place
             # Timings in nanoseconds can pass for Unix times.
@@ -71,9 +78,9 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
             if roles[column] is Role.EVEN or aside or (late and could_be_measured(column)):
                 warn(
                     f"took the column {quote(column.name)} for an index and read "
-                    f"{quote(candidates[0].name)}; {Option.column} chooses"
+                    f"{names_of(candidates)}; {Option.column} chooses"
                 )
-        return candidates[0]
+        return candidates
     if not candidates:
         # Beside an index, a column that is empty or spoilt by text is what the user meant.
         others = [column for column in columns if column not in roles and not column.dated]
@@ -81,7 +88,7 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
         spoilt = spoilt or [column for column in others if column.title and not column.sample]
         spoilt = [column for column in others if column.refusal] or spoilt
         if spoilt and Role.EVEN not in roles.values():
-            return spoilt[-1]
+            return spoilt[-1:]
         if not roles:
             raise InputError(
                 f"no column holds numbers (found {names_of(columns)}); check {Option.delimiter} "
@@ -90,12 +97,11 @@ def _only_candidate(columns: list[Column], roles: dict[Column, Role], warn: Warn
         if len(roles) == 1:
             (column,) = roles
             if any(other.dated for other in columns):
-                return column
+                return [column]
             warn(
                 f"read {quote(column.name)}, the only numeric column, though it looks like an index"
             )
-            return column
-    across = len(candidates) >= 5 and len(columns) > len(columns[0])
+            return [column]
     raise InputError(
         f"several columns hold numbers: {names_of(candidates or list(roles))}; "
         + ("if a series runs along a row, transpose the table, or else " if across else "")

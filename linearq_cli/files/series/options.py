@@ -28,6 +28,9 @@ class ReadOptions:
     na: tuple[str, ...] = ()
     skip: int = 0
     sheet: str | None = None
+    # Whether to take all the columns that could be the measurement, rather than ask which, and to
+    # label the rows by any column that names them.
+    every_column: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:

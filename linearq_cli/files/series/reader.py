@@ -31,6 +31,7 @@ from linearq_cli.files.series.values.observations import (
 )
 from linearq_cli.methods.series import Index, Series
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.repeats import alike
 
 Usable = NDArray[np.bool_] | None  # None if every row is
 
@@ -66,7 +67,21 @@ def series_in(
     """
     if not table.columns or not len(table.columns[0]):
         raise InputError("the input has no data rows; expected a column of numbers")
-    choice = choose(table, options, warn)
+    choice, said = choose(table, options, warn), list[str]()
+    try:
+        return _extracted(table, choice, options, said.append, screen)
+    finally:
+        for first, *more in alike(said):  # a wide table may repeat a warning for every column
+            if len(more) > 1:
+                warn(f"{said[first]}. The like holds for {len(more):,} more columns")
+            else:
+                for place in first, *more:
+                    warn(said[place])
+
+
+def _extracted(
+    table: InputTable, choice: Choice, options: ReadOptions, warn: Warn, screen: bool
+) -> list[Series]:
     read = [observations(column, table, options, warn) for column in choice.values]
     skipped = skipped_rows(table, None if read[0].extremes else read[0].values, warn)
     usable = _with_values(read, table, skipped, options.missing, warn)

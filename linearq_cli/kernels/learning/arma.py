@@ -37,7 +37,11 @@ def fit_arma(
     store(grid, 4 * THETAS, before)
     least, best = math.inf, (0.0, 0.0, 0.0)
     for k in range(THETAS):
-        squares, products, earlier = grid[2 * THETAS + k], grid[3 * THETAS + k], grid[4 * THETAS + k]
+        squares, products, earlier = (
+            grid[2 * THETAS + k],
+            grid[3 * THETAS + k],
+            grid[4 * THETAS + k],
+        )
         phi = min(max(products / (earlier + 1e-300), grid[k], 0.0), 1 - 0.5 / n)
         variance = max(squares - phi * (2 * products - phi * earlier), 0.0) / n
         cost = n / 2 * math.log(variance + floor) + grid[THETAS + k]

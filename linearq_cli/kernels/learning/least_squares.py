@@ -126,11 +126,23 @@ def crossed(sums: Sums, form: Form, start: int, stop: int, place: int, kind: int
     )
     if kind & BEND:
         a, b, c = g21 / d22, g22 / d22, d12 / d22
-        j11, j12, j22, h1, h2 = j11 - a * g21, j12 - a * g22, j22 - b * g22, h1 - a * r2, h2 - b * r2
+        j11, j12, j22, h1, h2 = (
+            j11 - a * g21,
+            j12 - a * g22,
+            j22 - b * g22,
+            h1 - a * r2,
+            h2 - b * r2,
+        )
         g11, g12, d11, r1 = g11 - c * g21, g12 - c * g22, d11 - c * d12, r1 - c * r2
     if kind & STEP and d11 > _LOST * form[0]:
         a, b = g11 / d11, g12 / d11
-        j11, j12, j22, h1, h2 = j11 - a * g11, j12 - a * g12, j22 - b * g12, h1 - a * r1, h2 - b * r1
+        j11, j12, j22, h1, h2 = (
+            j11 - a * g11,
+            j12 - a * g12,
+            j22 - b * g12,
+            h1 - a * r1,
+            h2 - b * r1,
+        )
     return j11, j12, j22 + _RIDGE, h1, h2, origin
 
 

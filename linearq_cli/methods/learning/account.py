@@ -22,8 +22,14 @@ def spell_periods(season: Season | None, timing: Timing) -> str:
     """Write a season's periods as its option takes them, such as 1d,7d or 24."""
     words = []
     for period in sorted(season.periods) if season else ():
-        units = ((unit, period * (timing.seconds or math.nan) / size) for unit, size in SECONDS.items())
-        exact = (f"{n:.0f}{unit}" for unit, n in units if unit != "w" and n > 0.9 and abs(n - round(n)) < 0.003)
+        units = (
+            (unit, period * (timing.seconds or math.nan) / size) for unit, size in SECONDS.items()
+        )
+        exact = (
+            f"{n:.0f}{unit}"
+            for unit, n in units
+            if unit != "w" and n > 0.9 and abs(n - round(n)) < 0.003
+        )
         words.append(next(exact, f"{period:.6g}"))
     return ",".join(words) or "none"
 
@@ -42,26 +48,40 @@ def describe(learnt: Learnt, findings: Findings) -> str:
         bent = (findings.fit.knots[:, 1] & BEND).any()
         parts.append("slopes" if bent else f"a trend of {learnt.unit * rise:+.3g} per row")
     parts.append(_noise(learnt, findings))
+    if (shortest := learnt.best.contest.told.shortest) > learnt.told.shortest:
+        parts.append(f"frequent bursts, so that what lasts under {shortest:,} rows is an outlier")
     parts += [f"{outliers:,} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
     return "; ".join(parts)
 
 
 def _noise(learnt: Learnt, findings: Findings) -> str:
-    (_, _, tamed, contest), residuals = learnt.best, findings.residuals
+    (_, _, tamed, contest, gap), residuals = learnt.best, findings.residuals
     sd, sds = math.sqrt(float(residuals @ residuals) / residuals.size), contest.scales.sds
     if sd < 10 * NO_NOISE:
         return "no noise"
     noise = contest.tried[0].noise if findings.places.size else findings.fit.noise
     size = f"sd {learnt.unit * sd:.3g}"
     if sds.max() > 1.2 * sds.min():
-        low, high = learnt.unit * np.array([sds.min(), sds.max()]) * math.sqrt(noise.marginal * noise.variance)
-        size = f"an sd from {low:.3g} to {high:.3g}" if noise.correlation < 0.7 else f"{size}, which varies"
+        low, high = (
+            learnt.unit
+            * np.array([sds.min(), sds.max()])
+            * math.sqrt(noise.marginal * noise.variance)
+        )
+        size = (
+            f"an sd from {low:.3g} to {high:.3g}"
+            if noise.correlation < 0.7
+            else f"{size}, which varies"
+        )
     traits = [f"independent noise of {size}"]
     if noise.correlation:
         kind = "wandering noise" if wanders(noise, residuals.size) else "noise"
         traits = [f"{kind} of {size}", f"correlation {min(noise.correlation, 0.99):.2f}"]
     if tamed.resolution > NO_NOISE:
-        traits += [f"rounded to {2 * tamed.resolution * learnt.unit:.3g}"] * (tamed.resolution > sd / 20)
+        traits += [f"rounded to {2 * tamed.resolution * learnt.unit:.3g}"] * (
+            tamed.resolution > sd / 20
+        )
+    elif gap:
+        traits.append(f"in two modes {gap * learnt.unit:.3g} apart")
     elif shape := _shape(tamed.deviations):
         traits.append(shape)
     return ", ".join(traits)
@@ -83,7 +103,7 @@ def _shape(deviations: np.ndarray) -> str | None:
 
 def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
     """Name the explanations that are about as good but have other changes, and how to force each."""
-    (cost, season, _, contest), rival, hints = learnt.best, learnt.rival, []
+    (cost, season, _, contest, _), rival, hints = learnt.best, learnt.rival, []
     best, count = contest.tried[0], findings.places.size
     other = next((fit for fit in contest.tried if fit.sloped != best.sloped), None)
     if other and other.cost < best.cost + _AS_GOOD and other.changes != count:

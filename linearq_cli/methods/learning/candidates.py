@@ -8,7 +8,6 @@ knot, first as if the noise were independent, and then under the correlation of 
 """
 
 import math
-from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ import numpy as np
 from linearq_cli.kernels.learning.least_squares import BEND
 from linearq_cli.methods.learning.assumptions import Assumptions
 from linearq_cli.methods.learning.contrasts import Fit, contrasts_of, without_weakest
-from linearq_cli.methods.learning.noise import Arma, NoiseFit, NoiseFitter
+from linearq_cli.methods.learning.noise import Arma, NoiseFitter
 from linearq_cli.methods.learning.pieces import Observed, Pieces, no_knots
 from linearq_cli.methods.learning.scales import Scales
 from linearq_cli.methods.observations import Floats
@@ -54,7 +53,11 @@ class Contest:
     """The candidates for one series. `tried` lists them all, the cheapest first."""
 
     def __init__(self, values: Floats, times: Floats, scales: Scales, told: Assumptions) -> None:
-        self.observed, self.scales, self.told = Observed(values, times, scales.weights), scales, told
+        self.observed, self.scales, self.told = (
+            Observed(values, times, scales.weights),
+            scales,
+            told,
+        )
         self.n, self._fitter = values.size, NoiseFitter(values, scales, told.correlated)
         self._known: dict[tuple[bool, bytes], Candidate] = {}
         start = self._excerpt_noise() if self.n > _LONG else Arma(0.0, 0.0, 1.0)
@@ -74,7 +77,9 @@ class Contest:
         starts = np.linspace(0, self.n - _EXCERPT, 6)[1:-1].astype(np.int64)
         rows = (starts[:, None] + np.arange(_EXCERPT)).ravel()
         values, times, weights = (column[rows] for column in self.observed)
-        return Contest(values, times, self.scales._replace(weights=weights), self.told).tried[0].noise
+        return (
+            Contest(values, times, self.scales._replace(weights=weights), self.told).tried[0].noise
+        )
 
     def _search(self, sloped: bool, noise: Arma) -> None:
         """Enter the fits that are best under the AR(1) noise which is nearest to `noise`."""

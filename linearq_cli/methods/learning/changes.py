@@ -52,7 +52,11 @@ def level_changes(learnt: Learnt, findings: Findings, test: Test, alpha: float) 
                 continue
             p_value, score = float(findings.p_values[k]), float(found.scores[k])
             if kind != bit and scores[k].argmax() != column:
-                alone = scores[k : k + 1, column], found.lengths[k : k + 1], found.stretches[k : k + 1]
+                alone = (
+                    scores[k : k + 1, column],
+                    found.lengths[k : k + 1],
+                    found.stretches[k : k + 1],
+                )
                 p_value, score = max(p_value, float(test(*alone)[0])), float(scores[k, column])
             change = unit * float(found.changes[k, column])
             before, effect, usable = float(levels[k]), change, bool(clear[k])

@@ -67,7 +67,10 @@ def contrasts_of(fit: Fit, fitted: Floats) -> Contrasts:
     estimates = (estimates + corrections) * used
     all_errors = np.sqrt(noise.variance * np.abs(inverse.reshape(-1, 16)[:, ::5]))
     before_errors, errors = all_errors[:, :2], all_errors[:, 2:]
-    (a, b), shared = (estimates[:, 2:] / errors).T, noise.variance * inverse[:, 2, 3] / errors.prod(axis=1)
+    (a, b), shared = (
+        (estimates[:, 2:] / errors).T,
+        noise.variance * inverse[:, 2, 3] / errors.prod(axis=1),
+    )
     squares = (a * a - 2 * shared * a * b + b * b) / np.maximum(1 - shared**2, 1e-9)
     squares = normal_squares(squares, freedom)
     squares -= (kinds == STEP | BEND) * np.log1p(squares)  # from two degrees of freedom to one

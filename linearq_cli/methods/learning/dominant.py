@@ -15,10 +15,11 @@ from linearq_cli.methods.learning.candidates import Contest
 from linearq_cli.methods.learning.contrasts import Fit
 from linearq_cli.methods.learning.noise import Arma, NoiseFitter
 from linearq_cli.methods.learning.pieces import Pieces
-from linearq_cli.methods.series import Index
 
 _LEAST_SHARE = 0.02  # of the series' variance, which each shift must explain
-_LEFT = 0.6  # each further shift must leave at most this share of the variance about a level or a line
+_LEFT = (
+    0.6  # each further shift must leave at most this share of the variance about a level or a line
+)
 # The search picks the fit whose residuals look most independent, so their memory is multiplied by
 # these, for level and for sloping pieces. They were set on random walks.
 _ALLOWANCES = 2.5, 3.2

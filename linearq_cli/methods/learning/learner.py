@@ -6,13 +6,16 @@ correlated noise (`candidates.py`). `significance.py` then tests the winner's ch
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.methods.learning.assumptions import Assumptions
+from linearq_cli.methods.learning.assumptions import SHORTEST, Assumptions
 from linearq_cli.methods.learning.candidates import Contest
+from linearq_cli.methods.learning.modes import two_modes
 from linearq_cli.methods.learning.periods import calendar_periods, propose_period
+from linearq_cli.methods.learning.restless import burst_length, is_restless
 from linearq_cli.methods.learning.scales import scales_of
 from linearq_cli.methods.learning.sd_steps import middle
 from linearq_cli.methods.learning.seasons import Season, fit_season, refined
@@ -24,7 +27,8 @@ from linearq_cli.methods.series import Index
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
-_LEAST_N, _MOST_SEASONS = 6, 2
+_LEAST_N, _MOST_SEASONS, _MOST_TURNS = 6, 2, 3
+_UNUSUAL_PERIOD = 6.0  # the price of one that is not the calendar's, in nats
 _FARTHEST = 1e9  # in ranges of the running median; a wilder outlier would cost precision
 
 
@@ -33,6 +37,7 @@ class Explanation(NamedTuple):
     season: Season | None
     tamed: Tamed
     contest: Contest
+    gap: float  # between two modes of the noise that were moved together, or else 0
 
 
 class Learnt(NamedTuple):
@@ -44,6 +49,7 @@ class Learnt(NamedTuple):
     unit: float
     timing: Timing
     values: Floats  # before any season was taken out, and before taming
+    told: Assumptions
 
     def findings(self, test: Test, alpha: float) -> Findings:
         season = self.best.season
@@ -54,9 +60,7 @@ class Learnt(NamedTuple):
 
     @property
     def outliers(self) -> Index:
-        """The indices of the values that lie farther out than Gaussian noise would ever be."""
-        deviations = self.best.tamed.deviations
-        return np.flatnonzero(np.abs(deviations) > math.sqrt(2 * math.log(deviations.size)) + 1.2)
+        return self.best.tamed.outliers
 
 
 def learn(y: Floats, timing: Timing, told: Assumptions) -> Learnt:
@@ -72,30 +76,69 @@ def learn(y: Floats, timing: Timing, told: Assumptions) -> Learnt:
     unit = max(unit, middle(np.abs(y))) or float(np.abs(y).max()) or abs(centre) or 1.0
     y = np.minimum(np.maximum(y, -_FARTHEST * unit), _FARTHEST * unit) / unit
     zero = -centre / unit
+    best, rival = _best_two(y, timing, told, zero)
+    return Learnt(_calmed(best), rival, centre, unit, timing, y, told)
+
+
+def _best_two(
+    y: Floats, timing: Timing, told: Assumptions, zero: float
+) -> tuple[Explanation, Explanation | None]:
     if periods := told.periods(timing):
-        return Learnt(_with_season(y, timing, told, periods, zero), None, centre, unit, timing, y)
+        return _with_season(y, timing, told, periods, zero), None
     plain = _explain(y, timing, told, None)
     seasonal = _with_seasons_found(y, timing, told, zero) if told.seasons is None else None
-    if seasonal is not None and seasonal.cost < plain.cost:
-        return Learnt(seasonal, plain, centre, unit, timing, y)
-    return Learnt(plain, seasonal, centre, unit, timing, y)
+    return (seasonal, plain) if seasonal and _beats(seasonal, plain, timing) else (plain, seasonal)
+
+
+def _beats(seasonal: Explanation, plain: Explanation, timing: Timing) -> bool:
+    """Changes that come back with the calendar are a season, even where they are the cheaper."""
+    periods = set(seasonal.season.periods if seasonal.season else ()) & set(calendar_periods(timing))
+    recurring = plain.contest.tried[0].changes - 3 * seasonal.contest.tried[0].changes
+    return seasonal.cost < plain.cost or any(recurring > 1.5 * timing.span / p for p in periods)
+
+
+def _calmed(best: Explanation) -> Explanation:
+    """Take for noise what a series does all the time: first its bursts, and then its wandering."""
+    tamed, contest = best.tamed, best.contest
+    told, times = contest.told, contest.observed.times
+    if not told.correlated or contest.tried[0].changes < 2:
+        return best
+    for _ in range(_MOST_TURNS if told.shortest == SHORTEST else 0):
+        longest = burst_length(contest, tamed.outliers.size)
+        if not contest.told.shortest <= longest < contest.n / 20:
+            break
+        tamed, contest = _contest(tamed.raw, times, replace(told, shortest=2 * longest))
+    for turn in range(_MOST_TURNS):
+        if not is_restless(contest):
+            break
+        contest = Contest(tamed.values, times, scales_of(tamed, True, 2**turn), contest.told)
+    return best._replace(tamed=tamed, contest=contest)
 
 
 def shows_season(learnt: Learnt) -> bool:
     """Tell whether a series that was explained without a season would be better with one."""
-    told, zero = learnt.best.contest.told, -learnt.centre / learnt.unit
+    told, zero = learnt.told, -learnt.centre / learnt.unit
     seasonal = _with_seasons_found(learnt.values, learnt.timing, told, zero)
-    return seasonal is not None and seasonal.cost < learnt.best.cost
+    return seasonal is not None and _beats(seasonal, learnt.best, learnt.timing)
 
 
 def _explain(y: Floats, timing: Timing, told: Assumptions, season: Season | None) -> Explanation:
-    y = y if season is None else season.removed(y)
-    tamed = tame(y, timing.times, told.shortest)
-    scales = scales_of(tamed, told.correlated)
-    contest = Contest(tamed.values, timing.times - timing.times[-1] / 2, scales, told)
+    y, times = y if season is None else season.removed(y), timing.times - timing.times[-1] / 2
+    tamed, contest = _contest(y, times, told)
+    scales, best, gap = contest.scales, contest.tried[0], 0.0
     pulled = 2 * float(np.log1p(np.abs(y - tamed.values) * np.sqrt(scales.weights)).sum())
-    cost = contest.tried[0].cost + scales.cost + pulled + (season.cost if season else 0.0)
-    return Explanation(cost, season, tamed, contest)
+    cost = best.cost + scales.cost + pulled + (season.cost if season else 0.0)
+    # A second mode is either tamed, or swells the sd beyond what the small differences suggest.
+    if pulled > 0.1 * y.size or scales.sds.max() > 1.2 * tamed.sds.min():
+        residuals = y - contest.pieces(best.sloped, 0.0).fitted(best.knots)
+        if modes := two_modes(residuals, best.knots[:, 0], tamed.resolution):
+            (tamed, contest), gap = _contest(y - modes.shifts, times, told), modes.gap
+    return Explanation(cost, season, tamed, contest, gap)
+
+
+def _contest(y: Floats, times: Floats, told: Assumptions) -> tuple[Tamed, Contest]:
+    tamed = tame(y, times, told.shortest)
+    return tamed, Contest(tamed.values, times, scales_of(tamed, told.correlated), told)
 
 
 def _with_season(
@@ -118,12 +161,14 @@ def _with_seasons_found(
     best, rest = None, y
     periods: tuple[float, ...] = ()
     while len(periods) < _MOST_SEASONS and (period := propose_period(rest, timing)):
-        if period not in calendar_periods(timing):
+        if period > 2 and period not in calendar_periods(timing):
             period = refined(rest, timing, period)
-        if period in periods:
-            break
+        if any(abs(1 / period - max(round(known / period), 1) / known) < 0.03 / known for known in periods):
+            break  # it only follows the changing strength of a harmonic of the first
         periods += (period,)
         found = _with_season(y, timing, told, periods, zero)
+        unusual = len(set(periods) - set(calendar_periods(timing)))
+        found = found._replace(cost=found.cost + _UNUSUAL_PERIOD * unusual)
         if not (found.season and found.season.parameters) or (best and best.cost <= found.cost):
             break
         best, rest = found, found.season.removed(y)

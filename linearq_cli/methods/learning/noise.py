@@ -81,7 +81,9 @@ class NoiseFitter:
         """
         n, floor, squares = signal.size, self._scales.floor, self._squares
         weights = self._scales.weights
-        total, log_determinant = fill_innovations(self._values, signal, weights, phi, theta, squares)
+        total, log_determinant = fill_innovations(
+            self._values, signal, weights, phi, theta, squares
+        )
         variance = total / n + floor
         cost = n / 2 * math.log(variance)
         if phi - theta > 0.3 and squares @ squares > 4 * n * variance**2:

@@ -63,7 +63,11 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
         for k in {int(ratios.argmax()), int(strong[(power[strong] / strong**2).argmax()])}:
             period = _peak_period(moves, size, k)
             multiples = [period * m for m in range(1, _MULTIPLES + 1)]
-            periods += [_simplest(p, period, n, calendar) for p in multiples if p <= 1.02 * (n + 1) / _CYCLES]
+            periods += [
+                _simplest(p, period, n, calendar)
+                for p in multiples
+                if p <= 1.02 * (n + 1) / _CYCLES
+            ]
 
     def evidence(period: float) -> float:
         phases, bins = phases_of(np.arange(n, dtype=float), period)
@@ -71,7 +75,12 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
         own = np.abs(np.fft.rfft(np.bincount(phases, moves, bins))[harmonics]) ** 2
         own /= np.exp(np.interp(np.log(harmonics * size / period), centres, levels))
         chance = math.log(harmonics.size) + 3
-        return float(np.log(own[own > chance] / chance).sum()) - 0.3 * math.log(period) + (period in calendar) + 0.2 * (period % 1 == 0)
+        return (
+            float(np.log(own[own > chance] / chance).sum())
+            - 0.3 * math.log(period)
+            + (period in calendar)
+            + 0.2 * (period % 1 == 0)
+        )
 
     return max(dict.fromkeys(p for p in periods if p >= 2), key=evidence, default=None)
 

@@ -19,7 +19,6 @@ from linearq_cli.methods.observations import Floats
 
 _BLOCK = 8  # differences whose mean size is one estimate of the sd
 _BLOCK_VARIANCE = 0.11  # of the logarithm of that estimate, in Gaussian noise
-_QUIETEST = 0.02  # the least sd, as a share of the root mean square of them all
 _FAINTEST = 0.06  # the floor of a drifting series, as a share of the sd of its wandering
 _STEADY, _DRIFTING = -0.3, -0.05  # correlations of differences: those of AR 0.4 and of AR 0.9
 
@@ -32,7 +31,8 @@ class Scales(NamedTuple):
     sds: Floats  # of each stretch of one sd, without the floor
 
 
-def scales_of(tamed: Tamed, may_drift: bool) -> Scales:
+def scales_of(tamed: Tamed, may_drift: bool, restless: int = 0) -> Scales:
+    """Weight the rows. A series that has proved `restless` drifts, under so many times the floor."""
     n, moves = tamed.values.size, tamed.moves
     reach = 4 * tamed.sds[1:]
     clipped, block = np.minimum(np.maximum(moves, -reach), reach), min(_BLOCK, n - 1)
@@ -40,8 +40,14 @@ def scales_of(tamed: Tamed, may_drift: bool) -> Scales:
     sizes *= math.sqrt(math.pi) / 2 / block
     sds, lengths = sd_steps(sizes, block, _BLOCK_VARIANCE, tamed.resolution, n)
     seen = sds * sds
-    variances = np.maximum(seen, max(tamed.resolution**2, _QUIETEST**2 * float(seen @ lengths) / n))
-    if drift := _drift(clipped / reach) if may_drift else 0.0:
+    variances = np.maximum(seen, tamed.resolution**2)
+    if sds.size > 1:  # a sensor that sticks must not outweigh all the rest
+        usual = middle(seen.repeat(1 + lengths // 8))
+        variances = np.maximum(variances, max(usual / 16, float(seen @ lengths) / n / 2500))
+    drift = 1.0 if restless else _drift(clipped / reach) if may_drift else 0.0
+    if restless:
+        variances += (_FAINTEST * restless) ** 2 * float(np.var(tamed.values))
+    elif drift:
         small = np.where(np.abs(moves) > 3 * reach, 0.0, moves)
         variances += (_FAINTEST * drift) ** 2 * float(np.var((small - small.mean()).cumsum()))
     floor = max(1 - float((seen / variances) @ lengths) / n, 1e-6)

@@ -16,6 +16,7 @@ from linearq_cli.methods.learning.timing import Timing
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 
+_DEAR_HARMONICS = 8
 _LEAST_FACTOR = 0.05  # of a season that scales; dividing by less would leave only noise
 
 
@@ -35,9 +36,13 @@ class Season(NamedTuple):
 
     @property
     def cost(self) -> float:
-        """The price of its parameters, and the Jacobian of its removal."""
+        """The price of its parameters, and the Jacobian of its removal.
+
+        The first few harmonics were picked from many, and cost most. The rest follow from an edge.
+        """
         jacobian = 0.0 if self.zero is None else float(np.log1p(self.wave).sum())
-        return (self.parameters + 2 * len(self.periods)) * math.log(self.wave.size) / 2 + jacobian
+        dear = min(self.parameters / 2, _DEAR_HARMONICS) + len(self.periods)
+        return self.parameters + dear * (math.log(self.wave.size) - 2) + jacobian
 
 
 def fit_season(
@@ -152,11 +157,10 @@ def _profile(
 def _least_squares(sums: Floats, counts: Floats, harmonics: Floats) -> Floats:
     """Fit the chosen harmonics to the bins' means by conjugate gradients, as bins may be uneven."""
     profile, way, last = np.zeros(sums.size), np.zeros(sums.size), math.inf
-    for turn in range(12):
+    enough = 1e-24 * float(sums @ sums)
+    for _ in range(12):
         slope = np.fft.irfft(np.fft.rfft(sums - counts * profile) * harmonics, sums.size)
-        size = float(slope @ slope)
-        enough = 1e-12 * size if turn == 0 else enough
-        if size <= enough:
+        if (size := float(slope @ slope)) <= enough:
             break
         way, last = slope + size / last * way, size
         profile += size / float(way @ (counts * way)) * way

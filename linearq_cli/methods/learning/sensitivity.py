@@ -33,7 +33,7 @@ def least_step(y: Floats, learnt: Learnt, findings: Findings, test: Test, alpha:
     step = (bar + _POWER) * error * learnt.unit
 
     def seen(size: float) -> bool:
-        moved = learn(y + size * (np.arange(n) >= n // 2), learnt.timing, contest.told)
+        moved = learn(y + size * (np.arange(n) >= n // 2), learnt.timing, learnt.told)
         return bool((np.abs(moved.findings(test, alpha).places - n // 2) <= n / 6).any())
 
     if error < 10 * NO_NOISE:

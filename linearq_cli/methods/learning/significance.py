@@ -26,7 +26,9 @@ from linearq_cli.methods.series import Index
 # The p-values of scores, given the lengths of their shorter sides and of their stretches.
 Test = Callable[[Floats, Index, Index], Floats]
 
-_TIE = 0.05  # the p-value of a fit that only ties with no change; each unit of margin divides it by e
+_TIE = (
+    0.05  # the p-value of a fit that only ties with no change; each unit of margin divides it by e
+)
 _FEW = 30  # with fewer degrees of freedom, a knot stays where it fits best
 _WANDERING = 40  # noise wanders if the series is worth fewer independent values than this
 

@@ -28,17 +28,24 @@ NO_NOISE = 1e-8  # the sd that stands for none, so that nothing is divided by ze
 
 
 class Tamed(NamedTuple):
+    raw: Floats
     values: Floats
     moves: Floats  # from each value to the next, less what a steep trend adds
     sds: Floats  # the local sd at each row
     deviations: Floats  # of the raw values from the median, in local sds
     resolution: float  # the least sd that the values' rounding allows
 
+    @property
+    def outliers(self) -> Index:
+        """The indices of the values that lie farther out than Gaussian noise would ever be."""
+        return np.flatnonzero(np.abs(self.deviations) > math.sqrt(2 * math.log(self.raw.size)) + 1.2)
+
 
 def tame(y: Floats, times: Floats, shortest: int) -> Tamed:
     """Tame a series whose range is about 1. Runs of fewer than `shortest` rows never survive."""
     n, moves, lag = y.size, y[1:] - y[:-1], max(y.size // 10, 1)
     slope = middle(y[lag:] - y[:-lag]) / max(middle(times[lag:] - times[:-lag]), 1.0)
+    raw = y
     line: Floats | float = 0.0
     if slope and abs(slope) > 0.1 * middle(np.abs(moves)):
         # On a steep line, every value is its own median. But steps alone make no line.
@@ -77,7 +84,7 @@ def tame(y: Floats, times: Floats, shortest: int) -> Tamed:
         tamed = np.where(np.abs(deviations) > FAR, medians, tamed)
     if shortest < 2:
         tamed, deviations = y, np.zeros(n)
-    return Tamed(tamed + line, tamed[1:] - tamed[:-1], sds, deviations, resolution)
+    return Tamed(raw, tamed + line, tamed[1:] - tamed[:-1], sds, deviations, resolution)
 
 
 def running_median(y: Floats, width: int) -> Floats:
@@ -132,7 +139,9 @@ def _events(deviations: Floats, shortest: int) -> Index:
             continue
         padded = np.append(side, 0.0)
         peaks = np.sort(np.maximum.reduceat(padded, edges)[::2])
-        rivals = peaks.size - 1 - np.searchsorted(peaks, np.minimum.reduceat(padded, edges)[::2] / 2)
+        rivals = (
+            peaks.size - 1 - np.searchsorted(peaks, np.minimum.reduceat(padded, edges)[::2] / 2)
+        )
         persistence = np.maximum(1 - (lengths.size + 5) / (lengths.sum() - lengths + 6), 0.05)
         kept = (lengths >= shortest) & (rivals * persistence ** (lengths - 1.0) < _CHANCE / 3)
         rows += map(np.arange, starts[kept], (starts + lengths)[kept])

@@ -72,13 +72,17 @@ class Auto(LikelihoodRatio):
         tamed, weights = learnt.in_data_units(found.fit.observed.values), found.fit.observed.weights
         centre: Floats | float
         if request.signal is not None:
-            centre = np.repeat([p.value for p in request.signal], [p.stop - p.start for p in request.signal])
+            centre = np.repeat(
+                [p.value for p in request.signal], [p.stop - p.start for p in request.signal]
+            )
         elif request.given.has("mean"):
             centre = request.given.tested_value
             lost = float(np.mean(y - tamed))  # taming skewed noise moves its mean
             tamed = tamed + np.clip(np.mean(centre - tamed), min(lost, 0.0), max(lost, 0.0))
         else:
-            centre = float(learnt.in_data_units(np.average(found.fit.observed.values, weights=weights)))
+            centre = float(
+                learnt.in_data_units(np.average(found.fit.observed.values, weights=weights))
+            )
             model = model.with_parameter("mean", centre, f"the mean that {AUTO} found")
         if weights.min() < weights.max():  # every row gets the one sd
             tamed = centre + (tamed - centre) * np.sqrt(weights * np.mean(1 / weights))
@@ -94,7 +98,9 @@ class Auto(LikelihoodRatio):
         ends, (values, _, weights) = found.fit.knots[:, 0].copy(), found.fit.observed
         lengths, mean_weights = np.diff(ends, prepend=0), segment_means(weights, ends)
         levels = learnt.in_data_units(segment_means(values * weights, ends) / mean_weights)
-        limits = np.vstack([np.empty((0, 2), np.int64) if found.limits is None else found.limits, [y.size] * 2])
+        limits = np.vstack(
+            [np.empty((0, 2), np.int64) if found.limits is None else found.limits, [y.size] * 2]
+        )
         bars = np.sqrt(2 * _llr_bars(setting, y.size, threshold, lengths))
         memory = np.minimum((1 + phi) / (1 - phi), lengths)
         reach = bars * sd * np.sqrt(memory / lengths / mean_weights / np.mean(1 / weights))
@@ -147,7 +153,9 @@ def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
     (_, _, weights), *_, noise, _ = found.fit
     n, floor = weights.size, learnt.best.contest.scales.floor
     seen = float(np.mean(found.residuals**2 * weights))
-    variance = max(min(seen + floor, noise.variance * noise.marginal) if seen > floor else 0.0, seen)
+    variance = max(
+        min(seen + floor, noise.variance * noise.marginal) if seen > floor else 0.0, seen
+    )
     variance = max(variance, min(noise.variance, 1.0))
     memory = min(max(noise.variance * noise.long_run / variance, noise.memory, 1.0), n)
     phi = max((memory - 1) / (memory + 1), noise.correlation) if memory > 1.001 else 0.0

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.methods.noise.correlation import correlations
-
 from linearq_cli.methods.noise.residuals import each_value, segment_means, window_means
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index

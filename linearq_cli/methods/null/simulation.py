@@ -1,7 +1,7 @@
 """A simulated null distribution, which gives thresholds and p-values."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from linearq_cli.methods.parallel.task import Task
 from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.methods.sampling.plain import PLAIN
 from linearq_cli.model.numbers import DEFAULT_ALPHAS, parse_alpha
+from linearq_cli.model.previews import Previewed
 from linearq_cli.model.python_api import Warned, public
 from linearq_cli.model.records import Rows
 from linearq_cli.model.rows import Row, with_options
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation(Warned):
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Warned, Previewed):
     """Null replications, in the order of their numbers. Iterating gives a row for each level.
 
     With the penalty "weights", `samples` has a column for each of `lengths`. A level then has a row
@@ -35,11 +36,11 @@ class Simulation(Warned):
 
     n: int
     seed: int
-    setting: NoiseModel = field(repr=False)
+    setting: NoiseModel
     samples: Floats
-    alphas: tuple[float, ...] = field(default=DEFAULT_ALPHAS, repr=False)
-    weights: Floats | None = field(default=None, repr=False)  # from importance sampling
-    sampling: Sampling = field(default=PLAIN, repr=False)
+    alphas: tuple[float, ...] = DEFAULT_ALPHAS
+    weights: Floats | None = None  # from importance sampling
+    sampling: Sampling = PLAIN
 
     @classmethod
     def of(
@@ -58,11 +59,11 @@ class Simulation(Warned):
         """Return a dict for each row, with the command's fields."""
         return [row._asdict() for row in self]
 
-    def plot(self) -> "Figure":
-        """Draw a Matplotlib figure of the samples, with their quantiles."""
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw a Matplotlib figure of the samples, with their quantiles, on `ax` if given."""
         if self.lengths:
-            return draw_lengths(list(self))
-        return draw_null(self.samples, self.weights, list(self))
+            return draw_lengths(list(self), ax)
+        return draw_null(self.samples, self.weights, list(self), ax)
 
     @property
     def lengths(self) -> list[int] | None:

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -40,13 +40,20 @@ def this_process() -> Iterator[Pool]:
 
 @contextmanager
 def local_processes(workers: int) -> Iterator[Pool]:
-    """Run chunks in worker processes on this machine.
+    """Run chunks in worker processes on this machine."""
+    from linearq_cli.methods.parallel.payload import chunk_sender
+
+    with worker_processes(workers) as executor:
+        yield Pool(chunk_sender(executor.submit), lambda: workers + 1)
+
+
+@contextmanager
+def worker_processes(workers: int) -> Iterator[Executor]:
+    """Start processes that end with this block, or with their parent.
 
     loky's workers, unlike the standard library's, do not import the caller's script again.
     """
     from loky import ProcessPoolExecutor
-
-    from linearq_cli.methods.parallel.payload import chunk_sender
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(
@@ -55,7 +62,7 @@ def local_processes(workers: int) -> Iterator[Pool]:
     try:
         with _open_streams(), _interrupts_held():
             executor.submit(os.getpid)  # starts the workers
-        yield Pool(chunk_sender(executor.submit), lambda: workers + 1)
+        yield executor
     except BrokenExecutor as error:
         raise LinearqError(
             f"a worker was killed; run the command again, with fewer {Option.jobs} if memory ran "

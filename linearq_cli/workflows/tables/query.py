@@ -17,6 +17,7 @@ from linearq_cli.model.listener import listener, warn
 from linearq_cli.model.messages import command
 from linearq_cli.model.null_key import NullKey
 from linearq_cli.model.options import Option
+from linearq_cli.model.previews import Previewed
 from linearq_cli.model.python_api import Warned
 from linearq_cli.model.records import widened
 from linearq_cli.model.rows import Row
@@ -34,8 +35,8 @@ class TableMiss(InputError):
     """The table has no answer. The message gives the command that would add one."""
 
 
-@dataclass(frozen=True)
-class Answer(Warned):
+@dataclass(frozen=True, repr=False)
+class Answer(Warned, Previewed):
     """A table's row, or a blend of two. The row's fields are attributes too."""
 
     row: Row

@@ -1,0 +1,82 @@
+"""`linearq detect` declares its options, calls `linearq_cli.detect`, and prints the changes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import linearq_cli
+from linearq_cli.commands import options as o
+from linearq_cli.commands.output import Format, emit_changes
+from linearq_cli.commands.process import in_shell
+from linearq_cli.commands.reading import reads_series
+
+if TYPE_CHECKING:
+    from linearq_cli.workflows.read import Dataset
+
+CHANGE_REPORTED = 3  # the exit status under --fail
+_GATE, _MODEL = "Gate", "What you know"
+
+_MIN_CHANGE = o.option("--min-change", "X|X%", _GATE, "Leave out smaller changes.")
+_DIRECTION = o.option("--direction", "up|down|both", _GATE, "Report only rises, or only falls.")
+_LAST = o.option("--last", "N", _GATE, "Report only the changes in the last N rows of a series.")
+_SINCE = o.option("--since", "LABEL", _GATE, "Report only the changes from this time or commit on.")
+_MIN_SEGMENT = o.option("--min-segment", "N", _GATE, "Anything briefer is an outlier.", "3")
+_FAIL = o.option("--fail", None, _GATE, "Exit with status 3 if any change is reported.", False)
+_REPORT = o.option("--report", "FILE", o.OUTPUT, "Save a page, as .html or .md.")
+_ALPHA = o.option("--alpha", "X", o.COMMON, "The chance of a report where nothing changed.")
+_KIND = o.option("--kind", "LIST", o.COMMON, "What to report: step, slope, spread.", "step,slope")
+_NOISE = o.option("--noise", "NAME", _MODEL, "auto, or independent to rule out correlation.")
+_TREND = o.option("--trend", "NAME", _MODEL, "auto, none or linear.")
+_SEASON = o.option("--season", "LIST", _MODEL, o.SEASONS, "auto")
+_ADJUST = o.option("--adjust", "NAME", o.STATISTIC, "Over many series: bh, holm or none.")
+_JOBS = o.option("--jobs", "N", o.STATISTIC, "Worker processes for many series.", "all cores")
+
+
+@reads_series
+def detect(
+    *,
+    kind: Annotated[o.Numbers, _KIND] = None,
+    alpha: Annotated[o.Number, _ALPHA] = "0.05",
+    min_change: Annotated[str | None, _MIN_CHANGE] = None,
+    direction: Annotated[str, _DIRECTION] = "both",
+    last: Annotated[o.Number, _LAST] = None,
+    since: Annotated[str | None, _SINCE] = None,
+    min_segment: Annotated[o.Number, _MIN_SEGMENT] = None,
+    fail: Annotated[bool, _FAIL] = False,
+    style: o.Style = Format.auto,
+    plot: o.Plot = None,
+    report: Annotated[Path | None, _REPORT] = None,
+    quiet: o.Quiet = False,
+    season: Annotated[o.Numbers, _SEASON] = None,
+    trend: Annotated[str, _TREND] = "auto",
+    noise: Annotated[str, _NOISE] = "auto",
+    data: "Dataset",
+    adjust: Annotated[str, _ADJUST] = "bh",
+    jobs: Annotated[o.Number, _JOBS] = None,
+) -> None:
+    """Find what changed, where and by how much, with nothing to tune.
+
+    Example: linearq detect nile.csv --plot nile.png
+    """
+    with in_shell(quiet, jobs):
+        result = linearq_cli.detect(
+            data,
+            kind=kind or "step,slope",
+            alpha=alpha,
+            min_change=min_change,
+            direction=direction,
+            last=last,
+            since=since,
+            min_segment=min_segment,
+            plot=plot,
+            report=report,
+            season=season or "auto",
+            trend=trend,
+            noise=noise,
+            adjust=adjust,
+            jobs=jobs,
+        )
+        emit_changes(result, style)
+    if fail and result:
+        raise typer.Exit(CHANGE_REPORTED)

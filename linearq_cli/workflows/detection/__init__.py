@@ -1,0 +1,1 @@
+"""The parts of `detect`: analysing a series, filtering its changes, and the result."""
