@@ -50,9 +50,7 @@ def reading(content, options, *fixes):
 TWO = "a,b\n5,2\n3,4\n9,1\n"
 TIMED = "t,y\n1,5\n2,3\n3,9\n"
 SHEETS = xlsx(A=[["y"], [5], [2]], B=[["y"], [7], [1]], C=[])
-LONG = "date,site,y\n" + "".join(
-    f"2025-01-0{d},{s},{d * d % 5}\n" for d in b"\1\2\3" for s in "ab"
-)
+LONG = "date,site,y\n" + "".join(f"2025-01-0{d},{s},{d * d % 5}\n" for d in b"\1\2\3" for s in "ab")
 READER = [
     reading(TWO, "", "--column b"),
     reading(TWO, "--column c", "--column b"),

@@ -99,7 +99,7 @@ def read(
     """
     from linearq_cli.files.series import ReadOptions
 
-    if not (_is_open_file(file) or hasattr(type(file), "columns")):
+    if not (_is_open_file(file) or hasattr(file, "columns")):
         file = as_path(file, "the file")
     options = ReadOptions(
         column=_texts(column),

@@ -273,9 +273,10 @@ def test_bombs_are_refused_quickly_under_a_memory_cap(tmp_path):
         with_stray(2**20, 1),
         with_stray(3000, 2**14),
     ]
-    for idle in b"\n", b"\r\n", b" ,\n", b"# a\n":
+    for idle in b"\n", b"\r\n", b" ,\n", b"# a\n", b"1" + b"\n" * 19:
         lines = gzip.compress(idle * (10**6 // len(idle))) * 100
-        bombs += [lines, gzip.compress(b"y\n" + b"1\n" * 300) + lines + gzip.compress(b"2\n")]
+        bombs.append(gzip.compress(b"y\n" + b"1\n" * 300) + lines + gzip.compress(b"2\n"))
+    bombs.append(gzip.compress(b"\n" * 10**6) * 100)
     long, rows = "x" * 10**6, pa.array(np.zeros(20_000, np.int32))
     shared = pa.table({"y": rows, "note": pa.DictionaryArray.from_arrays(rows, [long])})
     nested = pa.table({"y": rows, "s": pa.StructArray.from_arrays(shared["note"].chunks, ["a"])})
@@ -296,3 +297,8 @@ def test_bombs_are_refused_quickly_under_a_memory_cap(tmp_path):
     lines = subprocess.check_output([sys.executable, "-c", BOMB, *paths], text=True).splitlines()
     assert len(lines) == len(bombs), lines
     assert [line for line in lines if int(line.split()[0]) >= 5 or "the limit" not in line] == []
+
+
+@pytest.mark.parametrize("end", ["\n", "\r", "\r\n"])
+def test_very_many_lines_can_be_skipped(end):
+    assert read(f"x{end}" * 200_000 + f"5{end}2{end}", skip=200_000).values == [5, 2]

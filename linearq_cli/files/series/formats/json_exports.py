@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from linearq_cli.files.series.messages import counted
+from linearq_cli.model.errors import InputError
 
 Record = dict[str, Any]
 
@@ -61,6 +62,8 @@ def _prometheus(documents: list[Record]) -> Export | None:
         name = f"{labels.get('__name__', '')}{{{named}}}".removesuffix("{}") or "{}"
         own = {f"metric.{key}" if key in _POINT else key: text for key, text in labels.items()}
         records += [dict(zip(_POINT, (*point, name), strict=True)) | own for point in points]
+    if not records and all(_at(each, "data", "resultType") == "matrix" for each in documents):
+        raise InputError("the reply of Prometheus holds no values; check the query and its range")
     caveat = f"passed over the histograms of {histograms} series; query a quantile or a sum of them"
     export = Export("data.result", records, "series", "value".__eq__, (), "time", True)
     return export._replace(caveat=caveat if histograms else None) if records else None

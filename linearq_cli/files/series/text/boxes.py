@@ -37,11 +37,11 @@ def unboxed(data: pa.Buffer, na: Sequence[str], warn: Warn) -> pa.Buffer | None:
     if top is None or head[top].strip() in na:
         return None
     rule, below = head[top], list(filterfalse(_is_frame, head[top + 1 :]))
-    barred = bool(below and _BAR.search(below[0]))
+    barred = any(map(_BAR.search, below[:1] or head[:top][-1:]))
     if barred:  # The names stand above the first rule, unless that is the top of a box.
         while top and _BAR.search(head[top - 1]) and not _is_frame(head[top - 1]):
             top -= 1
-    elif top and below and _underlines(rule, head[top - 1], below):
+    elif top and _underlines(rule, head[top - 1], below):
         top -= 1
     else:
         return None
@@ -72,8 +72,11 @@ def _underlines(rule: str, names: str, rows: list[str]) -> bool:
     if starts := _starts(rule):
         return not any(line[at - 1 : at].strip() for line in (names, *rows) for at in starts)
     # One run could also underline the title of a table with several columns.
-    padded = all(line.startswith(" ") and len(line) <= len(rule) for line in rows)
-    return padded or not any(re.search(r"[\s,;]", line.strip()) for line in rows)
+    if any(len(line) > len(rule) for line in rows):
+        return False
+    return all(line.startswith(" ") for line in rows) or not any(
+        re.search(r"[\s,;]", line.strip()) for line in rows
+    )
 
 
 def _starts(rule: str) -> list[int]:

@@ -57,15 +57,16 @@ def could_be_label(line: str) -> bool:
 def without_comments(lines: list[str]) -> list[str]:
     """Blank the comments, which keeps the others' numbers. If no value remains, keep the labels."""
     shown = ["\n" if is_comment(line) else line for line in lines]
-    if shown == lines or any(map(_holds_value, filter(str.strip, shown))):
+    if shown == lines or any(map(holds_value, filter(str.strip, shown))):
         return shown
-    labelled = (could_be_label(line) and _holds_value(line) for line in lines)
+    labelled = (could_be_label(line) and holds_value(line) for line in lines)
     return [
         line if kept else other for line, other, kept in zip(lines, shown, labelled, strict=True)
     ]
 
 
-def _holds_value(line: str) -> bool:
+def holds_value(line: str) -> bool:
+    """Tell whether a line has a value among its fields, whatever separates them."""
     return any(map(is_observation, _SEPARATORS.split(line, 50)))
 
 
@@ -85,10 +86,12 @@ def labelled_rows(
     for at, line in enumerate(lines):
         if at > header and at not in known and is_comment(line) and could_be_label(line):
             row = next(split([line], delimiter))._replace(line=at)
-            below_header = header >= 0 and row.filled <= shape.width <= len(row.fields)
-            if below_header or (len(row.fields) >= shape.width and shape.fits(row.fields)):
+            if row.filled <= shape.width <= len(row.fields):
                 found.append(row)
-    return found
+    fitting = [row for row in found if shape.fits(row.fields)]
+    # Where rows have such labels, one whose value is absent or mistyped is a row too.
+    labelled = fitting or any(row.get(0).startswith("#") for row in records)
+    return found if labelled and header >= 0 else fitting
 
 
 def warn_of_comments(comments: list[str], warn: Warn) -> None:

@@ -23,7 +23,7 @@ from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
 _TAIL = 4096
-_FOOTER = re.compile(rb"(?:[\r\n]```|\x1a)\s*\Z")
+_FOOTER = re.compile(rb"(?:[\r\n]```|[\r\n]\(\d+ rows?\)|\x1a)\s*\Z")
 # pandas writes a missing value in a lone column as "", which must not pass for an empty row.
 _QUOTED_EMPTY = re.compile(rb'""(?<![^\r\n]"")(?![^\r\n])')
 _END = "\x04end"  # An extra last line, which only an unclosed quote can swallow.
@@ -42,7 +42,7 @@ def read_delimited(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTa
     else:
         below_header = layout.top[layout.header.line if layout.header else 0 :]
         above = split(filter(is_comment, below_header), layout.delimiter)
-        comments = [_joined(row, layout) for _, row in above if layout.shape.fits(row)]
+        comments = [_joined(row, layout) for _, row in above if _could_be_row(row, layout)]
         strings = _strings(data[layout.offset :], layout, comments, warn)
         warn_of_comments(comments, warn)
     columns = [
@@ -130,6 +130,12 @@ def _regular_rows(
         yield fields
     if doubtful:
         warn(f"row {doubtful}: quoted text runs over lines that look like rows; check its quotes")
+
+
+def _could_be_row(fields: list[str], layout: Layout) -> bool:
+    """Tell whether a comment above the first row has a row's values, or its label and width."""
+    as_wide = layout.header is not None and len(fields) == layout.width > 1
+    return layout.shape.fits(fields) or (as_wide and could_be_label(fields[0]))
 
 
 def _is_labelled_row(fields: list[str], layout: Layout) -> bool:

@@ -36,10 +36,13 @@ def find_top(records: list[Record], options: ReadOptions, spaced: bool, warn: Wa
 
     first = _first_data(records, typed, width)
     above = records[:first]
+    # One stray cell widens every row of a sheet, though its table has a single column.
+    lone = width > 2 and 2 * sum(row.filled == 1 for row in records[first:]) > len(records[first:])
     wordy = [
         at
         for at, row in enumerate(above)
-        if any(cells.is_text(row.get(place)) for place in typed) and _can_name(row, width, spaced)
+        if any(cells.is_text(row.get(place)) for place in typed)
+        and (lone or _can_name(row, width, spaced))
     ]
     if header is False or not wordy:
         start = next(

@@ -6,6 +6,7 @@ import pyarrow as pa
 from linearq_cli.files.series.limits import MAX_IDLE_LINES, check_idle_lines
 
 _PROBES, _PROBE, _BLOCK = 64, 2048, 1 << 20
+_NOT_DATA = ' \t\f\v\u00a0,;|"#'.encode()
 _LINE_ENDS = bytes.maketrans(b"\r", b"\n")
 
 
@@ -23,6 +24,6 @@ def _count(block: pa.Buffer) -> tuple[int, int]:
     """Count the lines that are empty, only separators or comments; and then the other lines."""
     text = block.to_pybytes()
     lines = max(text.count(b"\n"), text.count(b"\r"))
-    signs = np.frombuffer(text.translate(_LINE_ENDS, b' \t,;|"#'), np.uint8) == ord("\n")
+    signs = np.frombuffer(text.translate(_LINE_ENDS, _NOT_DATA), np.uint8) == ord("\n")
     filled = int(np.count_nonzero(signs[:-1] & ~signs[1:])) - text.count(b"\n# ")
     return lines - max(filled, 0), max(filled, 0)

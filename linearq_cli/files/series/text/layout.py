@@ -53,8 +53,10 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     if lines and (declared := _SEP_LINE.fullmatch(lines[0])):
         delimiter, shown[0] = delimiter or declared[1], "\n"
     if delimiter is None:
-        delimiter = guess_delimiter(plain_lines(shown, options), options, warn)
-    records = [record for record in split(shown, delimiter) if record.filled]
+        delimiter = guess_delimiter(
+            plain_lines(list(filter(str.strip, shown)), options), options, warn
+        )
+    records = [record for record in split(shown, delimiter) if any(record.fields)]
     if not records:
         raise InputError("the input is empty; expected a column of numbers")
     shape = comments.RowShape.of(records)
@@ -101,7 +103,11 @@ def _first_lines(data: pa.Buffer) -> list[str]:
     lines: list[str] = []
     count = size = labels = 0
     stream = io.TextIOWrapper(pa.BufferReader(data), "utf-8", newline="")
-    while count < _SAMPLE_LINES and (size < _SAMPLE_CHARACTERS or count < 5):
+    while (
+        count < _SAMPLE_LINES
+        and labels < _SAMPLE_LABELS
+        and (size < _SAMPLE_CHARACTERS or count < 5)
+    ):
         line = stream.readline(MAX_LINE + 1)
         if not line:
             break
@@ -110,9 +116,9 @@ def _first_lines(data: pa.Buffer) -> list[str]:
         lines.append(line)
         if line.strip(' \t\r\n,;"') and not comments.is_comment(line):
             count, size = count + 1, size + len(line)
-        elif comments.could_be_label(line) and (labels := labels + 1) > _SAMPLE_LABELS:
-            break
-        elif len(lines) > MAX_IDLE_LINES + count:
+        elif comments.could_be_label(line) and re.search(r"[\s,;|]\S*\d", line):
+            labels += comments.holds_value(line)
+        if len(lines) > MAX_IDLE_LINES + count:
             check_idle_lines(len(lines) - count, count)
     return lines
 

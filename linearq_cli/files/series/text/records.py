@@ -13,6 +13,8 @@ from linearq_cli.files.series import cells
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.options import Option
 
+_BLOCK = 1 << 16
+
 
 class Record(NamedTuple):
     """The fields of one row of text."""
@@ -33,7 +35,12 @@ def skip_lines(data: pa.Buffer, count: int) -> pa.Buffer:
     """Return what lies below the first `count` lines, whatever those hold."""
     if not count:
         return data
-    end = next(islice(re.finditer(rb"\r\n?|\n", memoryview(data)), count - 1, None), None)
+    left = count
+    while left > _BLOCK and data.size > _BLOCK:  # So many lines cannot all end in the next block.
+        block = data[:_BLOCK].to_pybytes().removesuffix(b"\r")
+        left -= block.count(b"\n") + block.count(b"\r") - block.count(b"\r\n")
+        data = data[len(block) :]
+    end = next(islice(re.finditer(rb"\r\n?|\n", memoryview(data)), left - 1, None), None)
     if end is None or end.end() == data.size:
         raise InputError(
             f"{Option.skip(count)} leaves nothing; give the number of lines above the table"

@@ -38,21 +38,23 @@ def could_be_date(cell: str) -> bool:
 
 def are_foreign_dates(texts: Sequence[str]) -> bool:
     """Tell whether most of the texts are dates in one language."""
+    texts = list(dict.fromkeys(texts))
     if not texts or 2 * sum(map(could_be_date, texts)) <= len(texts):
         return False
     found = [parts for parts in map(_parts, texts) if parts]
     # Labels such as `run 2001` have one word, where a series of months has several.
     if found and not any(p.day for p in found) and len({p.words for p in found}) < 2:
         return False
-    return 2 * sum(new != old for new, old in zip(in_english(texts), texts, strict=True)) > len(
-        texts
-    )
+    rewritten = sum(new != old for new, old in zip(in_english(texts), texts, strict=True))
+    return 2 * rewritten > len(texts)
 
 
 def in_english(texts: Sequence[str]) -> list[str]:
     """Rewrite each date in a form that `shapes` knows, and leave any other text as it is."""
     found = list(map(_parts, texts))
-    months = month_numbers({parts.words for parts in found if parts})
+    # Labels such as `web-01` are common, and not worth loading every language for.
+    likely = any(parts and (parts.day or len(parts.year) == 4) for parts in found)
+    months = month_numbers({parts.words for parts in found if parts}, all_languages=likely)
 
     def rewritten(text: str, parts: _Parts | None) -> str:
         month = parts and next((months[word] for word in parts.words if word in months), None)
@@ -66,14 +68,16 @@ def in_english(texts: Sequence[str]) -> list[str]:
     return [rewritten(text, parts) for text, parts in zip(texts, found, strict=True)]
 
 
-def month_numbers(choices: Collection[tuple[str, ...]]) -> dict[str, int]:
+def month_numbers(
+    choices: Collection[tuple[str, ...]], all_languages: bool = True
+) -> dict[str, int]:
     """Number the months in the language that finds one among the most of these sets of words."""
     words = {word for choice in choices for word in choice}
     if not 0 < len(words) <= 100:  # More than these are not the months and days of one language.
         return {}
     best: dict[str, int] = {}
     most = len(choices) // 2
-    for language in _languages():
+    for language in _languages() if all_languages else _FIRST.split():
         months = {word: month for word in words if (month := _month(_folded(word), language))}
         covered = sum(not months.keys().isdisjoint(choice) for choice in choices)
         if covered == len(choices):

@@ -1,5 +1,6 @@
 """Deciding whether a column's decimal mark is the point or the comma."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -24,6 +25,8 @@ def decimal_mark(column: Column, table: InputTable, warn: Warn) -> str:
         return mark
     points, commas = column.count("."), column.count(",")
     if not commas and (not points or table.stored):
+        if grouped_text := _typed_thousands(column.sample):
+            raise _ambiguous(column, grouped_text)
         return "."
     others = (c for c in table.columns[:NEARBY] if c is not column and c.textual and c.numeric)
     elsewhere = _vote(cell for other in others for cell in other.sample)
@@ -71,6 +74,15 @@ def _check_thousands(column: Column, texts: list[str], mark: str) -> None:
         return
     if _largest([text for text in texts if OTHER[mark] not in text], mark) < 100:
         raise _ambiguous(column, grouped[0])
+
+
+def _typed_thousands(texts: list[str]) -> str | None:
+    """Find a cell like `1.120` beside `963` in a sheet. It is text, as a number drops that 0."""
+    marked = [text for text in texts if "." in text]
+    if not marked or not all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) for text in marked):
+        return None
+    hundreds = 100 <= _largest([text for text in texts if "." not in text], ".") < 1000
+    return next((text for text in marked if text.endswith("0")), None) if hundreds else None
 
 
 def _largest(texts: list[str], mark: str) -> float:

@@ -34,6 +34,9 @@ _WITH_COLONS = re.compile(
 )
 _WITH_PRIMES = re.compile(rf"(\d+)['\u2032] ?({_AMOUNT})(?:\"|''|\u2033)")
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4]):\d\d(:\d\d([.,]\d+)?)?")
+_SKETCH = re.compile(
+    r"[-\u2212]?(P|\d[\d.,]*+(?![eE][-+\d])\D)"
+)  # a quick test that every duration passes
 _ONE_UNIT = re.compile(r"[-+\u2212]?([\d.,]+)\s?([^\W\d]+)\.?")
 _NAMES = re.compile(
     r"\b(elapsed|durations?|took|taken|spent|(run|wall|cpu|real|user|lap|build|total) ?time|wall"
@@ -86,7 +89,7 @@ def _amounts(text: str, mark: str | None) -> Sequence[str | None]:
 
 def are_durations(texts: Sequence[str]) -> bool:
     """Tell whether most texts are durations. Numbers that share one unit are not."""
-    found = [text for text in texts if not text[-1:].isdigit() or ":" in text]
+    found = list(filter(_SKETCH.match, texts))
     found = [text for text in found if seconds(text) is not None]
     units = {lone and lone[2] for lone in map(_ONE_UNIT.fullmatch, found)}
     if not found or (len(units) == 1 and None not in units) or _are_letters(units):

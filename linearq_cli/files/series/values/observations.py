@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.files.series import cells
-from linearq_cli.files.series.column import Column, InputTable
+from linearq_cli.files.series.column import NEARBY, Column, InputTable
 from linearq_cli.files.series.messages import Warn, counted, quote, suggested
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.values.codes import without_numbers, without_texts
@@ -81,6 +81,8 @@ def usable_rows(
     if len(bad):
         row = row_numbers(bad, skipped)[0]
         problem = _problem(found.column, int(bad[0]), found.mark, table.text and row <= _PREAMBLE)
+        if _is_header(table, int(bad[0])):
+            problem = "this is a second header, unlike the first; give all parts the same header"
         wordy = empty and not found.column.quantitative
         raise (NoValues if wordy else InputError)(f"row {row} of column {name}: {problem}")
     if empty:
@@ -95,6 +97,13 @@ def usable_rows(
         where = "in row" if len(faults) == 1 else "the first in row"
         warn(f"dropped {counted(len(faults), 'missing value')} of column {name}, {where} {row}")
     return usable
+
+
+def _is_header(table: InputTable, place: int) -> bool:
+    """Tell whether most cells of a row are names of columns, in any order and letter case."""
+    columns = table.columns[:NEARBY]
+    names = {column.title.casefold() for column in columns if column.title}
+    return 2 * sum(column.cell(place).casefold() in names for column in columns) > len(columns)
 
 
 def _problem(column: Column, place: int, mark: str, near_top: bool) -> str:

@@ -106,3 +106,8 @@ def test_any_array_in_each_record_can_be_chosen():
     assert "passed over 'runs'" in series(runs)[1]
     assert series(runs, column="runs.ns", by="id") == (TIMES, "")
     assert "end to end" in series(runs, column="runs.ns")[1]
+
+
+def test_an_empty_reply_is_explained():
+    with pytest.raises(InputError, match="no values; check the query"):
+        series(prometheus())

@@ -137,11 +137,12 @@ def test_a_formula_with_no_result_is_a_missing_value_that_is_explained(write):
     assert result[:2] == ([5.5, 2.5], [1, 3]) and "first in A3, may never" in result.warnings
 
 
-def with_placeholders(rows, results=()):
+def with_placeholders(rows, results=(), mode="auto"):
     """XlsxWriter stores 0 for a formula, unless it is given the result."""
 
     def write(file):
         with xlsxwriter.Workbook(file) as book:
+            book.set_calc_mode(mode)
             sheet = book.add_worksheet()
             for at, row in enumerate(rows):
                 sheet.write_row(at + 1, 1, row)
@@ -151,8 +152,9 @@ def with_placeholders(rows, results=()):
     return written(write)
 
 
-def test_a_placeholder_is_never_read_as_zero():
-    content = with_placeholders([["n", "y"], [5, "=1+1"], [2, "=2+2"], [7, "=3+3"]])
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+def test_a_placeholder_is_never_read_as_zero(mode):
+    content = with_placeholders([["n", "y"], [5, "=1+1"], [2, "=2+2"], [7, "=3+3"]], mode=mode)
     for options in {"column": "y"}, {"by": "y"}:
         with pytest.raises(InputError, match=r"column 'y' holds 3 formulas .* open the workbook"):
             read(content, **options)
@@ -165,3 +167,16 @@ def test_formulas_that_do_no_harm():
     assert read(with_placeholders([["y"]], {"B3": 5, "B4": 2}))[::5] == ([5, 2], "")
     doubtful = read(with_placeholders([["y"]], {"B3": 5, "B4": 0}))
     assert doubtful.values == [5, 0] and "first in B4" in doubtful.warnings
+
+
+def test_a_stray_cell_within_the_limit_leaves_the_table_readable():
+    content = xlsx(lambda book: book["A"].cell(900, 40, "x"), A=[["y"], [5.5], [2.5], [7.5]])
+    result = read(content)
+    assert (result.values, result.column) == ([5.5, 2.5, 7.5], "y") and "empty" in result.warnings
+
+
+def test_thousands_that_were_typed_as_text_are_not_taken_for_decimals():
+    content = xlsx(A=[["y"], ["1.120"], [963], ["1.213"]])
+    with pytest.raises(InputError, match=r"'1\.120' is ambiguous"):
+        read(content)
+    assert read(content, decimal=",").values == [1120, 963, 1213]

@@ -70,3 +70,10 @@ def test_other_lines_are_counted():
 def test_a_shortened_table_is_refused(drawn):
     with pytest.raises(InputError, match="left out some of its rows or columns; export it as CSV"):
         read(str(drawn))
+
+
+def test_an_empty_result_is_refused_and_an_unaligned_one_loses_its_count():
+    for content in " a | y \n---+---\n(0 rows)\n", " y \n---\n(0 rows)\n":
+        with pytest.raises(InputError, match="no data rows"):
+            read(content)
+    assert read(CLEAN.replace(",", "|") + "(4 rows)\n")[::5] == (FLOW, "")

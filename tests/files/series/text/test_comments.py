@@ -3,6 +3,8 @@
 import pytest
 from reading import read, xlsx
 
+from linearq_cli.model.errors import InputError
+
 
 @pytest.mark.parametrize("header", [["build", "y"], ["#build", "y"], ["#", "y"], None])
 @pytest.mark.parametrize(
@@ -37,6 +39,7 @@ def test_labels_in_a_sheet_and_a_long_file():
     ("content", "count"),
     [
         ("year,y\n# 1870,3\n1871,5\n# 1872,4\n1873,2\n", "2 lines"),
+        ("s,y\n#units,ms\na,5\nb,2\n", "1 line"),
         ("y\n5\n# 4.5\n2\n", "1 line"),
         ("#old,3\n2025-01-01,5\n2025-01-02,2\n", "1 line"),
         ("s,y,note\na,5,x\n#b,4\nc,2,y\n", "1 line"),
@@ -48,5 +51,13 @@ def test_a_row_that_is_commented_out_is_counted(content, count):
 
 
 def test_comments_stay_comments():
+    assert read("#Gain: high\n" * 3000 + "y\n5\n2\n").values == [5, 2]
     result = read("#Source: gauge 4, Aswan\n##fileformat=2\n#site,y\na,5\n# moved, twice\nb,2\n")
     assert (result.values, result.column, result.warnings) == ([5, 2], "y", "")
+
+
+def test_a_first_labelled_row_keeps_its_place_whatever_its_value():
+    for others in "#b,5\nc,2\n", "#b,5\n#c,2\n":
+        assert read("s,y\n#a,\n" + others)[:2] == ([5, 2], [2, 3])
+        with pytest.raises(InputError, match=r"row 1 .* '#DIV/0!'"):
+            read("s,y\n#a,#DIV/0!\n" + others)

@@ -46,6 +46,7 @@ def test_influxdbs_annotated_tables():
     ]
 
 
-def test_another_header_is_refused():
-    with pytest.raises(InputError, match="row 3 of column 'flow': 'year'"):
-        read(f"year,flow\n{FIRST}flow,year\n{SECOND}")
+@pytest.mark.parametrize("again", ["flow,year", "YEAR,FLOW"])
+def test_another_header_is_refused(again):
+    with pytest.raises(InputError, match=r"row 3 .* a second header, unlike the first"):
+        read(f"year,flow\n{FIRST}{again}\n{SECOND}")

@@ -57,8 +57,10 @@ def _of_xlsx(archive: zipfile.ZipFile, sheet: str) -> Marks:
     text = _part(archive, "workbook.xml", _attributes(entry)["id"])
     if not re.search(rb"""[<:]f[ />]|t=["']e["']""", text):
         return marks
-    # A library that cannot calculate asks for that to be done when the file is opened.
-    stale = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
+    # A library that cannot calculate leaves that until the file is opened, or to the user.
+    asked = {pair for each in book.iterfind("{*}calcPr") for pair in each.attrib.items()}
+    stale = not asked.isdisjoint({("fullCalcOnLoad", "1"), ("fullCalcOnLoad", "true")})
+    stale |= ("calcOnSave", "0") in asked and "xl/calcChain.xml" not in archive.namelist()
     row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(text)):
         if not element.tag.endswith("}row"):

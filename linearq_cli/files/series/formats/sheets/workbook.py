@@ -18,10 +18,10 @@ import pyarrow as pa
 
 from linearq_cli.files.series import arrays, cells
 from linearq_cli.files.series.column import InputTable
-from linearq_cli.files.series.formats.sheets.marks import find_marks
+from linearq_cli.files.series.formats.sheets.marks import Marks, find_marks
 from linearq_cli.files.series.formats.sheets.mending import RECALCULATE, mended
 from linearq_cli.files.series.limits import SHEET_MEMORY, check_sheet_span, most_sheet_cells
-from linearq_cli.files.series.messages import Warn, as_given, counted, listing, quote, reading
+from linearq_cli.files.series.messages import Warn, as_given, counted, listing, quote
 from linearq_cli.files.series.options import ReadOptions
 from linearq_cli.files.series.rows import skipped_rows
 from linearq_cli.files.series.text.delimited import read_delimited
@@ -49,10 +49,13 @@ def read_workbook(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTab
         )
     check_sheet_span(reply["cells"], size)
     if fitting:
-        with reading("the workbook"):
+        try:
             marks = find_marks(book, fitting[0])
-            marks.merged += [((top, left), end) for (top, left), (end, _) in reply["merged"]]
-            text = mended(text, reply["left"], marks, size, warn)
+        except Exception:  # The values have been read, so the file is odd rather than damaged.
+            marks = Marks()
+            warn(f"could not check the sheet's errors, formulas and merged cells; {RECALCULATE}")
+        marks.merged += [((top, left), end) for (top, left), (end, _) in reply["merged"]]
+        text = mended(text, reply["left"], marks, size, warn)
     text = b"".join(text.split(b"\n", options.skip)[options.skip :])
     if not text.strip(b',"\r\n'):
         where = f" below row {options.skip}" if options.skip else ""
@@ -116,7 +119,9 @@ def _explain(log: str) -> None:
             "from the table, or export the sheet as CSV"
         )
     cause = log.strip().rpartition("\n")[2].rpartition("Error: ")[2]
+    # The library says no more than this of an OpenDocument sheet with too many cells.
+    stray = "delete any stray cell far from the table, " * ("Cannot detect" in cause)
     raise InputError(
-        f"cannot read the workbook: {quote(cause, limit=120)}; save it again as a spreadsheet "
-        "with no password, or export it as CSV"
+        f"cannot read the workbook: {quote(cause, limit=120)}; {stray}save it again as a "
+        "spreadsheet with no password, or export it as CSV"
     )
