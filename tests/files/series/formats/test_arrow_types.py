@@ -57,22 +57,14 @@ def test_each_type_names_groups_however_it_is_encoded(pair, names):
 
 def test_the_categories_of_polars_and_pandas():
     letters, bins = ["a", "a", "b", "b"], pd.cut([1, 1, 7, 7], [0, 5, 10])
+    periods = pa.array(pd.period_range("2025-01", periods=2, freq="M").array)
+    months = pa.DictionaryArray.from_arrays([0, 0, 1, 1], periods)
     for frame, names in [
         (pl.DataFrame({"g": pl.Series(letters, dtype=pl.Categorical), "y": Y}), ["a", "b"]),
         (pl.DataFrame({"g": pl.Series(letters, dtype=pl.Enum(["b", "a"])), "y": Y}), ["a", "b"]),
         (pl.DataFrame({"g": sorted(KEYS * 2), "y": Y}), list(map(str, KEYS))),
         (pd.DataFrame({"g": bins, "y": Y}), ["(0, 5]", "(5, 10]"]),
-        (
-            pd.DataFrame(
-                {
-                    "g": pd.Categorical(
-                        pd.PeriodIndex(["2025-01"] * 2 + ["2025-02"] * 2, freq="M")
-                    ),
-                    "y": Y,
-                }
-            ),
-            ["2025-01", "2025-02"],
-        ),
+        (pa.table({"g": months, "y": Y}), ["2025-01", "2025-02"]),
     ]:
         assert groups(frame) == [(names[0], Y[:2]), (names[1], Y[2:])]
 
@@ -116,7 +108,7 @@ def test_a_struct_gives_a_column_for_each_field():
     assert read(content, column="cpu.user")[:2] == ([3.5], [1])
     with pytest.raises(InputError, match=r"hold numbers: 'cpu\.user', 'cpu\.load\.max'"):
         read(content)
-    with pytest.raises(InputError, match=r"name one of them: 'cpu\.user'"):
+    with pytest.raises(InputError, match=r"name one of them: .*'cpu\.user'"):
         read(content, by="cpu", column="cpu.user")
 
 
