@@ -127,7 +127,7 @@ def unread(file: Any, column: object, by: object = None, **keywords: Any) -> Dat
     """Describe an input by the arguments of `read`, where None stands for a default."""
     from linearq_cli.files.series import ReadOptions
 
-    if not (is_open_file(file) or hasattr(type(file), "columns")):
+    if not (is_open_file(file) or hasattr(file, "columns")):
         file = as_path(file, "the file")
     given = {name: value for name, value in (keywords | {"by": by}).items() if value is not None}
     given |= {name: str(given[name]) for name in given.keys() & {"by", "time", "sheet"}}

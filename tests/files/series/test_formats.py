@@ -273,9 +273,12 @@ def test_bombs_are_refused_quickly_under_a_memory_cap(tmp_path):
         with_stray(2**20, 1),
         with_stray(3000, 2**14),
     ]
-    for idle in b"\n", b"\r\n", b" ,\n", b"# a\n":
+    zeros = pa.table({"y": pa.chunked_array([np.zeros(1 << 20)] * 160)})
+    bombs += [ipc(pa.ipc.new_file, zeros, "zstd")]
+    for idle in b"\n", b"\r\n", b" ,\n", b"# a\n", b"1" + b"\n" * 19:
         lines = gzip.compress(idle * (10**6 // len(idle))) * 100
-        bombs += [lines, gzip.compress(b"y\n" + b"1\n" * 300) + lines + gzip.compress(b"2\n")]
+        bombs.append(gzip.compress(b"y\n" + b"1\n" * 300) + lines + gzip.compress(b"2\n"))
+    bombs.append(gzip.compress(b"\n" * 10**6) * 100)
     long, rows = "x" * 10**6, pa.array(np.zeros(20_000, np.int32))
     shared = pa.table({"y": rows, "note": pa.DictionaryArray.from_arrays(rows, [long])})
     nested = pa.table({"y": rows, "s": pa.StructArray.from_arrays(shared["note"].chunks, ["a"])})
@@ -288,11 +291,17 @@ def test_bombs_are_refused_quickly_under_a_memory_cap(tmp_path):
     alike = pa.table({"note": pa.chunked_array([pa.array([long[:50_000]] * 100)] * 300)})
     deltas = {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}
     bombs += [written(partial(pq.write_table, alike, data_page_size=1 << 30, **deltas))]
-    zeros = pa.table({"y": pa.chunked_array([np.zeros(1 << 20)] * 160)})
-    bombs += [ipc(pa.ipc.new_file, zeros, "zstd")]
     paths = [tmp_path / str(number) for number in range(len(bombs))]
     for path, bomb in zip(paths, bombs, strict=True):
         path.write_bytes(bomb)
     lines = subprocess.check_output([sys.executable, "-c", BOMB, *paths], text=True).splitlines()
     assert len(lines) == len(bombs), lines
-    assert [line for line in lines if int(line.split()[0]) >= 5 or "the limit" not in line] == []
+    assert [line for line in lines if int(line.split()[0]) >= 5] == []
+    # An older Arrow may reach the cap first while it reads the last file.
+    assert [line for line in lines[:-1] if "the limit" not in line] == []
+    assert "the limit" in lines[-1] or "does not fit in memory" in lines[-1]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r", "\r\n"])
+def test_very_many_lines_can_be_skipped(end):
+    assert read(f"x{end}" * 200_000 + f"5{end}2{end}", skip=200_000).values == [5, 2]
