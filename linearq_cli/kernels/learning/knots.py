@@ -19,11 +19,13 @@ from linearq_cli.kernels.learning.least_squares import (
     crossed,
     fill_backward,
     gains,
+    level_gain,
     no_rows,
     stored,
 )
 
-# The price of a step, and the fewest rows on each side of a step and of a bend.
+# The price of a step, and the fewest rows on each side of a step and of a bend; the last is 0 for
+# a signal without slopes.
 Rules = tuple[float, int, int]
 # A knot's gain less its price, its place and its kind.
 Choice = tuple[float, int, int]
@@ -31,6 +33,7 @@ Choice = tuple[float, int, int]
 _BEND_PRICE, _BOTH_PRICE = 0.7, 1.5  # in prices of a step
 _PROPOSAL = 0.7  # the share of the price that a window's gain must reach
 _MOST_SWEEPS = 12
+_SETTLED = 100  # a sweep that moves fewer than one knot in so many is the last
 
 
 @inline
@@ -38,7 +41,7 @@ def _price(rules: Rules, kind: int) -> float:
     return rules[0] * (1.0 if kind == STEP else _BEND_PRICE if kind == BEND else _BOTH_PRICE)
 
 
-@inner
+@inline
 def _choose(
     sums: Sums, rules: Rules, left: Form, start: int, place: int, stop: int, right: Form
 ) -> Choice:
@@ -46,6 +49,8 @@ def _choose(
     room = min(place - start, stop - place)
     if room < rules[1]:
         return -math.inf, place, STEP
+    if not rules[2]:
+        return level_gain(sums, left, start, place, stop, right) - rules[0], place, STEP
     step, bend, both = gains(sums, left, start, place, stop, right)
     net, kind = step - rules[0], STEP
     if room >= rules[2]:
@@ -82,9 +87,9 @@ def _copy(source: Ints, count: int, target: Ints) -> None:
 
 
 @inner
-def _propose(sums: Sums, rules: Rules, knots: Ints, count: int, spare: Ints) -> int:
-    """Add a knot wherever a window that holds none would gain from one, narrowest windows first."""
-    rules, half, none = (_PROPOSAL * rules[0], rules[1], rules[2]), max(rules[1], 2), no_rows()
+def _propose(sums: Sums, rules: Rules, half: int, knots: Ints, count: int, spare: Ints) -> int:
+    """Add a knot wherever a window that holds none would gain from one, from `half` rows a side."""
+    rules, none = (_PROPOSAL * rules[0], rules[1], rules[2]), no_rows()
     while 2 * half <= knots[count, 0]:
         made = start = 0
         for k in range(count + 1):
@@ -108,16 +113,16 @@ def _propose(sums: Sums, rules: Rules, knots: Ints, count: int, spare: Ints) -> 
 @inner
 def _sweep(
     sums: Sums, rules: Rules, knots: Ints, count: int, spare: Ints, forms: Floats
-) -> tuple[int, bool, float]:
-    """Go once from left to right. Return the new count, whether it moved any, and the least gain."""
+) -> tuple[int, int, float]:
+    """Go once from left to right. Return the new count, the moves made, and the least gain."""
     fill_backward(sums, knots, count, forms)
     left, start, made, k = no_rows(), 0, 0, 0
-    moved, weakest, split = False, math.inf, False
+    moved, weakest, split = 0, math.inf, False
     while k < count or not split:
         if split:  # the piece before knot k has had its turn, so now comes that knot
             place, stop = knots[k, 0], knots[k + 1, 0]
             best = _best_knot(sums, rules, left, start, stop, stored(forms, k + 1), place)
-            moved |= best[0] <= 0 or best[1] != place or best[2] != knots[k, 1]
+            moved += best[0] <= 0 or best[1] != place or best[2] != knots[k, 1]
             k += 1
             if k < count:  # one knot, or none, may serve as well as this and the next
                 end, right, kind = knots[k + 1, 0], stored(forms, k + 1), knots[k, 1]
@@ -127,11 +132,11 @@ def _sweep(
                 if best[0] < 8 * rules[0] + abs(second):
                     merged = _best_knot(sums, rules, left, start, end, right, stop)
                     if max(merged[0], 0.0) > pair + 1e-9 * abs(pair):
-                        best, moved, k = merged, True, k + 1
+                        best, moved, k = merged, moved + 1, k + 1
         else:
             stop = knots[k, 0]
             best = _best_knot(sums, rules, left, start, stop, stored(forms, k), start)
-            moved |= best[0] > 0
+            moved += best[0] > 0
         split = not split
         if best[0] > 0:
             net, place, kind = best
@@ -148,18 +153,21 @@ def settle(
     table: Floats,
     phi: float,
     rules: Rules,
-    propose: bool,
+    narrowest: int,
     knots: Ints,
     count: int,
     spare: Ints,
     forms: Floats,
 ) -> tuple[int, float]:
-    """Improve the first `count` knots in place. Return their new count, and their least gain."""
+    """Improve the first `count` knots in place. Return their new count, and their least gain.
+
+    Windows with `narrowest` rows on each side and more propose knots, unless that is 0.
+    """
     sums, weakest = (table, phi), math.inf
-    if propose:
-        count = _propose(sums, rules, knots, count, spare)
+    if narrowest:
+        count = _propose(sums, rules, narrowest, knots, count, spare)
     for _ in range(_MOST_SWEEPS):
         count, moved, weakest = _sweep(sums, rules, knots, count, spare, forms)
-        if not moved:
+        if moved <= count // _SETTLED:
             break
     return count, weakest

@@ -171,6 +171,23 @@ def gains(
     return step, bend, bend + score * score / rest if rest > _LOST * d11 else 0.0
 
 
+@inline
+def level_gain(sums: Sums, left: Form, start: int, place: int, stop: int, right: Form) -> float:
+    """Return the first of `gains` for a signal without slopes, in a fifth of the time."""
+    table, phi = sums
+    kept, first, here, last = 1 - phi, COLUMNS * start, COLUMNS * place, COLUMNS * stop
+    w, wy = at(table, here), at(table, here + 3)
+    after = right[0] + kept * kept * (at(table, last) - w)
+    h_after = right[3] + kept * (at(table, last + 3) - wy)
+    total = left[0] + kept * kept * (w - at(table, first)) + after
+    h_total = left[3] + kept * (wy - at(table, first + 3)) + h_after
+    weight = phi * (at(table, here + COLUMNS) - w)
+    g, d = after + kept * weight, after + (2 * kept + phi) * weight
+    score = (h_after + phi * (at(table, here + COLUMNS + 3) - wy)) * total - g * h_total
+    variance = d * total - g * g
+    return score * score / (variance * total) if variance > _LOST * d * total else 0.0
+
+
 @inner
 def fill_backward(sums: Sums, knots: Ints, count: int, forms: Floats) -> None:
     """Store, for each knot, the form of all the rows after it. The last "knot" is the series' end."""

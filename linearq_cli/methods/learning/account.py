@@ -16,6 +16,7 @@ from linearq_cli.methods.learning.timing import Timing
 from linearq_cli.model.options import Option
 
 _AS_GOOD = 3.0  # nats; a fit that is at most 20 times less likely is about as good
+_AS_GOOD_PER_CHANGE = 2.0  # as no one model of noise is quite right
 
 
 def spell_periods(season: Season | None, timing: Timing) -> str:
@@ -57,7 +58,7 @@ def describe(learnt: Learnt, findings: Findings) -> str:
 def _noise(learnt: Learnt, findings: Findings) -> str:
     (_, _, tamed, contest, gap), residuals = learnt.best, findings.residuals
     sd, sds = math.sqrt(float(residuals @ residuals) / residuals.size), contest.scales.sds
-    if sd < 10 * NO_NOISE:
+    if sd < 10 * NO_NOISE or (not tamed.rounding and sd < tamed.resolution / 2):
         return "no noise"
     noise = contest.tried[0].noise if findings.places.size else findings.fit.noise
     size = f"sd {learnt.unit * sd:.3g}"
@@ -73,13 +74,11 @@ def _noise(learnt: Learnt, findings: Findings) -> str:
             else f"{size}, which varies"
         )
     traits = [f"independent noise of {size}"]
-    if noise.correlation:
+    if noise.correlated:
         kind = "wandering noise" if wanders(noise, residuals.size) else "noise"
         traits = [f"{kind} of {size}", f"correlation {min(noise.correlation, 0.99):.2f}"]
-    if tamed.resolution > NO_NOISE:
-        traits += [f"rounded to {2 * tamed.resolution * learnt.unit:.3g}"] * (
-            tamed.resolution > sd / 20
-        )
+    if tamed.rounding:
+        traits += [f"rounded to {tamed.rounding * learnt.unit:.3g}"] * (tamed.rounding > sd / 10)
     elif gap:
         traits.append(f"in two modes {gap * learnt.unit:.3g} apart")
     elif shape := _shape(tamed.deviations):
@@ -112,8 +111,9 @@ def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
         elif not other.sloped and other.changes > count:
             hints.append(f"steps fit about as well as a slope; {Option.trend('none')} forces them")
     independent = min(contest.tried, key=lambda fit: fit.cost_if_independent)
-    close = independent.cost_if_independent < best.cost + _AS_GOOD
-    if best.noise.correlation and close and independent.changes > count:
+    lead = independent.cost_if_independent - best.cost
+    close = lead < _AS_GOOD + _AS_GOOD_PER_CHANGE * (independent.changes - count)
+    if best.noise.correlated and close and independent.changes > count:
         hints.append(
             "more changes fit about as well as correlated noise; "
             f"{Option.noise('independent')} forces them"

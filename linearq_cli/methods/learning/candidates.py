@@ -15,7 +15,7 @@ import numpy as np
 
 from linearq_cli.kernels.learning.least_squares import BEND
 from linearq_cli.methods.learning.assumptions import Assumptions
-from linearq_cli.methods.learning.contrasts import Fit, contrasts_of, without_weakest
+from linearq_cli.methods.learning.contrasts import Contrasts, Fit, contrasts_of, without_weakest
 from linearq_cli.methods.learning.noise import Arma, NoiseFitter
 from linearq_cli.methods.learning.pieces import Observed, Pieces, no_knots
 from linearq_cli.methods.learning.scales import Scales
@@ -33,6 +33,8 @@ _WHILE_DRIFTING = 0.65  # in log n, for each knot; no model of noise quite fits 
 
 _LOWEST = 0.8  # the first price that is searched at, in log n
 _LONG, _EXCERPT = 50_000, 4096  # a longer series learns its correlation from four such stretches
+_HOPELESS = 100.0  # nats behind the best, from which the search of a long series hurries on
+_CROWD = 100  # steps
 
 _by_cost = attrgetter("cost")
 
@@ -60,34 +62,75 @@ class Contest:
         )
         self.n, self._fitter = values.size, NoiseFitter(values, scales, told.correlated)
         self._known: dict[tuple[bool, bytes], Candidate] = {}
-        start = self._excerpt_noise() if self.n > _LONG else Arma(0.0, 0.0, 1.0)
-        for sloped in told.slopes:
-            self._search(sloped, start)
-            noise = min((c for c in self._known.values() if c.sloped == sloped), key=_by_cost).noise
-            if noise.correlation > 0.1 + 0.9 * start.correlation:
-                self._search(sloped, noise)
-        if (best := min(self._known.values(), key=_by_cost)).noise.theta > 0.3:
-            self._sift(best.noise)
+        self._pieces: tuple[tuple[bool, float], Pieces] | None = None
+        if self.n > _LONG:
+            self._search_long()
+        for sloped in told.slopes if self.n <= _LONG else ():
+            self._search_twice(sloped, Arma(0.0, 0.0, 1.0))
+        drifting = (c for c in self._known.values() if c.noise.theta > 0.3 and c.noise.correlated)
+        rival, best = min(drifting, key=_by_cost, default=None), self._best()
+        if rival and (rival is best or (self.n <= _LONG and best.changes > 2 * rival.changes + 5)):
+            self._sift(rival.noise)
         self.tried = sorted(self._known.values(), key=_by_cost)
 
     def pieces(self, sloped: bool, phi: float) -> Pieces:
-        return Pieces(self.observed, sloped, phi, self.told.shortest)
+        if self._pieces is None or self._pieces[0] != (sloped, phi):
+            self._pieces = (sloped, phi), Pieces(self.observed, sloped, phi, self.told.shortest)
+        return self._pieces[1]
 
-    def _excerpt_noise(self) -> Arma:
+    def fit_of(self, candidate: Candidate) -> tuple[Floats, Contrasts]:
+        """Return a candidate's signal, and its changes as its own noise measures them."""
+        _, knots, sloped, noise, _ = candidate
+        signal = self.pieces(sloped, noise.nearest_phi).fitted(knots)
+        return signal, contrasts_of(Fit(self.observed, knots, sloped, noise, self.n), signal)
+
+    def _best(self, sloped: bool | None = None) -> Candidate:
+        return min((c for c in self._known.values() if sloped in (None, c.sloped)), key=_by_cost)
+
+    def _search_long(self) -> None:
+        """Let a contest on excerpts say which noise to search under, and which pieces to try first.
+
+        If level pieces fit well, the sloping ones start from their knots. If they also have so many
+        that a slope could not pay for itself, and the excerpts show none, they are left at that.
+        So are sloping pieces that lead by far.
+        """
         starts = np.linspace(0, self.n - _EXCERPT, 6)[1:-1].astype(np.int64)
         rows = (starts[:, None] + np.arange(_EXCERPT)).ravel()
         values, times, weights = (column[rows] for column in self.observed)
-        return (
-            Contest(values, times, self.scales._replace(weights=weights), self.told).tried[0].noise
-        )
+        values = _joined(values.reshape(-1, _EXCERPT))
+        excerpts = Contest(values, times, self.scales._replace(weights=weights), self.told)
+        first, *others = sorted(map(excerpts._best, self.told.slopes), key=_by_cost)
+        steady = self.pieces(first.sloped, first.noise.nearest_phi).fitted(no_knots(self.n))
+        self._enter(no_knots(self.n), first.sloped, steady)
+        self._search_twice(first.sloped, first.noise)
+        for other in others:
+            lead = other.cost - first.cost
+            if first.sloped and lead < _EXCERPT:
+                self._search_twice(False, other.noise)
+            elif not first.sloped and min(self._best().changes, 2 * lead) < _CROWD:
+                self._search_twice(True, other.noise, self._best().knots)
 
-    def _search(self, sloped: bool, noise: Arma) -> None:
+    def _search_twice(self, sloped: bool, noise: Arma, start: Index | None = None) -> None:
+        """Search again if the best fit shows more correlation than was searched under."""
+        self._search(sloped, noise, start)
+        found = self._best(sloped)
+        if self.n > _LONG and found.cost > self._best().cost + _EXCERPT:
+            return
+        if found.noise.correlation > 0.1 + 0.9 * noise.correlation:
+            self._search(sloped, found.noise, start)
+
+    def _search(self, sloped: bool, noise: Arma, start: Index | None) -> None:
         """Enter the fits that are best under the AR(1) noise which is nearest to `noise`."""
-        phi = max(noise.correlation, 0.0)
+        phi = noise.nearest_phi
         variance = noise.variance * noise.marginal * (1 - phi**2)
         price = 2 * _LOWEST * math.log(max(self.n, 30)) * variance
-        for knots, signal, _ in self.pieces(sloped, phi).path(price):
-            self._enter(knots, sloped, signal)
+        last = 0.0
+
+        def hopeless() -> bool:
+            return self.n > _LONG and last > self._best().cost + _HOPELESS
+
+        for knots, signal, _ in self.pieces(sloped, phi).path(price, start, hopeless):
+            last = self._enter(knots, sloped, signal)
 
     def _sift(self, noise: Arma) -> None:
         """Enter the steps that stand out from a slow drift, for which AR(1) is a poor stand-in."""
@@ -105,13 +148,14 @@ class Contest:
                 return
             knots = without_weakest(knots, -found.scores, found.scores < 1.1 * found.scores.min())
 
-    def _enter(self, knots: Index, sloped: bool, signal: Floats) -> None:
+    def _enter(self, knots: Index, sloped: bool, signal: Floats) -> float:
         fit = self._fitter.fit(signal)
         price, key = self.price(knots, sloped), (sloped, knots.tobytes())
         independent = self.n / 2 * math.log(fit.variance_if_independent) + price
         candidate = Candidate(fit.cost + price, knots, sloped, fit.noise, independent)
         if key not in self._known or candidate.cost < self._known[key].cost:
             self._known[key] = candidate
+        return candidate.cost
 
     def price(self, knots: Index, sloped: bool) -> float:
         """Return the cost of describing the knots' places and sizes, and any first slope."""
@@ -128,3 +172,9 @@ class Contest:
             price += sloped * _STEP_ON_A_SLOPE * (count - bends)
             price += _WHILE_DRIFTING * math.log(n) * self.scales.drift * count
         return price
+
+
+def _joined(excerpts: Floats) -> Floats:
+    """Put stretches end to end, each shifted to go on from the last."""
+    shifts = np.cumsum(excerpts[:-1, -4:].mean(axis=1) - excerpts[1:, :4].mean(axis=1))
+    return (excerpts + np.append(0.0, shifts)[:, None]).ravel()

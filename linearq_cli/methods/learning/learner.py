@@ -13,9 +13,9 @@ import numpy as np
 
 from linearq_cli.methods.learning.assumptions import SHORTEST, Assumptions
 from linearq_cli.methods.learning.candidates import Contest
+from linearq_cli.methods.learning.crowds import burst_length, clear_steps, is_restless
 from linearq_cli.methods.learning.modes import two_modes
 from linearq_cli.methods.learning.periods import calendar_periods, propose_period
-from linearq_cli.methods.learning.restless import burst_length, is_restless
 from linearq_cli.methods.learning.scales import scales_of
 from linearq_cli.methods.learning.sd_steps import middle
 from linearq_cli.methods.learning.seasons import Season, fit_season, refined
@@ -29,6 +29,7 @@ from linearq_cli.model.options import Option
 
 _LEAST_N, _MOST_SEASONS, _MOST_TURNS = 6, 2, 3
 _UNUSUAL_PERIOD = 6.0  # the price of one that is not the calendar's, in nats
+_LONG, _FEW_STEPS, _SHEER = 20_000, 100, 25.0  # rows, steps, and their score
 _FARTHEST = 1e9  # in ranges of the running median; a wilder outlier would cost precision
 
 
@@ -86,13 +87,15 @@ def _best_two(
     if periods := told.periods(timing):
         return _with_season(y, timing, told, periods, zero), None
     plain = _explain(y, timing, told, None)
-    seasonal = _with_seasons_found(y, timing, told, zero) if told.seasons is None else None
+    seasonal = _with_seasons_found(y, timing, plain, zero) if told.seasons is None else None
     return (seasonal, plain) if seasonal and _beats(seasonal, plain, timing) else (plain, seasonal)
 
 
 def _beats(seasonal: Explanation, plain: Explanation, timing: Timing) -> bool:
     """Changes that come back with the calendar are a season, even where they are the cheaper."""
-    periods = set(seasonal.season.periods if seasonal.season else ()) & set(calendar_periods(timing))
+    periods = set(seasonal.season.periods if seasonal.season else ()) & set(
+        calendar_periods(timing)
+    )
     recurring = plain.contest.tried[0].changes - 3 * seasonal.contest.tried[0].changes
     return seasonal.cost < plain.cost or any(recurring > 1.5 * timing.span / p for p in periods)
 
@@ -107,7 +110,7 @@ def _calmed(best: Explanation) -> Explanation:
         longest = burst_length(contest, tamed.outliers.size)
         if not contest.told.shortest <= longest < contest.n / 20:
             break
-        tamed, contest = _contest(tamed.raw, times, replace(told, shortest=2 * longest))
+        tamed, contest = _contest(tamed.raw, times, replace(told, shortest=2 * longest), best.season)
     for turn in range(_MOST_TURNS):
         if not is_restless(contest):
             break
@@ -117,14 +120,14 @@ def _calmed(best: Explanation) -> Explanation:
 
 def shows_season(learnt: Learnt) -> bool:
     """Tell whether a series that was explained without a season would be better with one."""
-    told, zero = learnt.told, -learnt.centre / learnt.unit
-    seasonal = _with_seasons_found(learnt.values, learnt.timing, told, zero)
+    zero = -learnt.centre / learnt.unit
+    seasonal = _with_seasons_found(learnt.values, learnt.timing, learnt.best, zero)
     return seasonal is not None and _beats(seasonal, learnt.best, learnt.timing)
 
 
 def _explain(y: Floats, timing: Timing, told: Assumptions, season: Season | None) -> Explanation:
     y, times = y if season is None else season.removed(y), timing.times - timing.times[-1] / 2
-    tamed, contest = _contest(y, times, told)
+    tamed, contest = _contest(y, times, told, season)
     scales, best, gap = contest.scales, contest.tried[0], 0.0
     pulled = 2 * float(np.log1p(np.abs(y - tamed.values) * np.sqrt(scales.weights)).sum())
     cost = best.cost + scales.cost + pulled + (season.cost if season else 0.0)
@@ -132,13 +135,16 @@ def _explain(y: Floats, timing: Timing, told: Assumptions, season: Season | None
     if pulled > 0.1 * y.size or scales.sds.max() > 1.2 * tamed.sds.min():
         residuals = y - contest.pieces(best.sloped, 0.0).fitted(best.knots)
         if modes := two_modes(residuals, best.knots[:, 0], tamed.resolution):
-            (tamed, contest), gap = _contest(y - modes.shifts, times, told), modes.gap
+            (tamed, contest), gap = _contest(y - modes.shifts, times, told, season), modes.gap
     return Explanation(cost, season, tamed, contest, gap)
 
 
-def _contest(y: Floats, times: Floats, told: Assumptions) -> tuple[Tamed, Contest]:
-    tamed = tame(y, times, told.shortest)
-    return tamed, Contest(tamed.values, times, scales_of(tamed, told.correlated), told)
+def _contest(y: Floats, times: Floats, told: Assumptions, season: Season | None) -> tuple[Tamed, Contest]:
+    tamed = tame(y, times, told.shortest, season.accuracy if season else 0.0)
+    contest = Contest(tamed.values, times, scales_of(tamed, told.correlated), told)
+    if contest.tried[0].noise.correlated and (clear := clear_steps(contest)):
+        contest.tried.insert(0, clear)
+    return tamed, contest
 
 
 def _with_season(
@@ -155,15 +161,18 @@ def _with_season(
 
 
 def _with_seasons_found(
-    y: Floats, timing: Timing, told: Assumptions, zero: float
+    y: Floats, timing: Timing, plain: Explanation, zero: float
 ) -> Explanation | None:
     """Look for a season, and then for another in what the first leaves."""
-    best, rest = None, y
+    best, rest, told = None, _less_sheer_steps(y, plain.contest, timing), plain.contest.told
     periods: tuple[float, ...] = ()
     while len(periods) < _MOST_SEASONS and (period := propose_period(rest, timing)):
         if period > 2 and period not in calendar_periods(timing):
             period = refined(rest, timing, period)
-        if any(abs(1 / period - max(round(known / period), 1) / known) < 0.03 / known for known in periods):
+        if any(
+            abs(1 / period - max(round(known / period), 1) / known) < 0.03 / known
+            for known in periods
+        ):
             break  # it only follows the changing strength of a harmonic of the first
         periods += (period,)
         found = _with_season(y, timing, told, periods, zero)
@@ -171,5 +180,19 @@ def _with_seasons_found(
         found = found._replace(cost=found.cost + _UNUSUAL_PERIOD * unusual)
         if not (found.season and found.season.parameters) or (best and best.cost <= found.cost):
             break
-        best, rest = found, found.season.removed(y)
+        best, rest = found, _less_sheer_steps(found.season.removed(y), found.contest, timing)
     return best
+
+
+def _less_sheer_steps(y: Floats, contest: Contest, timing: Timing) -> Floats:
+    """Take out a long series' few large steps, which no season explains as cheaply.
+
+    That saves the time of trying one. Steps that may come back with the calendar stay.
+    """
+    best = contest.tried[0]
+    if y.size < _LONG or best.sloped or not 0 < best.changes <= _FEW_STEPS:
+        return y
+    if any(timing.span / period < best.changes for period in calendar_periods(timing)):
+        return y
+    signal, found = contest.fit_of(best)
+    return y - signal if np.median(found.scores) > _SHEER else y

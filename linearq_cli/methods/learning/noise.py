@@ -43,9 +43,19 @@ class Arma(NamedTuple):
         return self.phi - self.theta / self.marginal
 
     @property
+    def nearest_phi(self) -> float:
+        """The coefficient of the AR(1) noise that knots are searched under."""
+        return max(self.correlation, 0.0) if self.correlated else 0.0
+
+    @property
     def memory(self) -> float:
         """The number of rows that are worth one independent value."""
         return self.long_run / self.marginal
+
+    @property
+    def correlated(self) -> bool:
+        """Whether it is so to speak of. Taming makes a little, which long series show."""
+        return abs(self.correlation) > 0.04 or self.memory > 1.5
 
 
 class NoiseFit(NamedTuple):

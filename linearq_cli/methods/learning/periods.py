@@ -17,6 +17,7 @@ HOUR, DAY, WEEK, YEAR = 3600.0, 86_400.0, 604_800.0, 31_557_600.0
 _LEAST_N = 14
 _CYCLES, _CALENDAR_CYCLES = 3, 2  # that the series must hold, for any period and for the calendar's
 _MULTIPLES = 12
+_MOST_BINS = 2**15
 _RARE = 5.0  # a peak must be e to this power times rarer than the highest that chance makes
 
 
@@ -28,9 +29,9 @@ def calendar_periods(timing: Timing) -> list[float]:
 
 def phases_of(times: Floats, period: float) -> tuple[Index, int]:
     """Sort the times into bins by their phase: one for each row of a whole period, or else many."""
-    if period % 1 == 0 and not (times[:1000] % 1).any():
+    if period % 1 == 0 and period <= 4 * _MOST_BINS and not (times[:1000] % 1).any():
         return times.astype(np.int64) % int(period), int(period)
-    bins = 2 ** math.ceil(math.log2(max(8 * period, 1024)))
+    bins = 2 ** math.ceil(math.log2(min(max(8 * period, 1024), _MOST_BINS)))
     return (times * (bins / period) + 0.5).astype(np.int64) & (bins - 1), bins
 
 
@@ -70,9 +71,10 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
             ]
 
     def evidence(period: float) -> float:
-        phases, bins = phases_of(np.arange(n, dtype=float), period)
-        harmonics = np.arange(1, int(period / 2) + 1)
-        own = np.abs(np.fft.rfft(np.bincount(phases, moves, bins))[harmonics]) ** 2
+        sums = _folded(moves, period)
+        harmonics = np.arange(1, int(min(period, sums.size) / 2) + 1)
+        own = np.abs(np.fft.rfft(sums)[harmonics]) ** 2
+        own[own < min((period / n) ** 2, 1e-3) * own.max(initial=0)] = 0  # without noise, even leakage would count
         own /= np.exp(np.interp(np.log(harmonics * size / period), centres, levels))
         chance = math.log(harmonics.size) + 3
         return (
@@ -83,6 +85,17 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
         )
 
     return max(dict.fromkeys(p for p in periods if p >= 2), key=evidence, default=None)
+
+
+def _folded(x: Floats, period: float) -> Floats:
+    """Sum evenly spaced values by their phase."""
+    if period % 1 == 0 and period <= _MOST_BINS:
+        whole = x.size - x.size % int(period)
+        sums = x[:whole].reshape(-1, int(period)).sum(axis=0)
+        sums[: x.size - whole] += x[whole:]
+        return sums
+    phases, bins = phases_of(np.arange(x.size, dtype=float), period)
+    return np.bincount(phases, x, bins)
 
 
 def _background(power: Floats, padding: float) -> tuple[Floats, Floats]:
@@ -101,9 +114,11 @@ def _background(power: Floats, padding: float) -> tuple[Floats, Floats]:
 def _peak_period(moves: Floats, size: int, k: int) -> float:
     """Find the top of the peak at entry k of the periodogram, between the entries."""
     n, offsets = moves.size, np.linspace(-1, 1, 81)
-    starts = np.arange(0, n, max(n // 64, 1))
-    turns = np.exp(-2j * np.pi * np.arange(n) * (k / size))
-    sums = np.add.reduceat(moves * turns, starts)
+    length = max(n // 64, 1)
+    starts, angles = np.arange(n // length) * length, np.arange(length) * (2 * np.pi * k / size)
+    blocks = moves[: starts.size * length].reshape(-1, length)
+    sums = blocks @ np.cos(angles) - 1j * (blocks @ np.sin(angles))
+    sums *= np.exp(-2j * np.pi * starts * (k / size))
     heights = np.abs(np.exp(-2j * np.pi * np.outer(offsets, starts / size)) @ sums)
     return size / (k + float(offsets[heights.argmax()]))
 

@@ -1,6 +1,6 @@
 """Fitting straight pieces to a series by penalised least squares, under weighted AR(1) noise."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from linearq_cli.kernels.learning.places import locate
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 
+_WIDE = 48  # rows on each side of a window
 _TAIL = 0.035  # of a place's posterior; under 5%, as the other knots are not certain either
 
 
@@ -31,20 +32,21 @@ class Pieces:
         self._phi, self._table = phi, np.empty(COLUMNS * (n + 1))
         whiten(values, times if sloped else np.zeros(n), weights, phi, self._table)
         # In a long series, the prefix sums are too coarse for the slope of a few rows.
-        self._shortest = shortest, max(shortest, 4, n // 20_000)
+        self._shortest = shortest, sloped * max(shortest, 4, n // 20_000)
         most = n // shortest + 2
         self._knots, self._spare = np.empty((2, most, 2), np.int64)
         self._forms = np.empty(COLUMNS * most)
 
-    def search(self, price: float, knots: Index, afresh: bool) -> tuple[Index, float]:
+    def search(self, price: float, knots: Index, narrowest: int) -> tuple[Index, float]:
         """Improve the knots at this price in squared error. Return them, and their least gain.
 
-        `afresh` also looks in windows of all widths, which finds short events in long pieces.
+        It also looks in windows of `narrowest` rows a side and wider, unless that is 0. They find
+        short events in long pieces.
         """
         self._knots[: len(knots)] = knots
         rules, room = (price, *self._shortest), (self._spare, self._forms)
         count, weakest = settle(
-            self._table, self._phi, rules, afresh, self._knots, len(knots) - 1, *room
+            self._table, self._phi, rules, narrowest, self._knots, len(knots) - 1, *room
         )
         return self._knots[: count + 1].copy(), weakest
 
@@ -52,14 +54,23 @@ class Pieces:
         """Move each knot to where it fits well, as is needed after its neighbour was dropped."""
         return self.located(knots, np.full(len(knots) - 1, 20.0))[0]
 
-    def path(self, price: float) -> Iterator[tuple[Index, Floats, float]]:
-        """Yield the knots, the signal and the weakest knot's gain, at rising prices until none."""
-        knots, afresh = no_knots(self._n), True
-        rise = 1.3 * max(self._n / 50_000, 1.0) ** 0.3  # a long series takes fewer, longer strides
-        while afresh or len(knots) > 1:
-            knots, weakest = self.search(price, knots, afresh)
+    def path(
+        self, price: float, start: Index | None = None, hopeless: Callable[[], bool] = bool
+    ) -> Iterator[tuple[Index, Floats, float]]:
+        """Yield the knots, the signal and the weakest knot's gain, at rising prices until none.
+
+        Knots to `start` from save the narrow windows, which cost most. The price rises ever faster
+        for as long as the last fit was `hopeless`.
+        """
+        knots, narrowest = start, _WIDE
+        if knots is None:
+            knots, narrowest = no_knots(self._n), max(self._shortest[0], 2)
+        rise = usual = 1.3 * max(self._n / 50_000, 1.0) ** 0.15  # long series take longer strides
+        while narrowest or len(knots) > 1:
+            knots, weakest = self.search(price, knots, narrowest)
             yield knots, self.fitted(knots), weakest
-            price, afresh = max(rise * price, 1.01 * weakest), False
+            rise = min(2 * rise, 3 + len(knots) / 100) if hopeless() else usual
+            price, narrowest = max(rise * price, 1.01 * weakest), 0
 
     def fitted(self, knots: Index) -> Floats:
         fitted = np.empty(self._n)

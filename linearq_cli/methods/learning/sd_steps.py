@@ -30,7 +30,7 @@ def sd_steps(
         price = 2 * (math.log(count) + 3) * variance
         if float(logs @ logs) - float(logs.sum()) ** 2 / count > price:
             pieces = Pieces(Observed(logs, logs, np.ones(count)), False, 0.0, 2)
-            knots, _ = pieces.search(price, no_knots(count), afresh=True)
+            knots, _ = pieces.search(price, no_knots(count), narrowest=2)
             if len(knots) > 1:
                 starts = np.append(0, knots[:-1, 0])
                 levels = np.add.reduceat(sds, starts) / (knots[:, 0] - starts)

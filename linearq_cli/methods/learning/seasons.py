@@ -17,6 +17,7 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 
 _DEAR_HARMONICS = 8
+_ACCURACY = 0.01  # in sds of the season
 _LEAST_FACTOR = 0.05  # of a season that scales; dividing by less would leave only noise
 
 
@@ -25,6 +26,7 @@ class Season(NamedTuple):
     wave: Floats  # at each row: what is added to the level, or the share of it that is added
     zero: float | None  # of the level, for a season that scales with it
     parameters: int
+    accuracy: float  # of the values without it, as its phases may fall between the rows
 
     def removed(self, y: Floats) -> Floats:
         if self.zero is None:
@@ -61,15 +63,16 @@ def fit_season(
         smooth = _moving_mean(calm - wave, window)
         rest = _calmed(calm - smooth, cycles)
         wave, parameters = _waves(rest, np.ones(y.size), folds, periods)
-    heights = levels + smooth - zero
+    exact = timing.gapless and not any(period % 1 for period in periods)
+    accuracy, heights = 0.0 if exact else _ACCURACY * float(wave.std()), levels + smooth - zero
     if y.min() >= zero and heights.max() > 1.02 * heights.min():
         heights = np.maximum(heights, 1e-3 * heights.max())
         rest = calm - smooth
         shares, count = _waves(_calmed(rest / heights, cycles) * heights, heights, folds, periods)
         additive, scaling = np.abs(rest - wave).sum(), np.abs(rest - shares * heights).sum()
         if scaling < additive * (1 - 2 / y.size) and shares.min() > _LEAST_FACTOR - 1:
-            return Season(periods, shares, zero, count)
-    return Season(periods, wave, None, parameters)
+            return Season(periods, shares, zero, count, accuracy)
+    return Season(periods, wave, None, parameters, accuracy)
 
 
 def refined(y: Floats, timing: Timing, period: float) -> float:
@@ -99,7 +102,7 @@ def _cycles(times: Floats, period: float) -> tuple[Index, Index]:
     )
     rows = []
     for wanted in earlier, later:
-        found = np.minimum(np.searchsorted(times, wanted - 0.5), times.size - 1)
+        found = np.minimum(_first_from(times, wanted - 0.5), times.size - 1)
         rows.append(np.where(np.abs(times[found] - wanted) <= 0.5, found, np.arange(times.size)))
     return rows[0], rows[1]
 
@@ -114,7 +117,14 @@ def _calmed(x: Floats, cycles: tuple[Index, Index]) -> Floats:
 def _windows(times: Floats, period: float) -> tuple[Index, Index]:
     """Return the first row, and the row after the last, of one period around each row."""
     starts = np.clip(times - period // 2, 0, max(times[-1] + 1 - period, 0)) - 0.5
-    return np.searchsorted(times, starts), np.searchsorted(times, starts + period)
+    return _first_from(times, starts), _first_from(times, starts + period)
+
+
+def _first_from(times: Floats, wanted: Floats) -> Index:
+    """Find the first row at or after each wanted time."""
+    if times[-1] == times.size - 1 and times.size > 1000 and (np.diff(times) == 1).all():
+        return np.ceil(wanted).astype(np.int64).clip(0, times.size)
+    return np.searchsorted(times, wanted)
 
 
 def _moving_mean(x: Floats, window: tuple[Index, Index]) -> Floats:

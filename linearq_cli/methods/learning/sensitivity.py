@@ -37,7 +37,7 @@ def least_step(y: Floats, learnt: Learnt, findings: Findings, test: Test, alpha:
         return bool((np.abs(moved.findings(test, alpha).places - n // 2) <= n / 6).any())
 
     if error < 10 * NO_NOISE:
-        return 0.0 if seen(learnt.unit) else math.inf
+        return 0.0 if n > _LONGEST_TRIED or seen(learnt.unit) else math.inf
     for _ in range(16):
         if n > _LONGEST_TRIED or (seen(step) and seen(-step)):
             return float(step)

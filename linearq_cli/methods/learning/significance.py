@@ -83,7 +83,7 @@ def wanders(noise: Arma, n: int) -> bool:
 def _tested(fit: Fit, shortest: int, p_series: float, test: Test, alpha: float) -> Findings:
     """Drop the knots that fail. `p_series` is the least that the series' p-value can be."""
     n = fit.observed.values.size
-    pieces = Pieces(fit.observed, fit.sloped, max(fit.noise.correlation, 0.0), shortest)
+    pieces = Pieces(fit.observed, fit.sloped, fit.noise.nearest_phi, shortest)
     while len(fit.knots) > 1 and p_series <= alpha:
         found = contrasts_of(fit, signal := pieces.fitted(fit.knots))
         p_values = test(found.scores, found.lengths, found.stretches)

@@ -29,8 +29,10 @@ def spread_changes(
     if residuals.size < 2 * shortest or not np.abs(innovations).max() > 1e-7:
         return [], 1.0
     periods = tuple(Period(period, None) for period in season.periods) if season else ()
+    # Rounded sizes fall in clusters, whose shares would pass for levels. Dither spreads them.
+    dither = np.random.default_rng(0).uniform(-0.5, 0.5, residuals.size)
     sizes = learn(
-        np.abs(innovations),
+        np.abs(innovations + learnt.best.tamed.rounding * dither),
         learnt.timing,
         Assumptions(told.correlated, (False,), periods, shortest),
     )

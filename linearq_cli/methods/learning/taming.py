@@ -33,16 +33,22 @@ class Tamed(NamedTuple):
     moves: Floats  # from each value to the next, less what a steep trend adds
     sds: Floats  # the local sd at each row
     deviations: Floats  # of the raw values from the median, in local sds
-    resolution: float  # the least sd that the values' rounding allows
+    rounding: float  # the unit that the values are rounded to, or else 0
+    resolution: float  # the least sd that can be told
 
     @property
     def outliers(self) -> Index:
         """The indices of the values that lie farther out than Gaussian noise would ever be."""
-        return np.flatnonzero(np.abs(self.deviations) > math.sqrt(2 * math.log(self.raw.size)) + 1.2)
+        return np.flatnonzero(
+            np.abs(self.deviations) > math.sqrt(2 * math.log(self.raw.size)) + 1.2
+        )
 
 
-def tame(y: Floats, times: Floats, shortest: int) -> Tamed:
-    """Tame a series whose range is about 1. Runs of fewer than `shortest` rows never survive."""
+def tame(y: Floats, times: Floats, shortest: int, accuracy: float) -> Tamed:
+    """Tame a series whose range is about 1, and whose values may be off by `accuracy`.
+
+    Runs of fewer than `shortest` rows never survive.
+    """
     n, moves, lag = y.size, y[1:] - y[:-1], max(y.size // 10, 1)
     slope = middle(y[lag:] - y[:-lag]) / max(middle(times[lag:] - times[:-lag]), 1.0)
     raw = y
@@ -57,7 +63,8 @@ def tame(y: Floats, times: Floats, shortest: int) -> Tamed:
     width = min(2 * max(shortest, 2) - 1, widest)
     medians = running_median(y, width)
     residuals = y - medians
-    resolution = _resolution(residuals, moves)
+    rounding = _rounding(residuals, moves)
+    resolution = max(rounding / 2, accuracy, NO_NOISE, 1e-12 * n)  # long sums lose precision
     sds = least = _local_sds(np.abs(moves) / math.sqrt(2), resolution, n)
     first = width
     while True:
@@ -84,7 +91,7 @@ def tame(y: Floats, times: Floats, shortest: int) -> Tamed:
         tamed = np.where(np.abs(deviations) > FAR, medians, tamed)
     if shortest < 2:
         tamed, deviations = y, np.zeros(n)
-    return Tamed(raw, tamed + line, tamed[1:] - tamed[:-1], sds, deviations, resolution)
+    return Tamed(raw, tamed + line, tamed[1:] - tamed[:-1], sds, deviations, rounding, resolution)
 
 
 def running_median(y: Floats, width: int) -> Floats:
@@ -103,13 +110,13 @@ def _local_sds(sizes: Floats, resolution: float, n: int) -> Floats:
     return np.repeat(np.maximum(sds, resolution), lengths)
 
 
-def _resolution(residuals: Floats, moves: Floats) -> float:
-    """Return half the unit in which tied values flicker, or next to nothing if they do not."""
+def _rounding(residuals: Floats, moves: Floats) -> float:
+    """Return the unit in which tied values flicker, or 0 if they do not."""
     if np.count_nonzero(moves) < 0.9 * moves.size:
         flickers = np.abs(residuals[np.abs(residuals) > 1e-9])
         if flickers.size >= _LEAST_FLICKERS:
-            return max(float(np.quantile(flickers, 0.1, method="lower")) / 2, NO_NOISE)
-    return NO_NOISE
+            return float(np.quantile(flickers, 0.1, method="lower"))
+    return 0.0
 
 
 def _spikes(deviations: Floats) -> tuple[float, float]:

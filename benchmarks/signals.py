@@ -1,0 +1,162 @@
+"""Series whose changes are known, on which `detect` is scored. Changes are rows counted from 0."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.noises import NOISES, OTHER_NOISES, ar
+
+Noise = Callable[[np.random.Generator, int], np.ndarray]
+
+
+class Case(NamedTuple):
+    signal: np.ndarray
+    changes: Sequence[int]  # the first row after each
+    noise: Noise
+    margin: int  # how far off a change may be found
+    told: tuple[tuple[str, str], ...] = ()  # keywords for `detect`
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        return self.signal + self.noise(rng, self.signal.size)
+
+
+def cycle(n, period, height=5.0):
+    angle = np.arange(n) * (2 * np.pi / period)
+    return height * (np.sin(angle) + 0.4 * np.cos(2 * angle))
+
+
+def plus(noise: Noise, shape: Callable[[int], np.ndarray]) -> Noise:
+    return lambda rng, n: noise(rng, n) + shape(n)
+
+
+def times(sd: float, noise: Noise) -> Noise:
+    return lambda rng, n: sd * noise(rng, n)
+
+
+def _jumps(height, share) -> Noise:
+    return lambda rng, n: white(rng, n) + height * (rng.random(n) < share)
+
+
+white = NOISES["independent"]
+
+# `detect` was tuned on these, and on the two sets of cases that follow.
+QUIET = {
+    "Gaussian": white,
+    "AR 0.5": ar(0.5),
+    "AR 0.9": ar(0.9),
+    "t3": NOISES["t3"],
+    "lognormal": NOISES["lognormal, sigma 0.5"],
+    "two modes": _jumps(8, 0.15),
+    "spikes": _jumps(10, 0.01),
+    "sd triples": NOISES["sd triples halfway"],
+    "rounded": lambda rng, n: np.rint(white(rng, n)),
+    "trend": plus(white, lambda n: np.linspace(0, 10, n)),
+    "season": plus(white, lambda n: cycle(n, 24)),
+}
+
+
+def steps(n, changes, levels, noise=white, margin=5, told=()) -> Case:
+    signal = np.asarray(levels, float)[np.searchsorted(changes, np.arange(n), "right")]
+    return Case(signal, list(changes), noise, margin, told)
+
+
+def bends(n, changes, slopes, margin, noise=white, told=()) -> Case:
+    case = steps(n, changes, slopes, noise, margin, told)
+    return case._replace(signal=case.signal.cumsum())
+
+
+def four(height, noise=white) -> Case:
+    return steps(1000, [200, 350, 600, 850], height * np.array([0, 1, 0, -1, 0]), noise, 10)
+
+
+# The signals of Fryzlewicz (2014), and two of Baranowski, Chen and Fryzlewicz (2019). Those that
+# repeat exactly could fairly be read as a season, so `detect` is told that they are none.
+_PLAIN = ("season", "none"), ("trend", "none"), ("noise", "independent")
+STANDARD = {
+    "blocks": steps(
+        2048,
+        [205, 267, 308, 472, 512, 820, 902, 1332, 1557, 1598, 1659],
+        [0, 14.64, -3.66, 7.32, -7.32, 10.98, -4.39, 3.29, 19.03, 7.68, 15.37, 0],
+        times(10, white),
+        10,
+    ),
+    "fms": steps(
+        497,
+        [139, 226, 243, 300, 309, 333],
+        [-0.18, 0.08, 1.07, -0.53, 0.16, -0.69, -0.16],
+        times(0.3, white),
+    ),
+    "mix": steps(
+        560,
+        [10, 20, 40, 60, 90, 120, 160, 200, 250, 300, 360, 420, 490],
+        [sign * size for size in range(7, 0, -1) for sign in (1, -1)],
+        times(4, white),
+    ),
+    "teeth10": steps(140, range(10, 140, 10), [0, 1] * 7, times(0.4, white), 3, _PLAIN),
+    "stairs10": steps(150, range(10, 150, 10), range(1, 16), times(0.3, white), 3, _PLAIN),
+    "wave1": bends(
+        1408,
+        [256, 512, 768, 1024, 1152, 1280, 1344],
+        np.cumsum([0.25, -1, 2, -3, 4, -5, 6, -7]) / 64,
+        30,
+    ),
+    "wave2": bends(1500, range(150, 1500, 150), [1 / 64, -1 / 64] * 5, 30, told=_PLAIN[:1]),
+}
+EVERYDAY = {
+    "13 steps of 5 sd in 140 rows": steps(
+        140, [9, 21, 28, 42, 50, 57, 70, 82, 89, 98, 113, 121, 132], [0, 5] * 7, margin=2
+    ),
+    "5 rows at 30 sd": steps(300, [150, 155], [0, 30, 0], margin=1),
+    "the last 3 rows at 6 sd": steps(200, [197], [0, 6], margin=1),
+    "1 sd at n = 60": steps(60, [30], [0, 1]),
+    "four of 1 sd": four(1),
+    "four of 1 sd, t3": four(1, QUIET["t3"]),
+    "four of 1 sd, spikes": four(1, QUIET["spikes"]),
+    "four of 1.5 sd, AR 0.5": four(1.5, QUIET["AR 0.5"]),
+    "four of 3 sd, two modes": four(3, QUIET["two modes"]),
+    "four of 2 sd, season": four(2, QUIET["season"]),
+    "four of 3 sd, trend": four(3, QUIET["trend"]),
+    "1.5 sd in the quiet half": steps(1000, [150, 300], [0, 1.5, 0], QUIET["sd triples"], 10),
+    "one bend": bends(400, [180], [0, 0.055], 20),
+    "three bends": bends(1000, [250, 500, 750], [0.032, -0.024, 0, 0.04], 30),
+}
+
+
+def _walk(rng, n):
+    return white(rng, n).cumsum()
+
+
+def _smooth(rng, n):
+    """A drift with no kinks, of sd 2, that turns about ten times."""
+    kernel = np.exp(-0.5 * np.linspace(-4, 4, n // 4) ** 2)
+    return (
+        2 * np.convolve(white(rng, n + kernel.size - 1), kernel, "valid") / np.linalg.norm(kernel)
+    )
+
+
+def _irregular(n, count, height) -> Case:
+    """Steps up and down, at uneven distances."""
+    ends = np.cumsum(1 + 0.5 * np.sin(np.arange(count + 1) ** 2))
+    changes = np.rint(n * ends[:-1] / ends[-1]).astype(int)
+    return steps(n, changes, height * (np.arange(count + 1) % 2), margin=10)
+
+
+# These were looked at in the design, but have no target.
+HARD_QUIET = {
+    "moving average of 4": NOISES["moving average of 4"],
+    "AR 0.9 plus as much white noise": NOISES["AR 0.9 plus as much white noise"],
+    "AR(2) 0.3, 0.4": OTHER_NOISES["AR(2) 0.3, 0.4"],
+    "random walk": _walk,
+    "random walk plus white noise": lambda rng, n: 0.3 * _walk(rng, n) + white(rng, n),
+    "smooth drift plus white noise": lambda rng, n: _smooth(rng, n) + white(rng, n),
+    "a trend of 2 sd in all": plus(white, lambda n: np.linspace(0, 2, n)),
+}
+HARD = {
+    "40 steps of 1.5 sd": _irregular(2000, 40, 1.5),
+    "25 steps of 1 sd": _irregular(3000, 25, 1),
+    "100 steps of 3 sd": _irregular(3000, 100, 3),
+    "four of 10 innovation sds, random walk": four(10, _walk),
+    "four of 10 sd, random walk plus white noise": four(10, HARD_QUIET["random walk plus white noise"]),
+    "four of 5 sd, smooth drift": four(5, HARD_QUIET["smooth drift plus white noise"]),
+}
