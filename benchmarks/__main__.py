@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks import (
     commands,
     coordinator,
+    detection,
     error_rates,
     estimators,
     figures,
@@ -17,6 +18,7 @@ from benchmarks import (
     noise,
     paper,
     replication,
+    scoreboard,
     segmentation,
     stored,
     studies,
@@ -25,6 +27,10 @@ from benchmarks import (
 from benchmarks.timing import installed_peers
 
 PARTS = {
+    "scoreboard": scoreboard.scoreboard,
+    "limits": scoreboard.limits,
+    "annotated": scoreboard.annotated,
+    "detect": detection.speed,
     "replication": replication.gaussian,
     "settings": replication.settings,
     "vectors": vectors.run,
@@ -46,7 +52,6 @@ PARTS = {
     "levels": studies.levels,
     "noise": noise.study,
     "warnings": noise.warnings_study,
-    "annotated": noise.annotated,
     "noise-speed": noise.speed,
     "interpolation": studies.interpolation,
     "kills": kills.run,

@@ -1,16 +1,14 @@
 """Real noise: false changes and power of `--noise auto`, the default's warning, and their cost."""
 
-import json
 import os
 import warnings
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.noises import NOISES, OTHER_NOISES, ar, covering, f1, four_steps
+from benchmarks.noises import NOISES, OTHER_NOISES, ar, four_steps
 from benchmarks.replication import ours
 from benchmarks.timing import here, in_r, interleave, report
 from linearq_cli import LinearqWarning, segment, stat
@@ -108,27 +106,6 @@ def warnings_study() -> None:
             [label, *(_share(_warned(job, draw(n))[1] for _ in range(RUNS)) for n in sizes)]
         )
     report("Needless warnings", ["data", *(f"n = {n:,}" for n in sizes)], rows)
-
-
-def annotated() -> None:
-    """ANNOTATED names a JSON file of {name: {"y": values, "changes": a list per annotator}}."""
-    if not (path := os.environ.get("ANNOTATED")):
-        print("\nLeft out: set ANNOTATED to a file of annotated series.")
-        return
-    warnings.simplefilter("ignore", LinearqWarning)
-    cases, rows = json.loads(Path(path).read_text()).values(), []
-    for label, fit in (
-        ("no change", lambda y: []),
-        ("default", partial(segment, missing="drop")),
-        ("`--noise auto`", partial(segment, missing="drop", noise="auto")),
-    ):
-        scores = []
-        for case in cases:
-            found = [part.end for part in fit(case["y"])[:-1]]
-            marked = case["changes"]
-            scores.append((covering(marked, found, len(case["y"])), f1(marked, found)))
-        rows.append([label, *np.mean(scores, axis=0).tolist()])
-    report(f"Mean scores on {len(cases)} annotated series", ["fit", "covering", "F1"], rows)
 
 
 def speed() -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import lfilter
 
 from benchmarks.noises import NOISES, OTHER_NOISES, ar
 
@@ -157,6 +158,56 @@ HARD = {
     "25 steps of 1 sd": _irregular(3000, 25, 1),
     "100 steps of 3 sd": _irregular(3000, 100, 3),
     "four of 10 innovation sds, random walk": four(10, _walk),
-    "four of 10 sd, random walk plus white noise": four(10, HARD_QUIET["random walk plus white noise"]),
+    "four of 10 sd, random walk plus white noise": four(
+        10, HARD_QUIET["random walk plus white noise"]
+    ),
     "four of 5 sd, smooth drift": four(5, HARD_QUIET["smooth drift plus white noise"]),
+}
+
+
+def _scaled_by_season(rng, n):
+    return 100 * (1 + cycle(n, 7, 0.2)) * (1 + 0.03 * white(rng, n))
+
+
+# These were written once the tuning was over.
+FRESH_QUIET = {
+    "AR -0.5": OTHER_NOISES["AR -0.5"],
+    "AR 0.7 with t5": lambda rng, n: lfilter([1], [1, -0.7], rng.standard_t(5, n + 50))[50:],
+    "moving average of 12": OTHER_NOISES["moving average of 12"],
+    "uniform": lambda rng, n: rng.random(n),
+    "Laplace": lambda rng, n: rng.laplace(size=n),
+    "Cauchy": OTHER_NOISES["Cauchy, scale 0.5"],
+    "Pareto, index 2.5": lambda rng, n: rng.pareto(2.5, n),
+    "GARCH": OTHER_NOISES["GARCH"],
+    "sd grows fourfold": OTHER_NOISES["sd grows fourfold"],
+    "Poisson, mean 3": lambda rng, n: rng.poisson(3, n).astype(float),
+    "0 or 1, a tenth ones": lambda rng, n: 1.0 * (rng.random(n) < 0.1),
+    "half the rows repeat": OTHER_NOISES["half the rows repeat"],
+    "three modes": lambda rng, n: white(rng, n) + 7 * rng.choice(3, n, p=[0.6, 0.3, 0.1]),
+    "a season of 17.3 rows, AR 0.5": plus(ar(0.5), lambda n: cycle(n, 17.3)),
+    "seasons of 7 and 30 rows": plus(white, lambda n: cycle(n, 7, 3) + cycle(n, 30, 4)),
+    "a season that scales": _scaled_by_season,
+}
+FRESH = {
+    "four of 1.5 sd, Laplace": four(1.5 * 2**0.5, FRESH_QUIET["Laplace"]),
+    "four of 2 scales, Cauchy": four(1, FRESH_QUIET["Cauchy"]),
+    "four of 1.5 sd, GARCH": four(1.5, FRESH_QUIET["GARCH"]),
+    "four of 1.5 sd, exponential": four(1.5, OTHER_NOISES["exponential"]),
+    "four of 3 sd, moving average of 12": four(3, FRESH_QUIET["moving average of 12"]),
+    "four of 4 sd, three modes": four(4, FRESH_QUIET["three modes"]),
+    "four of 2 sd, a season of 17.3 rows, AR 0.5": four(
+        2, FRESH_QUIET["a season of 17.3 rows, AR 0.5"]
+    ),
+    "four of 2 sd, seasons of 7 and 30 rows": four(2, FRESH_QUIET["seasons of 7 and 30 rows"]),
+    "the first 5 rows at 5 sd": steps(200, [5], [5, 0], margin=1),
+    "3 sd at n = 20": steps(20, [12], [0, 3], margin=1),
+    "0.2 sd at n = 10,000": steps(10_000, [6000], [0, 0.2], margin=300),
+    "8 rows at 6 sd, AR 0.7": steps(500, [300, 308], [0, 6, 0], ar(0.7), 2),
+    "a ramp of 60 rows between levels": bends(600, [250, 310], [0, 0.15, 0], 10),
+    "a sawtooth with uneven teeth": Case(
+        np.concatenate([0.05 * np.arange(k) for k in (170, 260, 120, 250)]),
+        [170, 430, 550],
+        white,
+        5,
+    ),
 }

@@ -56,7 +56,7 @@ def describe(learnt: Learnt, findings: Findings) -> str:
 
 
 def _noise(learnt: Learnt, findings: Findings) -> str:
-    (_, _, tamed, contest, gap), residuals = learnt.best, findings.residuals
+    (_, _, tamed, contest, gap, _), residuals = learnt.best, findings.residuals
     sd, sds = math.sqrt(float(residuals @ residuals) / residuals.size), contest.scales.sds
     if sd < 10 * NO_NOISE or (not tamed.rounding and sd < tamed.resolution / 2):
         return "no noise"
@@ -102,7 +102,7 @@ def _shape(deviations: np.ndarray) -> str | None:
 
 def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
     """Name the explanations that are about as good but have other changes, and how to force each."""
-    (cost, season, _, contest, _), rival, hints = learnt.best, learnt.rival, []
+    (cost, season, _, contest, *_), rival, hints = learnt.best, learnt.rival, []
     best, count = contest.tried[0], findings.places.size
     other = next((fit for fit in contest.tried if fit.sloped != best.sloped), None)
     if other and other.cost < best.cost + _AS_GOOD and other.changes != count:

@@ -29,6 +29,7 @@ _PER_LOG_LENGTH = np.array([0.0, 0.3, -0.3, 0.6])
 _SLOPE = 2.5  # beyond the usual half of log n
 _STEP_ON_A_SLOPE = 1.0
 _SECOND_AND_THIRD, _FIRST_FOUR_BENDS = 1.0, 2.0  # a few weak knots are what slow noise looks like
+_BENDS_BEYOND_NINE = 3.0  # enough bends can follow any drift
 _WHILE_DRIFTING = 0.65  # in log n, for each knot; no model of noise quite fits a drifting series
 
 _LOWEST = 0.8  # the first price that is searched at, in log n
@@ -99,7 +100,9 @@ class Contest:
         values, times, weights = (column[rows] for column in self.observed)
         values = _joined(values.reshape(-1, _EXCERPT))
         excerpts = Contest(values, times, self.scales._replace(weights=weights), self.told)
-        first, *others = sorted(map(excerpts._best, self.told.slopes), key=_by_cost)
+        first, *others = sorted(
+            map(excerpts._best, self.told.slopes), key=lambda fit: fit.cost + _HOPELESS * fit.sloped
+        )
         steady = self.pieces(first.sloped, first.noise.nearest_phi).fitted(no_knots(self.n))
         self._enter(no_knots(self.n), first.sloped, steady)
         self._search_twice(first.sloped, first.noise)
@@ -169,12 +172,14 @@ class Contest:
             price += math.lgamma(n) - math.lgamma(count + 1) - math.lgamma(n - count)
             price += float((_CONSTANTS[kinds] + _PER_LOG_LENGTH[kinds] * sides).sum())
             price += _SECOND_AND_THIRD * min(count - 1, 2) + _FIRST_FOUR_BENDS * min(bends, 4)
+            price += _BENDS_BEYOND_NINE * max(bends - 9, 0)
             price += sloped * _STEP_ON_A_SLOPE * (count - bends)
             price += _WHILE_DRIFTING * math.log(n) * self.scales.drift * count
         return price
 
 
 def _joined(excerpts: Floats) -> Floats:
-    """Put stretches end to end, each shifted to go on from the last."""
-    shifts = np.cumsum(excerpts[:-1, -4:].mean(axis=1) - excerpts[1:, :4].mean(axis=1))
-    return (excerpts + np.append(0.0, shifts)[:, None]).ravel()
+    """Put stretches end to end, and close the leaps between them."""
+    leaps = excerpts[:-1, -4:].mean(axis=1) - excerpts[1:, :4].mean(axis=1)
+    leaps *= np.abs(leaps) > 3 * np.abs(np.diff(excerpts)).mean()
+    return (excerpts + np.append(0.0, leaps.cumsum())[:, None]).ravel()

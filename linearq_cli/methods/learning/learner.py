@@ -39,6 +39,7 @@ class Explanation(NamedTuple):
     tamed: Tamed
     contest: Contest
     gap: float  # between two modes of the noise that were moved together, or else 0
+    raw: Floats  # the values without the season, but before all else
 
 
 class Learnt(NamedTuple):
@@ -53,8 +54,8 @@ class Learnt(NamedTuple):
     told: Assumptions
 
     def findings(self, test: Test, alpha: float) -> Findings:
-        season = self.best.season
-        return significant(self.best.contest, season.parameters if season else 0, test, alpha)
+        _, season, _, contest, _, raw = self.best
+        return significant(contest, raw, season.parameters if season else 0, test, alpha)
 
     def in_data_units(self, levels: Floats) -> Floats:
         return self.centre + self.unit * levels
@@ -110,7 +111,9 @@ def _calmed(best: Explanation) -> Explanation:
         longest = burst_length(contest, tamed.outliers.size)
         if not contest.told.shortest <= longest < contest.n / 20:
             break
-        tamed, contest = _contest(tamed.raw, times, replace(told, shortest=2 * longest), best.season)
+        tamed, contest = _contest(
+            tamed.raw, times, replace(told, shortest=2 * longest), best.season
+        )
     for turn in range(_MOST_TURNS):
         if not is_restless(contest):
             break
@@ -136,10 +139,12 @@ def _explain(y: Floats, timing: Timing, told: Assumptions, season: Season | None
         residuals = y - contest.pieces(best.sloped, 0.0).fitted(best.knots)
         if modes := two_modes(residuals, best.knots[:, 0], tamed.resolution):
             (tamed, contest), gap = _contest(y - modes.shifts, times, told, season), modes.gap
-    return Explanation(cost, season, tamed, contest, gap)
+    return Explanation(cost, season, tamed, contest, gap, y)
 
 
-def _contest(y: Floats, times: Floats, told: Assumptions, season: Season | None) -> tuple[Tamed, Contest]:
+def _contest(
+    y: Floats, times: Floats, told: Assumptions, season: Season | None
+) -> tuple[Tamed, Contest]:
     tamed = tame(y, times, told.shortest, season.accuracy if season else 0.0)
     contest = Contest(tamed.values, times, scales_of(tamed, told.correlated), told)
     if contest.tried[0].noise.correlated and (clear := clear_steps(contest)):

@@ -108,7 +108,7 @@ class NoiseFitter:
 @lru_cache(maxsize=64)
 def _grid(n: int) -> Floats:
     """Lay out the values of theta and their prices for `fit_arma`. Long series can drift slowly."""
-    drifting = 1 - np.geomspace(0.8, min(10 / n, 0.2), THETAS - 4)
+    drifting = 1 - 0.8 * (min(10 / n, 0.2) / 0.8) ** np.linspace(0, 1, THETAS - 4) ** 1.3
     thetas = np.append([0.0, -0.3, -0.6, -0.85], drifting)
     prices = math.log(n) / 2 + _PHI_PRICE + (thetas != 0) * (math.log(n) / 2 + _THETA_PRICE)
     prices[4:] -= _SLOWNESS_PRICE * np.log(1 - drifting)

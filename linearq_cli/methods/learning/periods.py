@@ -74,7 +74,9 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
         sums = _folded(moves, period)
         harmonics = np.arange(1, int(min(period, sums.size) / 2) + 1)
         own = np.abs(np.fft.rfft(sums)[harmonics]) ** 2
-        own[own < min((period / n) ** 2, 1e-3) * own.max(initial=0)] = 0  # without noise, even leakage would count
+        own[own < min((period / n) ** 2, 1e-3) * own.max(initial=0)] = (
+            0  # without noise, even leakage would count
+        )
         own /= np.exp(np.interp(np.log(harmonics * size / period), centres, levels))
         chance = math.log(harmonics.size) + 3
         return (

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linearq_cli.methods.learning.brief import local_loudness, spike_chances
 from linearq_cli.methods.learning.candidates import Candidate, Contest
 from linearq_cli.methods.learning.contrasts import Contrasts, Fit, contrasts_of, without_weakest
 from linearq_cli.methods.learning.dominant import dominant_shifts
@@ -26,9 +27,9 @@ from linearq_cli.methods.series import Index
 # The p-values of scores, given the lengths of their shorter sides and of their stretches.
 Test = Callable[[Floats, Index, Index], Floats]
 
-_TIE = (
-    0.05  # the p-value of a fit that only ties with no change; each unit of margin divides it by e
-)
+# The p-value of a fit that only ties with no change. Each nat of margin divides it by e, or by less
+# in a series of under so many rows, which says little about its noise.
+_TIE, _SHORT = 0.05, 200
 _FEW = 30  # with fewer degrees of freedom, a knot stays where it fits best
 _WANDERING = 40  # noise wanders if the series is worth fewer independent values than this
 
@@ -52,8 +53,11 @@ class Findings(NamedTuple):
         return self.fit.observed.values - self.signal
 
 
-def significant(contest: Contest, used: int, test: Test, alpha: float) -> Findings:
-    """Test the winner of a contest. A season has `used` up so many degrees of freedom."""
+def significant(contest: Contest, raw: Floats, used: int, test: Test, alpha: float) -> Findings:
+    """Test the winner of a contest. `raw` has the values before taming.
+
+    A season has `used` up so many degrees of freedom.
+    """
     n, best, shortest = contest.n, contest.tried[0], contest.told.shortest
     steady = next(candidate for candidate in contest.tried if not candidate.changes)
 
@@ -61,13 +65,14 @@ def significant(contest: Contest, used: int, test: Test, alpha: float) -> Findin
         freedom = max(n - used - 1 - candidate.sloped - 2 * candidate.changes, 2)
         noise = _unbiased(candidate.noise, candidate.changes + 1, n, freedom)
         fit = Fit(contest.observed, candidate.knots, candidate.sloped, noise, freedom)
-        return _tested(fit, shortest, p_series, test, alpha)
+        return _tested(fit, raw, shortest, p_series, test, alpha)
 
-    found = tested(best, _TIE * math.exp(best.cost - steady.cost) if best.changes else 1.0)
+    margin = (steady.cost - best.cost) * min(max((n / _SHORT) ** 0.35, 0.6), 1.0)
+    found = tested(best, _TIE * math.exp(-margin) if best.changes else 1.0)
     if best.changes and not found.places.size:
         found = tested(steady, found.p_series)
     for shifts in dominant_shifts(contest) if wanders(found.fit.noise, n) else []:
-        other = _tested(shifts, shortest, 0.0, test, alpha)
+        other = _tested(shifts, shifts.observed.values, shortest, 0.0, _doubtful(test), alpha)
         if len(other.fit.knots) == len(shifts.knots):
             if other.places.size <= found.places.size:
                 break
@@ -80,18 +85,32 @@ def wanders(noise: Arma, n: int) -> bool:
     return noise.memory > max(n / _WANDERING, 4)
 
 
-def _tested(fit: Fit, shortest: int, p_series: float, test: Test, alpha: float) -> Findings:
+def _doubtful(test: Test) -> Test:
+    """A walk makes large shifts more often than its few independent values would, far in the tail."""
+
+    def flattened(scores: Floats, lengths: Index, stretches: Index) -> Floats:
+        p_values = test(scores, lengths, stretches)
+        return np.maximum(p_values, np.sqrt(_TIE * p_values))
+
+    return flattened
+
+
+def _tested(
+    fit: Fit, raw: Floats, shortest: int, p_series: float, test: Test, alpha: float
+) -> Findings:
     """Drop the knots that fail. `p_series` is the least that the series' p-value can be."""
     n = fit.observed.values.size
     pieces = Pieces(fit.observed, fit.sloped, fit.noise.nearest_phi, shortest)
     while len(fit.knots) > 1 and p_series <= alpha:
         found = contrasts_of(fit, signal := pieces.fitted(fit.knots))
-        p_values = test(found.scores, found.lengths, found.stretches)
+        scores = found.scores / local_loudness(fit, signal, found)
+        by_spikes = spike_chances(fit, signal, found, raw)
+        p_values = np.maximum(test(scores, found.lengths, found.stretches), by_spikes)
         if (failed := ~(p_values <= alpha)).any():
             left = without_weakest(fit.knots, p_values, failed)
             fit = fit._replace(knots=pieces.improved(left))
             continue
-        whole = test(found.scores, found.lengths, np.full(p_values.size, n))
+        whole = np.maximum(test(scores, found.lengths, np.full(scores.size, n)), by_spikes)
         if (p_series := max(p_series, float(whole.min()))) <= alpha:
             medians, limits = pieces.located(fit.knots, found.scores**2 / 2)
             if fit.freedom > _FEW and (medians != fit.knots).any():

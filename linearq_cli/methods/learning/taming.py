@@ -65,7 +65,7 @@ def tame(y: Floats, times: Floats, shortest: int, accuracy: float) -> Tamed:
     residuals = y - medians
     rounding = _rounding(residuals, moves)
     resolution = max(rounding / 2, accuracy, NO_NOISE, 1e-12 * n)  # long sums lose precision
-    sds = least = _local_sds(np.abs(moves) / math.sqrt(2), resolution, n)
+    sds = least = _local_sds(_without_holds(np.abs(moves)) / math.sqrt(2), resolution, n)
     first = width
     while True:
         deviations = residuals / sds
@@ -108,6 +108,16 @@ def _local_sds(sizes: Floats, resolution: float, n: int) -> Floats:
     sds = middles.sum(axis=1) / (middles.shape[1] * 0.55)
     sds, lengths = sd_steps(sds, block, 0.16, resolution, n)
     return np.repeat(np.maximum(sds, resolution), lengths)
+
+
+def _without_holds(sizes: Floats) -> Floats:
+    """Where unrounded values are often repeated, as by a slow sensor, fill in the last move."""
+    if not 0.25 * sizes.size < np.count_nonzero(sizes) < 0.8 * sizes.size:
+        return sizes
+    moved = sizes[sizes > 0][:1000]
+    if np.unique(moved.round(9)).size < moved.size / 2:
+        return sizes
+    return sizes[np.maximum.accumulate(np.where(sizes > 0, np.arange(sizes.size), 0))]
 
 
 def _rounding(residuals: Floats, moves: Floats) -> float:
