@@ -5,8 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal
 
 demo: $(VENV)/.installed
-	$(BIN)/linearq stat tests/data/nile.csv --noise auto --alpha 0.05 --format table
-	$(BIN)/linearq segment tests/data/nile.csv --noise auto --format table
+	$(BIN)/linearq detect tests/data/nile.csv --format table
 	mkdir -p build
 	$(BIN)/linearq table --n 1e2:1e4:x10 --alpha 0.05 --output build/demo.parquet --format table
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy.spatial import ConvexHull
 
 from benchmarks.noises import NOISES
-from linearq_cli import LinearqWarning, segment, statistic
+from linearq_cli import LinearqWarning, detect, segment, statistic
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 
@@ -93,6 +93,9 @@ def speed_chart(nanoseconds: dict[str, list[float]]) -> None:
 
 
 def run() -> None:
+    data = IMAGES.parent.parent / "tests" / "data"
+    for file in data / "nile.csv", data / "cases" / "hourly.csv":
+        detect(file, plot=IMAGES / f"{file.stem}.png")
     for draw in hull, noise:
         draw().savefig(IMAGES / f"{draw.__name__}.png", dpi=110)
         print(f"Wrote docs/images/{draw.__name__}.png.")

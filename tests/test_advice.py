@@ -26,6 +26,7 @@ import pytest
 import typer
 from cases import DATA, NILE
 from reading import parquet, xlsx
+from scipy.signal import lfilter
 
 import linearq_cli
 from linearq_cli.commands import process, terminal
@@ -268,6 +269,7 @@ TABLES = [
     ),
     case(
         "table --n 4 --output q ; stat many.csv --by g --alpha 0.05 --adjust holm --table q",
+        "table --n 4 --alpha 0.0016 --reps 7000 --output q ;",
         "!--table",
     ),
 ]
@@ -302,7 +304,42 @@ SIGNALS = [
         content="end,value,group\n4,0,x\n",
     ),
 ]
-CASES = READER + OPTIONS + TABLES + SIGNALS
+
+
+def noisy(signal, seed=0, phi=0.0):
+    shocks = np.random.default_rng(seed).normal(size=len(signal))
+    return "".join(f"{y}\n" for y in signal + lfilter([1], [1, -phi], shocks))
+
+
+BUILDS = "commit,name,ms\n" + "".join(
+    f"{k * 7919**3 % 16**8:08x},{name},{k * k % 7}\n" for k in range(1, 13) for name in ("a", "b")
+)
+DETECT = [
+    case("detect y.csv --report page.txt", "--report page.md"),
+    case("detect y.csv --alpha 0.1,0.05", "--alpha 0.1"),
+    case("detect y.csv --season daily", "--season none", "--season 7"),
+    case("detect y.csv --season 1d", "--season 12"),
+    case("detect y.csv --season 30", "--season", "--season 20"),
+    case("detect y.csv --min-segment 30", "--min-segment 10"),
+    case("detect y.csv --min-change much", "--min-change 5%"),
+    case("detect y.csv --min-change -2", "--min-change 2 --direction"),
+    case("detect y.csv --since May", "--since 20"),
+    case("detect cases/latest.csv --since v2", "--since"),
+    case("detect cases/spread.csv", "--kind"),
+    case("detect in", "--by", content=BUILDS),
+    case("detect in", "--min-segment", content=noisy([0] * 50 + [20])),
+    case("detect in --min-change 7", "--min-change 3", content=noisy(np.repeat([0, 5, 10], 40), 1)),
+    case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
+    case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 2)),
+    case("detect in", "--noise", content=noisy(np.zeros(100), 4, 0.6)),
+    case("detect in", "--season", content=noisy(5 * (np.arange(300) // 25 % 2))),
+    case("segment cases/office.csv --noise auto", "--season"),
+    case("segment counts.csv --family poisson --season 7", "!--family --noise"),
+    case("segment y.csv --noise auto --sd 1", "!--sd", "--noise ar:phi=0.1"),
+    case("simulate --n 10 --noise auto --reps 2000", "--noise"),
+    case("segment in --noise auto", "!--noise", content="1\n4\n2\n3\n5\n"),
+]
+CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT
 
 
 def constant(value):
@@ -314,6 +351,10 @@ CALLS = [
     (linearq_cli.read, {"file": NILE, "sort": "yes"}, {"sort": True}),
     (linearq_cli.read, {"file": NILE, "delimiter": 44}, {"delimiter": ","}),
     (linearq_cli.stat, {"y": [1, None]}, {"missing": "drop"}),
+    (linearq_cli.detect, {"y": NILE, "time": range(100)}, {"time": "year"}),
+    (linearq_cli.stat, {"y": [1, 2], "by": ["a"]}, {"by": ["a", "a"]}),
+    (linearq_cli.stat, {"y": [1, 2], "by": ["a", 1]}, {"by": ["a", "a"]}),
+    (linearq_cli.detect, {"y": linearq_cli.read(NILE), "column": "flow"}, {"column": None}),
     (linearq_cli.table, {"n": 5, "output": None}, {"output": "q"}),
     (
         linearq_cli.table,
@@ -330,6 +371,8 @@ UNREACHED = [
     "gives other values than yours",
     "is not the function that filled",
     " of memory for ",
+    # It sends the user to another command, which the tests of `detect` run on the same input.
+    "plainly not zero",
     # These need another file system, installation or machine.
     "cannot lock files",
     "needs Dask",
@@ -340,9 +383,7 @@ UNREACHED = [
     # These advise nothing.
     "can add to that time",
     "goes unnoticed",
-    # The noise that is learnt from the data.
-    "methods/models/auto.py",
-    "methods/noise/learning.py",
+    "that .* found",
 ]
 
 COMMAND = typer.main.get_command(app)
@@ -368,7 +409,8 @@ def said(tmp_path_factory):
     @cache
     def first_run(case):
         folder = shutil.copytree(inputs, tmp_path_factory.mktemp("case"), dirs_exist_ok=True)
-        (folder / "noise").symlink_to(DATA / "noise")
+        for name in "noise", "cases":
+            (folder / name).symlink_to(DATA / name)
         content = case.content
         (folder / "in").write_bytes(content.encode() if isinstance(content, str) else content)
         return [run(shlex.split(line), folder) for line in case.command.split(" ; ")][-1], folder

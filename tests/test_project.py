@@ -40,7 +40,8 @@ def run_examples(found, folder, fresh=True):
     """Unless `fresh`, a line that needs no shell skips Python's start-up."""
     for file in NILE, COAL:
         shutil.copy(file, folder)
-    shutil.copytree(NILE.parent / "noise", folder / "noise")
+    for name in "noise", "cases":
+        shutil.copytree(NILE.parent / name, folder / name)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     for language, code, output in found:
         if not (fresh or output) and re.fullmatch(r"(linearq [\w .,:=-]*(\n|$))+", code):
@@ -59,7 +60,7 @@ def run_examples(found, folder, fresh=True):
     "name",
     [
         "README.md",
-        "docs/tutorial.md",
+        "docs/recipes.md",
         "docs/commands.md",
         "docs/python.md",
         "docs/noise.md",
@@ -93,7 +94,7 @@ def test_docs_and_messages_name_exactly_the_real_options():
     assert named(PAGES) - {"--help", "--install-completion"} == real
     assert named(ROOT.glob("linearq_cli/**/*.py")) - {"--help", "--version"} == real
     in_messages = {Spelling.SHELL.spell(option) for option in Option} | {"--no-header"}
-    assert in_messages == real - {"--dry-run", "--format", "--quiet", "--verbose"}
+    assert in_messages == real - {"--dry-run", "--fail", "--format", "--quiet", "--verbose"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -155,7 +156,7 @@ def test_imports_point_down_the_layers():
 
 
 def test_each_test_file_is_named_after_what_it_tests():
-    of_the_whole = {"contract", "project", "release"}
+    of_the_whole = {"advice", "contract", "project", "release"}
     for file in ROOT.glob("tests/**/test_*.py"):
         *folders, name = file.relative_to(ROOT / "tests").with_suffix("").parts
         tested = ".".join([*folders, name.removeprefix("test_")])

@@ -54,7 +54,8 @@ def emit_changes(changes: "Changes", style: Format) -> None:
     """Print the result of `detect`. Its summary stays out of the way of a program that reads it."""
     if sys.stdout is not None and _for_a_person(style):
         show_changes(changes, changes.summary.split("\n"))
-        return sys.stdout.flush()
+        sys.stdout.flush()
+        return
     listener().tell(changes.summary)
     emit(changes.records(), style)
     if not changes and style != Format.value:

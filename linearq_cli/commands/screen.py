@@ -23,14 +23,8 @@ _CONTEXT |= {
     *_PARAMETERS,
 }
 _FIRST = ["group", "column", "n", "length", "start", "end"]
-_NAMES = {
-    "group",
-    "column",
-    "length",
-    "end",
-    "series",
-    "since",
-}  # repeated in each part of a split table
+# These are repeated in each part of a split table.
+_NAMES = {"group", "column", "length", "end", "series", "since"}
 _LONGEST_TEXT, _MOST_OUTLIERS = 36, 4
 
 
@@ -60,7 +54,7 @@ def show(records: Sequence[Record], caption_fields: Set[str]) -> None:
 
 
 def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
-    """Print the first line of the summary, a table of the changes, and the summary's other lines."""
+    """Print the summary's first line, a table of the changes, and the summary's other lines."""
     from rich.console import Console
     from rich.text import Text
 
@@ -76,11 +70,8 @@ def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
     if " series " not in summary[0]:
         del cells["series"]
     for name in "began", "90% limits", "change", "kind":  # the first to be left out
-        if (
-            changes
-            and _width(cells) > console.width
-            and (name != "kind" or set(cells[name]) == {"step"})
-        ):
+        telling = name == "kind" and set(cells[name]) != {"step"}
+        if changes and not telling and _width(cells) > console.width:
             del cells[name]
     texts = {name: "" if name in ("series", "since", "kind", "began") else 0 for name in cells}
     with console.capture() as captured:

@@ -71,8 +71,8 @@ def _draw_on(ax: Any, items: Sequence[T], draw: Callable[[Any, T], None]) -> Any
         )
     if len(given) < len(items):
         raise InputError(
-            f"there are {len(items)} series to draw, but `ax` holds {len(given)} Axes; give one for "
-            "each, or leave it out"
+            f"there are {len(items)} series to draw, but `ax` holds {len(given)} Axes; give one "
+            "for each, or leave it out"
         )
     for axes, item in zip(given, items, strict=False):
         draw(axes, item)

@@ -71,7 +71,7 @@ def _as_table(vector: Any) -> Any:
 
     name, values = str(getattr(vector, "name", None) or "value"), as_floats(vector)
     if hasattr(vector, "iloc"):  # the index comes along
-        return as_arrow(type(vector)(values, vector.index).to_frame(name))
+        return as_arrow(_named_index(type(vector)(values, vector.index).to_frame(name)))
     return pa.table({name: pa.array(values, mask=getattr(vector, "mask", None))})
 
 
@@ -101,4 +101,8 @@ def _check_index(y: Any) -> None:
     if hasattr(type(y), "iloc") and not y.index.is_monotonic_increasing:
         frame = y.to_frame() if y.ndim == 1 else y
         with suppress(InputError):
-            len(unread(frame.iloc[:, :0].assign(value=0.0), "value"))
+            len(unread(_named_index(frame.iloc[:, :0].assign(value=0.0)), "value"))
+
+
+def _named_index(frame: Any) -> Any:
+    return frame.rename_axis("index") if frame.index.names == [None] else frame

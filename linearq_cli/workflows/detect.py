@@ -103,8 +103,8 @@ def detect(
     )
     alone = analyst.alpha / (1 if adjustment == "none" else len(analyses))
     found = [
-        Detection(series, batch.name(series), *own, analyst, alone)
-        for series, *own in zip(batch.remaining, p_values, reported, analyses, strict=True)
+        Detection(series, batch.name(series), p_values[k], reported[k], analyses[k], analyst, alone)
+        for k, series in enumerate(batch.remaining)
     ]
     found.sort(key=_strength)
     result = Changes(found, len(batch.series) - len(found), hidden)
@@ -125,8 +125,8 @@ def _among_all(
     p_values, factor = np.array([analysis.p_value for analysis in analyses]), 1.0
     if adjustment != "none" and p_values.size > 1:
         p_values = adjusted(p_values, adjustment)
-        selected = max(np.count_nonzero(p_values <= alpha), 1) if adjustment == "bh" else 1
-        factor = p_values.size / int(selected)
+        selected = max(int(np.sum(p_values <= alpha)), 1) if adjustment == "bh" else 1
+        factor = p_values.size / selected
     significant = []
     for analysis, least in zip(analyses, p_values.tolist(), strict=True):
         own = (max(least, change.p_value * factor) for change in analysis.changes)

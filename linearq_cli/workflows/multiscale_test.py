@@ -3,6 +3,7 @@
 import math
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context
 from functools import partial
 
 import numpy as np
@@ -118,7 +119,8 @@ class MultiscaleTest:
             reps = max(reps_needed(alpha / count, null, n) for n, null in nulls)
             fix = f"use {Option.reps(reps)} or more"
             if self.calibration.table is not None:
-                fix = f"add the level {alpha / count:.2g} to the table, or leave out {Option.table}"
+                level = float(Context(2, ROUND_DOWN).create_decimal(repr(alpha / count)))
+                fix = f"add the level {level:g} to the table, or leave out {Option.table}"
             warn(
                 f"the p-values are too coarse for {count} tests: some stop at {least:.2g}, so "
                 f"a lone change cannot reach alpha = {alpha:g} once adjusted; {fix}"

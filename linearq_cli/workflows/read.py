@@ -129,7 +129,8 @@ def unread(file: Any, column: object, by: object = None, **keywords: Any) -> Dat
 
     if not (is_open_file(file) or hasattr(file, "columns")):
         file = as_path(file, "the file")
-    given = {name: value for name, value in (keywords | {"by": by}).items() if value is not None}
+    given: dict[str, Any] = keywords | {"by": by}
+    given = {name: value for name, value in given.items() if value is not None}
     given |= {name: str(given[name]) for name in given.keys() & {"by", "time", "sheet"}}
     given |= {"column": _texts(column), "na": _texts(given.get("na"))}
     return Dataset(file, ReadOptions(**given))

@@ -57,8 +57,9 @@ def here(tmp_path, monkeypatch):
 def test_every_option_is_a_keyword_and_the_reverse(name):
     flags = {option.opts[0].lstrip("-").replace("-", "_") for option in COMMANDS[name].params}
     own = keywords(getattr(linearq_cli, name))
-    own = (own - {"y"} | keywords(read)) if "y" in own else own
-    assert flags - {"format", "quiet", "verbose"} == own - ({"nq"} if name == "simulate" else set())
+    own = (own - {"y", "reading"} | keywords(read)) if "y" in own else own
+    flags -= {"fail", "format", "quiet", "verbose"}
+    assert flags == own - ({"nq"} if name == "simulate" else set())
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -206,10 +207,10 @@ def test_a_hint_is_a_warning_at_the_callers_line():
         (lambda: stat([1, 1, 1], sd="auto"), 'sd="auto"'),
         (lambda: stat([1], signal=3), "`signal`"),
         (lambda: stat([1], missing="keep"), "`missing` must be"),
-        (lambda: stat("nile.csv"), "pass read('nile.csv')"),
+        (lambda: statistic("nile.csv"), "pass read('nile.csv')"),
         (lambda: segment([1, -1], family="poisson"), "another `family`"),
         (lambda: segment(FLOW, alpha=[0.1, 0.2]), "one level"),
-        (lambda: segment(pd.read_csv(NILE)), "frame[name] or read(frame)"),
+        (lambda: statistic(pd.read_csv(NILE)), "frame[name] or read(frame)"),
         (lambda: segment(pd.Series(pd.date_range("2020", periods=9, tz="UTC"))), "real numbers"),
         (lambda: read(NILE, column="--x"), "column='--x': no such"),
         (lambda: read(3), "a file's name"),

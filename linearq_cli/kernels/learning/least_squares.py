@@ -190,7 +190,7 @@ def level_gain(sums: Sums, left: Form, start: int, place: int, stop: int, right:
 
 @inner
 def fill_backward(sums: Sums, knots: Ints, count: int, forms: Floats) -> None:
-    """Store, for each knot, the form of all the rows after it. The last "knot" is the series' end."""
+    """Store the form of all the rows after each knot, of which the last is the series' end."""
     form = no_rows()
     for k in range(count, -1, -1):
         if k < count:

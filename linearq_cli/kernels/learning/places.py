@@ -27,7 +27,7 @@ def locate(
     odds: Floats,
     limits: Ints,
 ) -> None:
-    """Move each knot to its posterior median, and store the limits that cut off `tail` on each side.
+    """Move each knot to its posterior median, and store limits that cut off `tail` on each side.
 
     `ratios` are the knots' log likelihood ratios under the noise that was learnt. The gains in
     squared error are scaled to match them.

@@ -38,6 +38,8 @@ def spell_periods(season: Season | None, timing: Timing) -> str:
 def describe(learnt: Learnt, findings: Findings) -> str:
     """Say in one line what was learnt besides the changes."""
     season, parts, outliers = learnt.best.season, [], learnt.outliers.size
+    if not (findings.places.size or findings.fit.sloped):
+        parts.append(f"a level of {learnt.in_data_units(findings.signal[:1])[0]:.4g}")
     if season:
         periods = spell_periods(season, learnt.timing).split(",")
         listed = " and ".join(period + " rows" * period[-1].isdigit() for period in periods)
@@ -101,7 +103,7 @@ def _shape(deviations: np.ndarray) -> str | None:
 
 
 def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
-    """Name the explanations that are about as good but have other changes, and how to force each."""
+    """Name the explanations with other changes that are about as good, and how to force each."""
     (cost, season, _, contest, *_), rival, hints = learnt.best, learnt.rival, []
     best, count = contest.tried[0], findings.places.size
     other = next((fit for fit in contest.tried if fit.sloped != best.sloped), None)

@@ -34,8 +34,8 @@ class Period(NamedTuple):
         rows = timing.rows_in(self.number * SECONDS[self.unit]) if self.unit else self.number
         if not 2 <= rows <= timing.span / 2:
             raise InputError(
-                f"{given} is {rows:.4g} rows, but a season must last at least 2, and fit twice into "
-                f"the series' {timing.span:.0f}; give another, or {Option.season('none')}"
+                f"{given} is {rows:.4g} rows, but a season must last at least 2, and fit twice "
+                f"into the series' {timing.span:.0f}; give another, or {Option.season('none')}"
             )
         return rows
 
@@ -69,8 +69,8 @@ def parse_seasons(given: Any) -> tuple[Period, ...] | None:
     matches = [match for word in words if (match := _PERIOD.fullmatch(word))]
     if len(matches) < len(words):
         raise InputError(
-            f"{Option.season.quoted(','.join(words)[:60])} is unknown; give auto, none, a number of "
-            f"rows, or a time in {', '.join(reversed(SECONDS))}, as in {Option.season('1d,7d')}"
+            f"{Option.season.quoted(','.join(words)[:60])} is unknown; give auto, none, a number "
+            f"of rows, or a time in {', '.join(reversed(SECONDS))}, as in {Option.season('1d,7d')}"
         )
     return tuple(Period(float(match[1]), match[2]) for match in matches)
 

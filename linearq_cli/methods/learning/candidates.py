@@ -17,7 +17,7 @@ from linearq_cli.kernels.learning.least_squares import BEND
 from linearq_cli.methods.learning.assumptions import Assumptions
 from linearq_cli.methods.learning.contrasts import Contrasts, Fit, contrasts_of, without_weakest
 from linearq_cli.methods.learning.noise import Arma, NoiseFitter
-from linearq_cli.methods.learning.pieces import Observed, Pieces, no_knots
+from linearq_cli.methods.learning.pieces import WIDE, Observed, Pieces, no_knots
 from linearq_cli.methods.learning.scales import Scales
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
@@ -91,9 +91,8 @@ class Contest:
     def _search_long(self) -> None:
         """Let a contest on excerpts say which noise to search under, and which pieces to try first.
 
-        If level pieces fit well, the sloping ones start from their knots. If they also have so many
-        that a slope could not pay for itself, and the excerpts show none, they are left at that.
-        So are sloping pieces that lead by far.
+        Sloping pieces that lead by far are left at that. So are level ones with so many knots that
+        a slope could not pay for itself. Otherwise both are tried.
         """
         starts = np.linspace(0, self.n - _EXCERPT, 6)[1:-1].astype(np.int64)
         rows = (starts[:, None] + np.arange(_EXCERPT)).ravel()
@@ -111,7 +110,15 @@ class Contest:
             if first.sloped and lead < _EXCERPT:
                 self._search_twice(False, other.noise)
             elif not first.sloped and min(self._best().changes, 2 * lead) < _CROWD:
-                self._search_twice(True, other.noise, self._best().knots)
+                self._search_twice(True, other.noise, self._brief_events(self._best().knots))
+
+    def _brief_events(self, knots: Index) -> Index:
+        """Keep the steps that wide windows would miss: around a brief peak or dip, or at an end."""
+        lengths = np.diff(knots[:, 0], prepend=0)
+        rises = np.diff(np.add.reduceat(self.observed.values, knots[:, 0] - lengths) / lengths) > 0
+        turns = np.diff(rises, prepend=~rises[:1], append=~rises[-1:]) if rises.size else False
+        brief = turns & (lengths < 2 * WIDE)
+        return knots[np.append(brief[1:] | brief[:-1], True)]
 
     def _search_twice(self, sloped: bool, noise: Arma, start: Index | None = None) -> None:
         """Search again if the best fit shows more correlation than was searched under."""

@@ -64,8 +64,8 @@ def level_changes(learnt: Learnt, findings: Findings, test: Test, alpha: float) 
                 before, effect = unit * float(found.before[k, 1]), change * float(spans[k])
                 usable = abs(before) > 4 * unit * float(found.before_errors[k, 1])
             reach = REACH[name] * student * unit * float(found.errors[k, column])
-            level, places = float(levels[k] * clear[k]), limits[k].tolist()
+            level, (first, last) = float(levels[k] * clear[k]), limits[k].tolist()
             if p_value <= alpha and math.isfinite(change):
                 details = p_value, score, usable, effect, level
-                changes.append(Found(place, name, before, change, reach, *places, *details))
+                changes.append(Found(place, name, before, change, reach, first, last, *details))
     return changes

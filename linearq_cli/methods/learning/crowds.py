@@ -2,8 +2,8 @@
 
 Costs alone judge a crowd of knots poorly. Many real steps look much like correlated noise. And no
 model of noise covers all that real series do; where one falls short, the fit makes up for it with
-knots. Those give themselves away: they come in all sizes down to the barely significant, or they are
-bursts like the outliers around them. The changes of a signal stand clear of the noise.
+knots. Those give themselves away: they come in all sizes down to the barely significant, or they
+are bursts like the outliers around them. The changes of a signal stand clear of the noise.
 """
 
 import numpy as np

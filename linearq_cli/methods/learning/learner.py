@@ -5,7 +5,6 @@ the rows by their sd (`scales.py`), and holds a contest among fits of steps and 
 correlated noise (`candidates.py`). `significance.py` then tests the winner's changes.
 """
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 

@@ -97,7 +97,11 @@ def _folded(x: Floats, period: float) -> Floats:
         sums[: x.size - whole] += x[whole:]
         return sums
     phases, bins = phases_of(np.arange(x.size, dtype=float), period)
-    return np.bincount(phases, x, bins)
+    return binned(phases, x, bins)
+
+
+def binned(phases: Index, x: Floats, bins: int) -> Floats:
+    return np.bincount(phases, x, bins).astype(float, copy=False)
 
 
 def _background(power: Floats, padding: float) -> tuple[Floats, Floats]:

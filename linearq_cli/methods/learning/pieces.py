@@ -11,7 +11,7 @@ from linearq_cli.kernels.learning.places import locate
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 
-_WIDE = 48  # rows on each side of a window
+WIDE = 48  # rows on each side of a window
 _TAIL = 0.035  # of a place's posterior; under 5%, as the other knots are not certain either
 
 
@@ -24,7 +24,7 @@ class Observed(NamedTuple):
 
 
 class Pieces:
-    """One series, ready for fits with any knots. These are rows of (place, kind), and then (n, 0)."""
+    """One series, ready for fits with any knots: rows of (place, kind), and then (n, 0)."""
 
     def __init__(self, observed: Observed, sloped: bool, phi: float, shortest: int) -> None:
         values, times, weights = observed
@@ -62,7 +62,7 @@ class Pieces:
         Knots to `start` from save the narrow windows, which cost most. The price rises ever faster
         for as long as the last fit was `hopeless`.
         """
-        knots, narrowest = start, _WIDE
+        knots, narrowest = start, WIDE
         if knots is None:
             knots, narrowest = no_knots(self._n), max(self._shortest[0], 2)
         rise = usual = 1.3 * max(self._n / 50_000, 1.0) ** 0.15  # long series take longer strides

@@ -32,7 +32,7 @@ class Scales(NamedTuple):
 
 
 def scales_of(tamed: Tamed, may_drift: bool, restless: int = 0) -> Scales:
-    """Weight the rows. A series that has proved `restless` drifts, under so many times the floor."""
+    """Weight the rows. A series that has proved `restless` gets so many times the floor."""
     n, moves = tamed.values.size, tamed.moves
     reach = 4 * tamed.sds[1:]
     clipped, block = np.minimum(np.maximum(moves, -reach), reach), min(_BLOCK, n - 1)

@@ -9,8 +9,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from linearq_cli.methods.learning.periods import phases_of
+from linearq_cli.methods.learning.periods import binned, phases_of
 from linearq_cli.methods.learning.sd_steps import middle
 from linearq_cli.methods.learning.timing import Timing
 from linearq_cli.methods.observations import Floats
@@ -148,7 +149,7 @@ def _profile(
 ) -> tuple[Floats, int]:
     """Return one season's value in each bin of phase, and the number of its parameters."""
     n, harmonics = rest.size, np.arange(bins // 2 + 1)
-    sums, counts = np.bincount(phases, rest * heights, bins), np.bincount(phases, heights**2, bins)
+    sums, counts = binned(phases, rest * heights, bins), binned(phases, heights**2, bins)
     allowed = (harmonics > 0) & (harmonics <= period / 2)
     profile = _least_squares(sums, counts, allowed)
     residuals = rest - heights * profile[phases]
@@ -164,7 +165,7 @@ def _profile(
     return _least_squares(sums, counts, kept), min(2 * int(kept.sum()), int(period))
 
 
-def _least_squares(sums: Floats, counts: Floats, harmonics: Floats) -> Floats:
+def _least_squares(sums: Floats, counts: Floats, harmonics: NDArray[np.bool_]) -> Floats:
     """Fit the chosen harmonics to the bins' means by conjugate gradients, as bins may be uneven."""
     profile, way, last = np.zeros(sums.size), np.zeros(sums.size), math.inf
     enough = 1e-24 * float(sums @ sums)

@@ -86,7 +86,7 @@ def wanders(noise: Arma, n: int) -> bool:
 
 
 def _doubtful(test: Test) -> Test:
-    """A walk makes large shifts more often than its few independent values would, far in the tail."""
+    """Flatten the tail: a walk makes large shifts more often than a few independent values do."""
 
     def flattened(scores: Floats, lengths: Index, stretches: Index) -> Floats:
         p_values = test(scores, lengths, stretches)

@@ -80,9 +80,7 @@ class Auto(LikelihoodRatio):
             lost = float(np.mean(y - tamed))  # taming skewed noise moves its mean
             tamed = tamed + np.clip(np.mean(centre - tamed), min(lost, 0.0), max(lost, 0.0))
         else:
-            centre = float(
-                learnt.in_data_units(np.average(found.fit.observed.values, weights=weights))
-            )
+            centre = float(np.average(tamed, weights=weights))
             model = model.with_parameter("mean", centre, f"the mean that {AUTO} found")
         if weights.min() < weights.max():  # every row gets the one sd
             tamed = centre + (tamed - centre) * np.sqrt(weights * np.mean(1 / weights))
@@ -129,7 +127,7 @@ def _learn(
     from linearq_cli.methods.learning.timing import timing_of
 
     def test(scores: Floats, lengths: Index, stretches: Index) -> Floats:
-        return 1.0 * (scores**2 / 2 <= _llr_bars(setting, y.size, threshold, lengths))
+        return (scores**2 / 2 <= _llr_bars(setting, y.size, threshold, lengths)).astype(float)
 
     shortest = min(max(setting.intervals.shortest, SHORTEST), y.size // 2)
     learnt = learn(y, timing_of(series or Series(y)), Assumptions(seasons=(), shortest=shortest))
@@ -153,10 +151,9 @@ def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
     (_, _, weights), *_, noise, _ = found.fit
     n, floor = weights.size, learnt.best.contest.scales.floor
     seen = float(np.mean(found.residuals**2 * weights))
-    variance = max(
-        min(seen + floor, noise.variance * noise.marginal) if seen > floor else 0.0, seen
-    )
-    variance = max(variance, min(noise.variance, 1.0))
+    variance = max(seen, min(noise.variance, 1.0))
+    if seen > floor:  # the floor under a drifting series' sd counts too
+        variance = max(variance, min(seen + floor, noise.variance * noise.marginal))
     memory = min(max(noise.variance * noise.long_run / variance, noise.memory, 1.0), n)
     phi = max((memory - 1) / (memory + 1), noise.correlation) if memory > 1.001 else 0.0
     sd = max(math.sqrt(variance * float(np.mean(1 / weights))), NO_NOISE) * learnt.unit

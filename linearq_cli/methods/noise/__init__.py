@@ -1,1 +1,1 @@
-"""Tools for the noise models: known correlations, the sd, learning, and checks of residuals."""
+"""Tools for the noise models: known correlations, the sd, and checks of residuals."""

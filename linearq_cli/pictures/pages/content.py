@@ -77,16 +77,9 @@ def cells_of(name: str, change: Any) -> list[Cell]:
         (c.row_low, c.row_high) if c.label is None else (c.row_low_label, c.row_high_label)
     )
     began = shortened(first) if first == last else f"{shortened(first)} to {shortened(last)}"
-    limits = (
-        number(
-            limit,
-            c.change_high - c.change_low
-            if c.change_high - c.change_low > 1e-5 * abs(c.change)
-            else 0,
-            "+",
-        )
-        for limit in (c.change_low, c.change_high)
-    )
+    width = c.change_high - c.change_low
+    width *= width > 1e-5 * abs(c.change)  # without noise, it is rounding error
+    limits = (number(limit, width, "+") for limit in (c.change_low, c.change_high))
     return [
         Cell(name, None, True),
         Cell(shortened(when(c)), c.row if c.label is None else None, True),

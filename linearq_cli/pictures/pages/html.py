@@ -67,9 +67,7 @@ def _charts(report: Report) -> str:
     points, names = min(max(_POINTS // len(panels), 60), 1000), report.names
     sections = (
         f'<section id="s{k}"><h2>{escape(names[k])}</h2>{chart(panel, points)}'
-        + f'<p class="learnt">Learnt: {escape(panel.learnt)}.</p>'
-        * (len(report.summary) < 2 or "learnt" not in report.summary[1])
-        + "</section>"
+        f'<p class="learnt">Learnt: {escape(panel.learnt)}.</p></section>'
         for k, panel in enumerate(panels)
     )
     return _LEGEND + "\n".join(sections) + _left_out(_MOST_CHARTS, len(report.panels), "series")

@@ -12,13 +12,11 @@ def as_markdown(report: Report) -> str:
     title, *notes = report.summary
     headline, _, rest = title.partition("; ")
     lines = [f"### {headline[0].upper()}{headline[1:]}", ""]
+    if len(report.panels) == 1:
+        notes.append(f"learnt: {report.panels[0].learnt}")
     for note in filter(None, [rest, *notes]):
-        lines += [
-            _code(note)
-            if re.search(r"[^\w ,.;:%()+-]", note)
-            else note[0].upper() + note[1:] + ".",
-            "",
-        ]
+        harmless = not re.search(r"[^\w ,.;:%()+-]|_|www\.|:\w", note)
+        lines += [f"{note[0].upper()}{note[1:]}." if harmless else _code(note), ""]
     changes, names = report.changes, report.names
     if changes:
         lines += [_row(HEADINGS), _row(["---" if name in _TEXTS else "---:" for name in HEADINGS])]

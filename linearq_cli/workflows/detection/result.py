@@ -88,7 +88,7 @@ class Detection:
 
     @cached_property
     def least_step(self) -> float | None:
-        """The least step that would have been found in the middle, or None if the series changed."""
+        """The least step that would have been found in the middle; None if the series changed."""
         if self._analysis.changes and self.p_value <= self._analyst.alpha:
             return None
         if self._analysis.least_step is not None and self._alpha == self._analyst.alpha:
@@ -105,12 +105,23 @@ class Detection:
         rows, labels = series.rows(index).tolist(), series.labels(index) or [None] * index.size
         group, made = {} if series.group is None else {"group": series.group}, []
         for k, found in enumerate(self._reported):
-            before, change, reach, first = found.before, found.change, found.reach, 3 * k
-            percent = 100 * change / abs(before) if found.clear_of_zero else None
-            size = before, before + change, change, percent, change - reach, change + reach
-            limits = *rows[first + 1 : first + 3], *labels[first + 1 : first + 3]
+            before, change, (at, low, high) = found.before, found.change, range(3 * k, 3 * k + 3)
             row = Change(
-                rows[first], labels[first], found.kind, *size, *limits, found.p_value, series.column
+                row=rows[at],
+                label=labels[at],
+                kind=found.kind,
+                before=before,
+                after=before + change,
+                change=change,
+                percent=100 * change / abs(before) if found.clear_of_zero else None,
+                change_low=change - found.reach,
+                change_high=change + found.reach,
+                row_low=rows[low],
+                row_high=rows[high],
+                row_low_label=labels[low],
+                row_high_label=labels[high],
+                p_value=found.p_value,
+                column=series.column,
             )
             made.append(widened(row, group))
         return made
@@ -149,27 +160,28 @@ class Changes(Rows[Change]):
 
     @cached_property
     def _summary_lines(self) -> list[str]:
-        first, total = self.series[0], len(self.series)
-        if total + self._skipped > 1:
-            changed = sum(bool(one.changes) for one in self.series)
-            skipped = f" ({self._skipped:,} more could not be analysed)" * (self._skipped > 0)
-            lines = [f"{changed:,} of {total:,} series changed{skipped}"]
-            if not (changed or self._hidden):
-                typical = sorted(self.series, key=lambda one: one.series.values.size)[total // 2]
-                lines.append(f"in {typical.name}, for one, {_sensitivity(typical)}")
+        lines = self._about_many() if len(self.series) + self._skipped > 1 else self._about_one()
+        return [*lines, self._hidden] if self._hidden else lines
+
+    def _about_one(self) -> list[str]:
+        (only,), count = self.series, len(self)
+        rows = f"in {only.series.values.size:,} rows"
+        if count:
+            headline = f"{count:,} change{'s' * (count > 1)} {rows}"
+        elif self._hidden:
+            headline = f"no change to report {rows}"
         else:
-            count, rows = len(self), f"in {first.series.values.size:,} rows"
-            lines = [
-                f"{count:,} change{'s' * (count > 1)} {rows}" if count else f"no change {rows}"
-            ]
-            if not count:
-                lines[0] = (
-                    f"no change to report {rows}"
-                    if self._hidden
-                    else f"{lines[0]}; {_sensitivity(first)}"
-                )
-            lines.append(f"learnt: {first.learnt}")
-        return lines + [self._hidden] * (self._hidden is not None)  # type: ignore[operator]
+            headline = f"no change {rows}; {_sensitivity(only)}"
+        return [headline, f"learnt: {only.learnt}"]
+
+    def _about_many(self) -> list[str]:
+        total, changed = len(self.series), sum(bool(one.changes) for one in self.series)
+        skipped = f" ({self._skipped:,} more could not be analysed)" * (self._skipped > 0)
+        lines = [f"{changed:,} of {total:,} series changed{skipped}"]
+        if not (changed or self._hidden):
+            typical = sorted(self.series, key=lambda one: one.series.values.size)[total // 2]
+            lines.append(f"in {typical.name}, for one, {_sensitivity(typical)}")
+        return lines
 
     def plot(self, ax: Any = None) -> "Figure":
         """Draw each series that changed, or else the first few, with its fit and its changes.
@@ -183,7 +195,8 @@ class Changes(Rows[Change]):
         """Save a page, as self-contained HTML or as Markdown, by the ending of its name."""
         check_report(path := as_path(file, Option.report) or Path(), None)
         panels = [one._panel() for one in self._shown(len(self.series) == 1)]
-        save_report(path, Report(self.summary.split("\n"), panels))
+        lines = [line for line in self.summary.split("\n") if not line.startswith("learnt: ")]
+        save_report(path, Report(lines, panels))
 
     def _shown(self, unchanged: int) -> Sequence[Detection]:
         return [one for one in self.series if one.changes] or self.series[:unchanged]

@@ -49,5 +49,5 @@ class Smuce(Estimator):
 
 def precompile_fit(model: NoiseModel) -> None:
     """Compile a model's fit, by running it on a very short series."""
-    model, n = replace(model, penalty=Penalty("none")), max(model.intervals.shortest, 2)
+    model, n = replace(model, penalty=Penalty("none")), max(2 * model.intervals.shortest, 10)
     model.fit(np.ones(n), np.ones(len(model.lengths(n))))
