@@ -13,20 +13,24 @@ from linearq_cli.methods.learning.sd_steps import middle
 from linearq_cli.methods.learning.taming import REACH
 from linearq_cli.methods.observations import Floats
 
-_BRIEF, _AROUND = 24, 12  # rows; the second on each side of a piece
+_BRIEF, _AROUND = 24, (3, 12)  # rows; the last two on each side of a piece
+_LOUDEST = 4.0  # sds; a lone spike makes no loud stretch
 _SPIKE = 0.7  # the share of a step that a spike must reach to be mistaken for it
 
 
-def local_loudness(fit: Fit, signal: Floats, found: Contrasts) -> Floats:
+def local_loudness(fit: Fit, signal: Floats, found: Contrasts, raw: Floats) -> Floats:
     """Return, for each knot, by what factor the sd around its brief side exceeds the usual."""
-    factors, (brief, starts, stops) = np.ones(found.lengths.size), _brief_sides(fit, found)
-    if brief.size:
-        sums = np.append(0.0, np.cumsum((fit.observed.values - signal) ** 2 * fit.observed.weights))
-        starts, stops = np.maximum(starts - _AROUND, 0), np.minimum(stops + _AROUND, signal.size)
-        local = (sums[stops] - sums[starts]) / (stops - starts)
-        usual = max(sums[-1] / signal.size, fit.noise.variance * fit.noise.marginal)
+    factors, (brief, firsts, lasts) = np.ones(found.lengths.size), _brief_sides(fit, found)
+    if not brief.size:
+        return factors
+    variance = fit.noise.variance * fit.noise.marginal
+    squares = np.minimum((raw - signal) ** 2 * fit.observed.weights / variance, _LOUDEST**2)
+    sums = np.append(0.0, np.cumsum(squares))
+    for around in _AROUND:
+        starts, stops = np.maximum(firsts - around, 0), np.minimum(lasts + around, raw.size)
+        local = (sums[stops] - sums[starts]) / (stops - starts) / max(sums[-1] / raw.size, 1.0)
         chance = 1 + np.sqrt(2 * max(fit.noise.memory, 1.0) / (stops - starts))
-        factors[brief] = np.sqrt(np.maximum(local / usual / chance, 1.0))
+        factors[brief] = np.maximum(factors[brief], np.sqrt(local / chance))
     return factors
 
 

@@ -38,7 +38,8 @@ def level_changes(learnt: Learnt, findings: Findings, test: Test, alpha: float) 
     if found is None or limits is None:
         return []
     edges, unit = np.append(0, knots[:, 0]), learnt.unit
-    levels = learnt.in_data_units(found.before[:, 0])
+    offsets = (findings.anchored - findings.signal)[findings.places - 1]
+    levels = learnt.in_data_units(found.before[:, 0] + offsets)
     negative = np.add.reduceat(learnt.in_data_units(values) < 0, edges[:-1]) / np.diff(edges)
     clear = (np.minimum(negative, 1 - negative)[:-1] < 0.1) & (
         np.abs(levels) > 2 * unit * found.before_errors[:, 0]

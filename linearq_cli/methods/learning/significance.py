@@ -52,6 +52,20 @@ class Findings(NamedTuple):
     def residuals(self) -> Floats:
         return self.fit.observed.values - self.signal
 
+    @property
+    def anchored(self) -> Floats:
+        """The signal, bent to pass through the values at each change.
+
+        Noise that wanders can carry the values far from a signal that has all their steps right.
+        """
+        n, noise = self.signal.size, self.fit.noise
+        if not (self.places.size and noise.correlation > 0.9 and wanders(noise, n)):
+            return self.signal
+        rows, sums = np.concatenate([[0], self.places, [n]]), np.append(0, self.residuals.cumsum())
+        starts, stops = np.maximum(rows - 3, 0), np.minimum(rows + 3, n)
+        offsets = (sums[stops] - sums[starts]) / (stops - starts)
+        return self.signal + np.interp(np.arange(n), rows - 0.5, offsets)
+
 
 def significant(contest: Contest, raw: Floats, used: int, test: Test, alpha: float) -> Findings:
     """Test the winner of a contest. `raw` has the values before taming.
@@ -103,7 +117,7 @@ def _tested(
     pieces = Pieces(fit.observed, fit.sloped, fit.noise.nearest_phi, shortest)
     while len(fit.knots) > 1 and p_series <= alpha:
         found = contrasts_of(fit, signal := pieces.fitted(fit.knots))
-        scores = found.scores / local_loudness(fit, signal, found)
+        scores = found.scores / local_loudness(fit, signal, found, raw)
         by_spikes = spike_chances(fit, signal, found, raw)
         p_values = np.maximum(test(scores, found.lengths, found.stretches), by_spikes)
         if (failed := ~(p_values <= alpha)).any():

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from linearq_cli.methods.learning.significance import Findings
 
 _LEAST_N = 10
+_SHORT, _UNREMARKABLE = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64), 0.7  # lengths, and a statistic
 _DRIFT = (
     f"a trend or slow drift, which constant levels do not describe; {command('detect')} reports "
     "changes of slope too"
@@ -68,6 +69,7 @@ class Auto(LikelihoodRatio):
         # The default setting keeps the options of the test from swaying what is learnt.
         learnt, found = _learn(y, request.series, Setting(), request.pilot_threshold(y.size))
         sd, phi = _covering(learnt, found)
+        sd *= _burstiness(learnt, found, sd, phi)
         model = self._with_noise(recorded.get("sd", sd), recorded.get("phi", phi))
         tamed, weights = learnt.in_data_units(found.fit.observed.values), found.fit.observed.weights
         centre: Floats | float
@@ -158,6 +160,22 @@ def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
     phi = max((memory - 1) / (memory + 1), noise.correlation) if memory > 1.001 else 0.0
     sd = max(math.sqrt(variance * float(np.mean(1 / weights))), NO_NOISE) * learnt.unit
     return sd, phi
+
+
+def _burstiness(learnt: "Learnt", found: "Findings", sd: float, phi: float) -> float:
+    """Return the factor by which the sd must rise for the residuals' short sums to be unremarkable.
+
+    The learner has taken those for noise, knowing of its skew and its bursts, as a test cannot.
+    """
+    weights, factor = found.fit.observed.weights, 1.0
+    scaled = found.residuals * np.sqrt(weights * np.mean(1 / weights)) * (learnt.unit / sd)
+    n, sums = scaled.size, np.append(0.0, np.cumsum(scaled))
+    for length in (length for length in _SHORT if length <= n / 8):
+        lags = np.arange(1, length)
+        variance = length + 2 * float((length - lags) @ phi**lags)
+        bar = _UNREMARKABLE + math.sqrt(2 + 2 * math.log(n / length))
+        factor = max(factor, np.abs(sums[length:] - sums[:-length]).max() / bar / variance**0.5)
+    return float(factor)
 
 
 def _band(low: Floats, high: Floats, lengths: Index, limits: Index) -> tuple[Floats, Floats]:

@@ -72,9 +72,9 @@ class Analyst:
             )
         if (factor := self.alpha / alpha) > 1:
             changes = [change._replace(p_value=factor * change.p_value) for change in changes]
-        trend = fitted = learnt.in_data_units(findings.signal)
+        trend = fitted = learnt.in_data_units(signal := findings.anchored)
         if season := learnt.best.season:
-            fitted = learnt.in_data_units(season.added(findings.signal))
+            fitted = learnt.in_data_units(season.added(signal))
         least = None
         if y.size > _TOO_LONG_TO_REPEAT and not changes:
             least = least_step(y, learnt, findings, multiscale_p_values, alpha)

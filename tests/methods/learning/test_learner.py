@@ -159,3 +159,9 @@ def test_a_run_of_the_noises_own_spikes_is_never_called_certain():
     assert all(change.p_value > 1e-3 for change in detect(y))
     y[200:205] = 40
     assert [change.p_value < 1e-8 for change in detect(y)] == [True, True]
+
+
+def test_the_levels_beside_a_step_in_a_walk_are_those_of_the_values():
+    y = 500 + normal(2000).cumsum() + 40 * (np.arange(2000) >= 1500)
+    (change,) = detect(y)
+    assert (change.before, change.after) == pytest.approx(y[1499:1501], abs=2.5)

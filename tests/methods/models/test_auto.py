@@ -79,3 +79,14 @@ def test_auto_tests_the_true_mean_of_skewed_noise():
 def test_auto_refuses_a_handful_of_values():
     with pytest.raises(InputError, match="at least 10"):
         segment(range(9), noise="auto")
+
+
+@pytest.mark.parametrize("noise", [*NOISES.values(), lambda rng, n: rng.exponential(size=n)])
+def test_auto_holds_the_level_of_a_test_and_sees_a_step(noise):
+    rng, step = np.random.default_rng(5), np.repeat([0, 1.5], 1000)
+    verdicts = [
+        [stat(y, 0.05, noise="auto").reject for y in (noise(rng, 2000), noise(rng, 2000) + step)]
+        for _ in range(50)
+    ]
+    false, found = np.sum(verdicts, axis=0)
+    assert false <= 5 and found == 50
