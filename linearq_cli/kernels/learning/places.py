@@ -30,7 +30,7 @@ def locate(
     """Move each knot to its posterior median, and store limits that cut off `tail` on each side.
 
     `ratios` are the knots' log likelihood ratios under the noise that was learnt. The gains in
-    squared error are scaled to match them.
+    squared error are scaled to match them. A knot whose ratio is infinite stays where it is.
     """
     sums, count = (table, phi), len(knots) - 1
     fill_backward(sums, knots, count, forms)
@@ -41,7 +41,7 @@ def locate(
         factor, total, first = ratios[k] / max(peak, 1e-300), 1.0, here
         odds[here] = 1.0
         for way in range(-1, 2, 2):
-            place, fall = here + way, 0.0
+            place, fall = here + way, 0.0 if ratios[k] < math.inf else math.inf
             while start + shortest <= place <= stop - shortest and fall < _NEGLIGIBLE:
                 fall = factor * (peak - gains(sums, left, start, place, stop, right)[kind - 1])
                 odds[place] = math.exp(min(-fall, 500.0))

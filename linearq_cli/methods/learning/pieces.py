@@ -50,9 +50,10 @@ class Pieces:
         )
         return self._knots[: count + 1].copy(), weakest
 
-    def improved(self, knots: Index) -> Index:
-        """Move each knot to where it fits well, as is needed after its neighbour was dropped."""
-        return self.located(knots, np.full(len(knots) - 1, 20.0))[0]
+    def improved(self, knots: Index, earlier: Index) -> Index:
+        """Move each knot to where it fits well, if one of the `earlier` beside it was dropped."""
+        gaps = np.diff(earlier[:, 0].searchsorted(knots[:, 0]), prepend=-1) > 1
+        return self.located(knots, np.where(gaps[:-1] | gaps[1:], 20.0, np.inf))[0]
 
     def path(
         self, price: float, start: Index | None = None, hopeless: Callable[[], bool] = bool

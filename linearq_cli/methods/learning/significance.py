@@ -122,7 +122,7 @@ def _tested(
         p_values = np.maximum(test(scores, found.lengths, found.stretches), by_spikes)
         if (failed := ~(p_values <= alpha)).any():
             left = without_weakest(fit.knots, p_values, failed)
-            fit = fit._replace(knots=pieces.improved(left))
+            fit = fit._replace(knots=pieces.improved(left, fit.knots))
             continue
         whole = np.maximum(test(scores, found.lengths, np.full(scores.size, n)), by_spikes)
         if (p_series := max(p_series, float(whole.min()))) <= alpha:
