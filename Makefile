@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal
+.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq detect tests/data/nile.csv --format table
@@ -46,7 +46,7 @@ FROM_3 = 3:10:1,14,20:2e3:x10,30:3e3:x10,50,500,100,1000,$(LONG)
 WITH_SD = --estimate mean,sd --output tables/gauss-mean-sd-tails.parquet
 
 # Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
-tables: $(VENV)/.installed table-mean table-mean-sd table-tails table-unequal
+tables: $(VENV)/.installed table-mean table-mean-sd table-tails table-unequal table-marks
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
@@ -78,6 +78,16 @@ table-unequal: $(VENV)/.installed
 	$(UNEQUAL) --n 2:31:1,$(call octaves,5,11) --alpha 0.001,0.002,0.005 --reps 1e6
 	$(UNEQUAL) --n $(call octaves,11,17) --alpha 0.001,0.002,0.005 --reps 1e5
 	$(UNEQUAL) --n $(call octaves,17,21) --reps 2e4
+
+# The null of --quantile P, which also serves 1 - P.
+MARKS = $(BIN)/linearq table --alpha $(ALPHAS) --verbose --output tables/marks.parquet \
+	$(foreach p,0.01 0.05 0.1 0.25 0.5,--family binomial:prob=$(p))
+
+table-marks: $(VENV)/.installed
+	$(MARKS) --n 1:20:1,25:100:5,120:200:20,250:500:50,600:1000:100 --reps 1e5
+	$(MARKS) --n 1500,2000:10000:1000,15000,2e4,3e4,5e4,7e4,1e5 --reps 2e4
+	$(MARKS) --n 3e5,1e6 --reps 5000
+	$(MARKS) --n 1e7 --reps 2000
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

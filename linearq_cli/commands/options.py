@@ -17,7 +17,7 @@ else:
 
 # The panels of --help. They appear in the order of a command's parameters.
 COMMON, OUTPUT, READING = "Common", "Output", "Reading"
-STATISTIC, SIMULATION = "Statistic", "Simulation"
+FOLLOWED, STATISTIC, SIMULATION = "Beyond the mean", "Statistic", "Simulation"
 
 DEFAULT_ALPHAS = ",".join(map(str, numbers.DEFAULT_ALPHAS))
 FAMILIES = (
@@ -51,6 +51,22 @@ Size = Annotated[
     Number, option("--n", "N", COMMON, "The length of the series: 1000, 1e6 or 1_000.")
 ]
 Family = Annotated[str, option("--family", "SPEC", COMMON, FAMILIES)]
+DataFamily = Annotated[str | None, option("--family", "SPEC", COMMON, FAMILIES, "gauss")]
+Quantile = Annotated[
+    Number, option("--quantile", "P", FOLLOWED, "Follow this quantile, such as 0.75, not the mean.")
+]
+Trend = Annotated[
+    str | None, option("--trend", "NAME", FOLLOWED, "linear for straight pieces.", "none")
+]
+Exposure = Annotated[
+    str | None, option("--exposure", "COLUMN", FOLLOWED, "Follow the rate of counts per this size.")
+]
+Trials = Annotated[
+    str | None, option("--trials", "COLUMN", FOLLOWED, "Follow the share of successes among these.")
+]
+Errors = Annotated[
+    str | None, option("--errors", "COLUMN", FOLLOWED, "Weight each row by its sd, from here.")
+]
 KNOWN_NOISES = (
     "independent, unequal (a variance that changes), ar:phi=0.6, or correlations from lag 1 as in "
     "acf:0.5:0.1."

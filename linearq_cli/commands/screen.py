@@ -20,6 +20,10 @@ _CONTEXT |= {
     "estimator",
     "weights",
     "season",
+    "quantile",
+    "exposure",
+    "trials",
+    "errors",
     *_PARAMETERS,
 }
 _FIRST = ["group", "column", "n", "length", "start", "end"]

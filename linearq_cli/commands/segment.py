@@ -43,7 +43,12 @@ def segment(
     season: o.Season = None,
     sd: Annotated[str | None, _SD] = None,
     estimator: Annotated[str, _ESTIMATOR] = "smuce",
-    family: o.Family = "gauss",
+    family: o.DataFamily = None,
+    quantile: o.Quantile = None,
+    trend: o.Trend = None,
+    exposure: o.Exposure = None,
+    trials: o.Trials = None,
+    errors: o.Errors = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     band: Annotated[Path | None, _BAND] = None,
@@ -65,6 +70,8 @@ def segment(
 
     Example: linearq segment nile.csv --plot nile.png
     """
+    from linearq_cli.model.setting import FAMILY
+
     with in_shell(quiet, jobs):
         result = linearq_cli.segment(
             data,
@@ -73,7 +80,12 @@ def segment(
             season=season,
             sd=sd,
             estimator=estimator,
-            family=family,
+            family=FAMILY if family is None else family,
+            quantile=quantile,
+            trend=trend,
+            exposure=exposure,
+            trials=trials,
+            errors=errors,
             plot=plot,
             band=band,
             threshold=threshold,

@@ -35,7 +35,12 @@ def stat(
     season: o.Season = None,
     mean: Annotated[str | None, _MEAN] = None,
     sd: Annotated[str | None, _SD] = None,
-    family: o.Family = "gauss",
+    family: o.DataFamily = None,
+    quantile: o.Quantile = None,
+    trend: o.Trend = None,
+    exposure: o.Exposure = None,
+    trials: o.Trials = None,
+    errors: o.Errors = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     quiet: o.Quiet = False,
@@ -59,6 +64,8 @@ def stat(
 
     Example: linearq stat nile.csv --mean auto --sd auto --alpha 0.05
     """
+    from linearq_cli.model.setting import FAMILY
+
     with in_shell(quiet, jobs):
         result = linearq_cli.stat(
             data,
@@ -67,7 +74,12 @@ def stat(
             mean=mean,
             season=season,
             sd=sd,
-            family=family,
+            family=FAMILY if family is None else family,
+            quantile=quantile,
+            trend=trend,
+            exposure=exposure,
+            trials=trials,
+            errors=errors,
             plot=plot,
             signal=signal,
             nq=nq,

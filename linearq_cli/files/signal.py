@@ -28,7 +28,8 @@ class Step(NamedTuple):
     value: float
     group: str | None
     column: str | None
-    noise: dict[str, Any]  # those of `sd`, `noise` and `phi` that the fit records
+    noise: dict[str, Any]  # those of `sd`, `noise`, `phi` and `quantile` that the fit records
+    slope: float = 0.0
 
 
 def as_steps(signal: Any) -> list[Step]:
@@ -46,6 +47,7 @@ def as_steps(signal: Any) -> list[Step]:
                 str(row["group"]) if "group" in row else None,
                 None if row.get("column") is None else str(row["column"]),
                 _noise_of(row),
+                parse_real(row.get("slope", 0.0), "each slope"),
             )
             for row in records
         ]
@@ -61,6 +63,7 @@ def _noise_of(row: dict[str, Any]) -> dict[str, Any]:
     parsers: dict[str, Any] = {
         "sd": parse_positive,
         "phi": parse_real,
+        "quantile": parse_real,
         "noise": lambda spec, _: parse_noise(spec),
     }
     return {key: parse(row[key], key) for key, parse in parsers.items() if row.get(key) is not None}
@@ -86,7 +89,8 @@ def _table_records(data: pa.Buffer, warn: Warn) -> list[dict[str, Any]]:
     names = {(column.title or "").lower() for column in table.columns}
     records: dict[int, dict[str, Any]] = {}
     readings: list[tuple[str, str | None]]
-    readings = [(name, None) for name in sorted(names & {"start", "end", "value", "sd", "phi"})]
+    numeric = {"start", "end", "value", "sd", "phi", "quantile", "slope"}
+    readings = [(name, None) for name in sorted(names & numeric)]
     if "end" in names:  # text is read as the names of groups
         readings += [("end", name) for name in sorted(names & {"group", "column", "noise"})]
     for name, by in readings:

@@ -1,11 +1,11 @@
 """Accurate interval sums of a series held in memory."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from linearq_cli.kernels.compile.entry import entry
-from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.inner import by_type, inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Vec, aligned, at, fma, load, put
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
@@ -24,6 +24,34 @@ class Sums(NamedTuple):
     # Scale families only: a binary tree of sums, with the values as leaves. Their LLR takes the
     # logarithm of totals that can be too small for any difference of prefix sums.
     tree: Floats
+
+
+class SizedSums(NamedTuple):
+    """The fields of `Sums`, and the prefix sums of the rows' sizes, which stand for their number.
+
+    It is a type of its own, so that series without sizes pay nothing for them.
+    """
+
+    mean: float
+    head: Floats
+    tail: Floats
+    centred: Floats
+    margin: float
+    tree: Floats
+    size_head: Floats
+    size_tail: Floats
+
+
+def sized_sums(values: Floats, sizes: Floats, mean: float) -> SizedSums:
+    """Compute the prefix sums of the values, of the sizes, and of the excess over `mean`."""
+    totals, of_sizes, excess = (
+        fill_sums(empty_sums(x.size, Law(NORMAL, 0.0, 1.0)), x, 0.0)
+        for x in (values, sizes, values - mean * sizes if mean else values[:0])
+    )
+    centred = excess if mean else totals
+    margin = centred.margin + ROUNDING * abs(mean) * float(of_sizes.head[-1])
+    own = totals.head, totals.tail, centred.centred, margin, totals.tree
+    return SizedSums(mean, *own, of_sizes.head, of_sizes.tail)
 
 
 def empty_sums(n: int, law: Law) -> Sums:
@@ -92,8 +120,22 @@ def _tree_total(tree: Floats, start: int, end: int) -> float:
     return total
 
 
+def _rows_between(sums: Sums, start: int, end: int) -> float:
+    return float(end - start)
+
+
+def _size_between(sums: SizedSums, start: int, end: int) -> float:
+    head, tail = sums.size_head, sums.size_tail
+    return (at(head, end) - at(head, start)) + (at(tail, end) - at(tail, start))
+
+
+# The size of (start, end], which is its length unless the rows have sizes.
+interval_size = by_type({Sums: _rows_between, SizedSums: _size_between}, merge=True)
+has_sizes = by_type({Sums: lambda sums: False, SizedSums: lambda sums: True}, merge=True)
+
+
 @inline
-def interval_total(sums: Sums, start: int, end: int) -> float:
+def interval_total(sums: Any, start: int, end: int) -> float:
     """Return the total of (start, end], to a few units in the last place."""
     top = at(sums.head, end)
     total = (top - at(sums.head, start)) + (at(sums.tail, end) - at(sums.tail, start))
@@ -103,7 +145,7 @@ def interval_total(sums: Sums, start: int, end: int) -> float:
 
 
 @inline
-def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float, float]:
+def interval_sums(sums: Any, mean: float, start: int, end: int) -> tuple[float, float]:
     """Return the total of (start, end] and its excess over `mean`.
 
     Equal data give equal results.
@@ -113,14 +155,15 @@ def interval_sums(sums: Sums, mean: float, start: int, end: int) -> tuple[float,
     total, low = _two_sum(high, error + (at(sums.tail, end) - at(sums.tail, start)))
     if len(sums.tree) > 0 and total < 2.0**-42 * top:
         total, low = _tree_total(sums.tree, start, end), 0.0
-    return total, fma(float(start - end), mean, total) + low
+    return total, fma(-interval_size(sums, start, end), mean, total) + low
 
 
 @inline
 def interval_mean(sums: Sums, start: int, end: int) -> float:
     """Return the mean of (start, end]. A second step makes it exact on constant data."""
-    rough = interval_total(sums, start, end) / (end - start)
-    return rough + interval_sums(sums, rough, start, end)[1] / (end - start)
+    size = interval_size(sums, start, end)
+    rough = interval_total(sums, start, end) / size
+    return rough + interval_sums(sums, rough, start, end)[1] / size
 
 
 @inline

@@ -14,6 +14,7 @@ from linearq_cli.model.options import Option
 Floats = NDArray[np.float64]
 
 _LARGEST = 1e140  # in units of the null's spread; the LLR squares sums of up to 1e10 of these
+_OTHER = f"correct it, or choose another {Option.family}"
 
 
 def refuse(bad: Any, y: Floats, problem: str) -> None:
@@ -22,12 +23,13 @@ def refuse(bad: Any, y: Floats, problem: str) -> None:
         raise ObservationError(index, f"{spell(y[index])} {problem}")
 
 
-def check_support(y: Floats, family: Family, intervals: Intervals | None, origin: int = 0) -> None:
+def check_support(
+    y: Floats, family: Family, intervals: Intervals | None, other: str = _OTHER, origin: int = 0
+) -> None:
     """Refuse values that the family cannot produce, or that make its statistic infinite.
 
-    With no `intervals`, any single observation must have a finite likelihood.
+    With no `intervals`, any single observation must have a finite likelihood. `other` is advice.
     """
-    other = f"correct it, or choose another {Option.family}"
     if family.kind != "location" and family.definition.power == 1:
         refuse(y < 0, y, f"is negative, which {family.name} data cannot be; {other}")
     if family.kind == "count":

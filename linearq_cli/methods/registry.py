@@ -4,11 +4,17 @@ A new noise model, kind of threshold or way of sampling is its own files and one
 estimators have their table in `workflows/estimators/registry.py`.
 """
 
+from typing import Any
+
 from linearq_cli.methods.models.auto import Auto
 from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.models.correlated import Autoregressive, MovingAverage
 from linearq_cli.methods.models.independent import Independent
 from linearq_cli.methods.models.unequal.model import Unequal
+from linearq_cli.methods.models.variants.base import Variant
+from linearq_cli.methods.models.variants.lines import Lines
+from linearq_cli.methods.models.variants.quantile import Quantile
+from linearq_cli.methods.models.variants.sized import Errors, Exposure, Trials
 from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.methods.sampling.plain import PLAIN
 from linearq_cli.methods.sampling.tails import TAILS
@@ -33,6 +39,11 @@ NOISE_MODELS: dict[str, type[NoiseModel]] = {
     "acf": MovingAverage,
 }
 
+# Each takes the place of independent noise, when its own option is given.
+VARIANTS: dict[Option, type[Variant]] = {
+    model.option: model for model in (Quantile, Lines, Exposure, Trials, Errors)
+}
+
 # By the name of the penalty. Any other penalty has a single threshold, as sqrt does.
 THRESHOLD_KINDS: dict[str, ThresholdKind] = {"sqrt": SINGLE, "weights": PER_LENGTH}
 
@@ -52,6 +63,16 @@ def parse_noise(spec: str | Noise | None) -> Noise:
     )
 
 
+def parse_variant(**values: Any) -> tuple[Option, Any] | None:
+    """Return the one option of a variant that is in use, and its value."""
+    if str(values.get("trend")).strip().lower() == "none":
+        values["trend"] = None
+    used = [(Option[name], value) for name, value in values.items() if value is not None]
+    if len(used) > 1:
+        raise InputError(f"{used[0][0]} does not go with {used[1][0]}; leave out one of them")
+    return used[0] if used else None
+
+
 def parse_model(
     family: str = "gauss",
     penalty: str | PenaltyFunction | Penalty = PENALTY,
@@ -61,10 +82,15 @@ def parse_model(
     nq: object = None,
     noise: str | Noise | None = None,
     weights: object = None,
+    variant: tuple[Option, Any] | None = None,
 ) -> NoiseModel:
     """Choose the noise model and its kind of threshold, and let both refuse what they cannot do."""
     noise = parse_noise(noise)
-    model_class = NOISE_MODELS[noise.name]
+    model_class, arguments = NOISE_MODELS[noise.name], {}
+    if variant:
+        model_class = VARIANTS[variant[0]]
+        arguments = model_class.arguments(variant[1])
+        family = model_class.family_name if isinstance(family, Default) else family
     if isinstance(penalty, Default):
         penalty = model_class.default_penalty if weights is None else "weights"
     parsed = Penalty.parse(penalty)
@@ -78,6 +104,7 @@ def parse_model(
         nq=None if nq is None else parse_whole(nq, Option.nq, 1, 10**18),
         noise=noise,
         threshold_kind=kind,
+        **arguments,
     ).accepted()
     kind.check(model)
     return model

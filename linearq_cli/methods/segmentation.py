@@ -1,6 +1,6 @@
 """A fitted step function: as arrays over the observations, and as the rows that a user gets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
@@ -21,6 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class Slopes(NamedTuple):
+    """The rise of each straight piece for a unit of time, and the time of each observation."""
+
+    rises: Floats
+    times: Floats
+
+
 class Steps(NamedTuple):
     """A fit as arrays: each segment's end, level and confidence limits, and then the band.
 
@@ -34,13 +41,23 @@ class Steps(NamedTuple):
     band_low: Floats
     band_high: Floats
     outliers: Index | None = None  # as indices; None unless they were looked for
+    slopes: Slopes | None = None  # with these, a level is that at the segment's start
 
     @property
     def lengths(self) -> Index:
         return np.diff(self.ends, prepend=0)
 
     def fitted(self) -> Floats:
-        return np.repeat(self.levels, self.lengths)
+        levels, lengths = np.repeat(self.levels, self.lengths), self.lengths
+        if self.slopes is None:
+            return levels
+        rises, times = self.slopes
+        return levels + rises.repeat(lengths) * (times - times[self.ends - lengths].repeat(lengths))
+
+    def converted(self, convert: Callable[[Floats], Floats]) -> "Steps":
+        """Put the levels and the band in another unit."""
+        levels, low, high = map(convert, (self.levels, self.band_low, self.band_high))
+        return self._replace(levels=levels, band_low=low, band_high=high)
 
 
 class Segment(NamedTuple):
@@ -128,7 +145,8 @@ class Segmentation(Sequence[Segment], Warned, Previewed):
         level = f"alpha {alpha:g}" if alpha else "the given thresholds"
         if not alpha and steps.lows is not None and self[0].threshold is not None:
             level = f"threshold {self[0].threshold:.3g}"
-        return FitPanel(series, level, *ends, scale * steps.levels, band, steps.outliers)
+        levels = scale * steps.levels, steps.slopes and steps.fitted()[steps.ends - 1]
+        return FitPanel(series.as_rates(), level, *ends, *levels, band, steps.outliers)
 
 
 class Segmentations(Rows[Segment]):

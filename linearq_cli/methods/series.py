@@ -1,12 +1,22 @@
 """A series of observations that remembers the rows, labels and group it came with."""
 
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from linearq_cli.model.options import Option
+
 Index = NDArray[np.int64]
+
+
+class Sizes(NamedTuple):
+    """The exposure, the number of trials or the sd of each value."""
+
+    option: Option  # says which
+    values: NDArray[np.float64]
+    column: str | None
 
 
 class Clock(Protocol):
@@ -32,6 +42,7 @@ class Series:
     _places: Index | None = field(default=None, repr=False)
     _skipped: Index = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
     _clock: Clock | None = field(default=None, repr=False)
+    sizes: Sizes | None = field(default=None, repr=False)
 
     def rows(self, index: Index) -> Index:
         """Return the 1-based data rows of `values[index]`. Rows with a missing value count.
@@ -47,6 +58,18 @@ class Series:
     def instants(self, index: Index) -> NDArray[Any] | None:
         """Return the times of `values[index]` as floats or datetime64, if they have that form."""
         return None if self._clock is None else self._clock.instants(self._place(index))
+
+    def only(self, index: Index) -> Self:
+        """Keep `values[index]`. The rows of the others still count."""
+        sizes = self.sizes and self.sizes._replace(values=self.sizes.values[index])
+        return replace(self, values=self.values[index], _places=self._place(index), sizes=sizes)
+
+    def as_rates(self) -> Self:
+        """Return the series in the unit of its fit: counts are divided by their sizes."""
+        if self.sizes is None or self.sizes.option is Option.errors:
+            return self
+        name = f"{self.column or 'count'} / {self.sizes.column or self.sizes.option.name}"
+        return replace(self, values=self.values / self.sizes.values, column=name, sizes=None)
 
     def _place(self, index: Index) -> Index:
         index = np.asarray(index, np.int64)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from linearq_cli.kernels.segment.fit import Limits, solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy, obeys, way_of
 from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import Fit, build_fit
-from linearq_cli.kernels.sums import fill_sums
+from linearq_cli.kernels.sums import Sums, fill_sums, sized_sums
 from linearq_cli.methods.observations import standardise_for_fit
 from linearq_cli.methods.parallel.precompile import precompiling
 from linearq_cli.methods.search.penalty_table import build_objective
@@ -42,12 +43,21 @@ def showing_progress(n: int, passes: int) -> Iterator[Ints]:
 
 def fit_steps(y: Floats, setting: Setting, threshold: float) -> Steps:
     """Fit `y` under a setting with a known sd and a single threshold."""
-    n, family = y.size, setting.family
-    values, unit = standardise_for_fit(y, family)
+    values, unit = standardise_for_fit(y, setting.family)
+    return fit_totals(values, None, setting, threshold, unit)
+
+
+def fit_totals(
+    values: Floats, sizes: Floats | None, setting: Setting, threshold: float, unit: float = 0.0
+) -> Steps:
+    """Fit sufficient statistics, each of which may be the total of a row with a size of its own."""
+    n, family = values.size, setting.family
     sweep = build_sweep(build_objective(setting, n), threshold, n)
+    sweep = sweep if sizes is None else sweep._replace(by_blocks=False)
     with showing_progress(n, passes=2) as progress:
-        with precompiling(partial(_precompile_solver, sweep.by_blocks)):
-            sweep, limits = _limits(sweep, values, progress)
+        warm_up = partial(_precompile_solver, sweep.by_blocks, sizes is not None)
+        with precompiling(warm_up):
+            sweep, limits = _limits(sweep, values, sizes, progress)
         ends, means = _most_likely(sweep, limits, progress)
     del sweep
     low, high = (_parameter(side, family, unit) for side in band_of(limits))
@@ -55,13 +65,15 @@ def fit_steps(y: Floats, setting: Setting, threshold: float) -> Steps:
     return Steps(ends[1:], levels, limits.lows[1:], limits.highs[1:], low, high)
 
 
-def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits]:
+def _limits(
+    sweep: Sweep, values: Floats, sizes: Floats | None, progress: Ints
+) -> tuple[Sweep, Limits]:
     """Find the limits by greedy passes from the right and the left. Return the last sweep too."""
     n, objective = values.size, sweep.objective
     mirrored, forward = np.empty(2 * (n + 1)), np.empty(2 * (n + 1 + WIDTH))
     cuts = np.zeros(n + 1, np.int64)
     mirrored[:n] = values[::-1]
-    sums = fill_sums(sweep.sums, mirrored[:n], 0.0)
+    sums = _summed(sweep.sums, mirrored[:n], None if sizes is None else sizes[::-1].copy())
     backward = sweep._replace(sums=sums, objective=objective._replace(origin=-n))
     found = greedy(way_of(backward), cuts, mirrored, cuts[:0], forward, progress)
     if found < 0:
@@ -70,10 +82,14 @@ def _limits(sweep: Sweep, values: Floats, progress: Ints) -> tuple[Sweep, Limits
             f"at every observation; use a threshold above {0.0 - objective.table[1]:g}"
         )
     lows, highs = n - cuts[found::-1], np.zeros(found + 1, np.int64)
-    sweep = sweep._replace(sums=fill_sums(sums, values, 0.0))
+    sweep = sweep._replace(sums=_summed(sums, values, sizes))
     greedy(way_of(sweep), highs, forward, lows, mirrored, np.zeros(1, np.int64))
     shifts = np.cumsum(highs - lows + 1) - 1 - highs
     return sweep, Limits(lows, highs, shifts, forward, mirrored)
+
+
+def _summed(room: Sums, values: Floats, sizes: Floats | None) -> Any:
+    return fill_sums(room, values, 0.0) if sizes is None else sized_sums(values, sizes, 0.0)
 
 
 def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Floats]:
@@ -107,9 +123,11 @@ def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Int
     return trace_back(fit, limits)
 
 
-def _precompile_solver(by_blocks: bool) -> None:
+def _precompile_solver(by_blocks: bool, sized: bool = False) -> None:
     """Compile the dynamic programme alone, by solving no segment."""
     sweep, none = build_sweep(build_objective(Setting(), 1), 0.0, 1), np.zeros(0, np.int64)
+    if sized:
+        sweep = sweep._replace(sums=_summed(sweep.sums, np.ones(1), np.ones(1)))
     start = sweep, build_fit(1, 0), Limits(none, none, none, np.zeros(0), np.zeros(0)), none, 0
     if by_blocks:
         solve_gaussian(*start, none)

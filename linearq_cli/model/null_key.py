@@ -65,7 +65,7 @@ class NullKey(NamedTuple):
     def shipped_files(self) -> list[str]:
         """Name the shipped tables that could hold this null, the one with the far tails last."""
         if self.family != "gauss":
-            return ["families"]
+            return ["families", *["marks"] * self.family.startswith("binomial:size=1:")]
         words = [value for name, value in self.options if name in ("noise", "estimate")]
         stem = "-".join(["gauss", *words]).replace(",", "-")
         return [stem, f"{stem}-tails"]

@@ -23,7 +23,7 @@ class Default(str):
     """The value of an option that the user left alone, which a model may therefore change."""
 
 
-PENALTY, INTERVALS = Default("sqrt"), Default("all")
+FAMILY, PENALTY, INTERVALS = Default("gauss"), Default("sqrt"), Default("all")
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-"""The observations, which every picture of a series starts from."""
+"""The observations, which every picture of a series starts from, and pieces over them."""
 
 from typing import Any
 
 import numpy as np
 
-from linearq_cli.pictures.axis import Observed, set_axis
-from linearq_cli.pictures.canvas import DATA, plain
+from linearq_cli.pictures.axis import Observed, edges_of, set_axis
+from linearq_cli.pictures.canvas import DATA, FIT, plain
 
 _MAX_POINTS = 20_000  # more are drawn as the range of each bin
 
@@ -34,3 +34,13 @@ def draw_data(axes: Any, series: Observed, title: str, outliers: Any) -> Any:
     up = plain(series.column or "value", 40)
     axes.set(ylabel=f"column {up}" if up.isdigit() else up, title=group + title)
     return x
+
+
+def draw_pieces(axes: Any, x: Any, ends: Any, levels: Any, finals: Any, **style: Any) -> None:
+    """Draw steps, or with `finals` straight pieces. `ends` count the values from 1."""
+    edges = np.append(0, ends)
+    if finals is None:
+        axes.stairs(levels, edges_of(x)[edges], baseline=None, color=FIT, zorder=3, **style)
+    else:
+        rows = np.column_stack([edges[:-1], edges[1:] - 1]).ravel()
+        axes.plot(x[rows], np.column_stack([levels, finals]).ravel(), color=FIT, zorder=3, **style)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.pictures.axis import Observed, edges_of
 from linearq_cli.pictures.canvas import FIT, MARK, draw_panels
-from linearq_cli.pictures.data import bins, draw_data
+from linearq_cli.pictures.data import bins, draw_data, draw_pieces
 
 
 class FitPanel(NamedTuple):
@@ -20,6 +20,7 @@ class FitPanel(NamedTuple):
     lows: NDArray[np.int64] | None  # None: the fit has neither limits nor a band
     highs: NDArray[np.int64] | None
     levels: NDArray[np.float64]
+    finals: NDArray[np.float64] | None  # of straight pieces, the level at the last row of each
     band: tuple[NDArray[np.float64], NDArray[np.float64]]
     outliers: NDArray[np.int64] | None
 
@@ -34,7 +35,7 @@ def _draw(axes: Any, fit: FitPanel) -> None:
     x = draw_data(axes, fit.series, title, fit.outliers)
     edges = edges_of(x)
     steps = edges[np.append(0, fit.ends)]
-    axes.stairs(fit.levels, steps, baseline=None, color=FIT, linewidth=2, label="fit", zorder=3)
+    draw_pieces(axes, x, fit.ends, fit.levels, fit.finals, linewidth=2, label="fit")
     if fit.lows is None or fit.highs is None:
         return
     bottom, top = axes.set_ylim(axes.get_ylim())  # the band may be unbounded
@@ -42,7 +43,7 @@ def _draw(axes: Any, fit: FitPanel) -> None:
     shading = {"color": FIT, "alpha": 0.2, "linewidth": 0, "step": "mid"}
     axes.fill_between(*bins(x, *band), **shading, label="confidence band")
     if changes:
-        middles = (fit.levels[1:] + fit.levels[:-1]) / 2
+        middles = (fit.levels[1:] + (fit.levels if fit.finals is None else fit.finals)[:-1]) / 2
         limits = edges[fit.lows[:-1]], edges[fit.highs[:-1]]
         axes.hlines(middles, *limits, MARK, linewidth=3, label="limits of a change", zorder=4)
         if changes <= 200:  # limits can be narrower than a pixel

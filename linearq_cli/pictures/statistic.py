@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linearq_cli.pictures.axis import Observed, edges_of
-from linearq_cli.pictures.canvas import FIT, MARK, draw_panels
-from linearq_cli.pictures.data import draw_data
+from linearq_cli.pictures.canvas import MARK, draw_panels
+from linearq_cli.pictures.data import draw_data, draw_pieces
 
 _REJECTED = "tab:red"
 
@@ -22,6 +22,7 @@ class StatisticPanel(NamedTuple):
     null_name: str
     null_ends: Sequence[int]  # of the null's steps, counting the values from 1
     null_levels: Sequence[float]  # in the units of the data
+    null_rises: Sequence[float] | None  # of straight pieces, from first row to last
     outliers: Any
 
 
@@ -40,14 +41,14 @@ def _draw(axes: Any, panel: StatisticPanel) -> None:
         colour = _REJECTED if row.reject else "0.6"
         label += f": {'' if row.reject else 'not '}significant at {row.alpha:g}"
         shading = {"facecolor": (colour, 0.25) if row.reject else "none"}
-    edges = edges_of(draw_data(axes, panel.series, title, panel.outliers))
+    edges = edges_of(x := draw_data(axes, panel.series, title, panel.outliers))
     if getattr(row, "reject", False):
         axes.title.set(color=_REJECTED, fontweight="bold")
     # The outline keeps an interval visible that is narrower than a pixel.
     outline = {"edgecolor": colour, "linestyle": ":" if shading["facecolor"] == "none" else "-"}
     axes.axvspan(edges[panel.first], edges[panel.last + 1], **shading, **outline, label=label)
-    steps, levels = edges[[0, *panel.null_ends]], np.array(panel.null_levels)
-    line = {"baseline": None, "color": FIT, "linewidth": 1.5, "zorder": 3}
-    axes.stairs(levels, steps, **line, label=panel.null_name)
+    ends, levels = panel.null_ends, np.array(panel.null_levels)
+    finals = None if panel.null_rises is None else levels + panel.null_rises
+    draw_pieces(axes, x, ends, levels, finals, linewidth=1.5, label=panel.null_name)
     if "sd" in panel.null_name:
-        axes.stairs(-levels, steps, **line)
+        draw_pieces(axes, x, ends, -levels, None, linewidth=1.5)

@@ -105,7 +105,7 @@ class Calibration:
     def _may_ship(self, n: int, null: NoiseModel) -> bool:
         """The shipped rows serve unless the user asks to simulate, or tests counts, which tie."""
         unasked = self.reps is None and self.seed is None
-        return unasked and null.family.kind != "count" and null.nq in (None, n)
+        return unasked and not null.quantiles_jump and null.nq in (None, n)
 
     def _distribution(
         self, n: int, null: NoiseModel, alphas: list[float], shipped: type[Tabled]

@@ -9,19 +9,20 @@ from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.report import check_report
 from linearq_cli.methods.learning.assumptions import Assumptions
 from linearq_cli.methods.learning.changes import Found
-from linearq_cli.methods.learning.timing import timing_of
 from linearq_cli.methods.null.adjust import ADJUSTMENTS, adjusted
 from linearq_cli.methods.parallel.runner import Resources
+from linearq_cli.methods.registry import parse_variant
 from linearq_cli.model.numbers import parse_choice
 from linearq_cli.model.options import Option
 from linearq_cli.model.python_api import public
 from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.data import Columns, Reading, as_data
-from linearq_cli.workflows.detection.analysis import Analysis, Analyst
+from linearq_cli.workflows.detection.analysis import Analysis, Analyst, Sample
 from linearq_cli.workflows.detection.gate import Gate
 from linearq_cli.workflows.detection.result import Changes, Detection
 from linearq_cli.workflows.diagnostics import share_hints
-from linearq_cli.workflows.read import Dataset, FileName, as_path, each_series, source_of
+from linearq_cli.workflows.read import Dataset, FileName, as_path, source_of
+from linearq_cli.workflows.sizes import sized_series, with_size_column
 
 
 @public
@@ -37,6 +38,10 @@ def detect(
     noise: str = "auto",
     trend: str = "auto",
     season: str | float | Iterable[Any] = "auto",
+    quantile: float | None = None,
+    exposure: Any = None,
+    trials: Any = None,
+    errors: Any = None,
     min_change: float | str | None = None,
     min_segment: int | None = None,
     direction: str = "both",
@@ -64,6 +69,9 @@ def detect(
     noise : "independent" rules out correlation.
     trend : "none" rules out slopes, and "linear" insists on them.
     season : "none", a number of rows, or times such as "1d,7d".
+    quantile : follow this quantile in place of the usual level.
+    exposure, trials, errors : each row's exposure (counts), number of trials (successes) or sd
+        (measurements), as a column's name or a vector.
     min_change : leave out smaller changes. It is in the data's unit, or a percentage such as "5%".
     min_segment : anything that lasts fewer rows is an outlier; 3 by default.
     direction : report only the changes that go "up", or "down".
@@ -81,18 +89,21 @@ def detect(
     ('1899', 'step', -23)
     """
     analyst = Analyst.parse(Assumptions.parse(noise, trend, season, min_segment), kind, alpha)
+    if variant := parse_variant(quantile=quantile, exposure=exposure, trials=trials, errors=errors):
+        from linearq_cli.workflows.detection.variants import for_variant
+
+        analyst = for_variant(analyst, *variant)
     gate = Gate.parse(analyst.kinds, min_change, direction, last, since)
     adjustment = parse_choice(adjust, Option.adjust, ADJUSTMENTS)
     workers = Resources.parse(jobs, None).jobs
-    y = as_data(y, column, by, time, missing, reading)
+    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
     y = y.of_every_column() if isinstance(y, Dataset) else y
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
     if page := as_path(report, Option.report):
         check_report(page, source_of(y))
 
-    batch = Batch(each_series(y, missing))
-    items = [(series.values, timing_of(series)) for series in batch.series]
-    analyses = batch.map_on_workers(analyst.analyse, items, workers)
+    batch = Batch(sized_series(y, missing, variant))
+    analyses = batch.map_on_workers(analyst.analyse, list(map(Sample.of, batch.series)), workers)
     batch.warn_of_failures()
 
     p_values, significant = _among_all(analyses, adjustment, analyst.alpha)

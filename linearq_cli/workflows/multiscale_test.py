@@ -12,7 +12,6 @@ from linearq_cli.files.signal import Step
 from linearq_cli.methods.hints import unsuited_defaults
 from linearq_cli.methods.models.base import NoiseModel, Request
 from linearq_cli.methods.noise.checks import Misfit
-from linearq_cli.methods.noise.rough_cuts import around
 from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.null.adjust import adjusted
 from linearq_cli.methods.null.quantiles import exceeds
@@ -69,6 +68,8 @@ class MultiscaleTest:
             raise InputError(
                 f"{Option.table} needs {Option.alpha}, and has no thresholds for {Option.nq}"
             )
+        if signal is None:
+            estimated = model.estimates(given, estimated)
         if signal is not None or tested in estimated:
             model = replace(model, family=given.with_stand_in())
         model.family.check_complete()
@@ -132,8 +133,9 @@ class MultiscaleTest:
         """Check the model behind a rejection, unless a hint has already explained it."""
         if outcome.hinted or not outcome.rejects:
             return []
-        y = around(outcome.prepared.values, outcome.maxima[outcome.leading])
-        return outcome.prepared.model.diagnose(y, None, "sd" not in self.request.estimated, count)
+        model = outcome.prepared.model
+        y = model.excerpt(outcome.prepared.values, outcome.maxima[outcome.leading])
+        return model.diagnose(y, None, "sd" not in self.request.estimated, count)
 
     def _with_recorded_sd(self, y: Floats, request: Request) -> tuple[NoiseModel, frozenset[str]]:
         """Take the sd from the signal, unless the user set it, and say what was estimated.

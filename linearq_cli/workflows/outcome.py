@@ -97,5 +97,5 @@ class Outcome:
         if self.p_adjusted:
             shared["p_adjusted"] = self.p_adjusted[k]
         shared.update(optional_fields(length=model.threshold_kind.row_length(maximum.length)))
-        shared.update(season_field(self.prepared.season))
+        shared.update(season_field(self.prepared.season) | model.last_fields())
         return rows["start"][0], rows["end"][0], [level | shared for level in levels]

@@ -12,6 +12,7 @@ from linearq_cli.methods.vectors import as_series
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import is_list
+from linearq_cli.model.options import Option
 from linearq_cli.model.python_api import Warned, public
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Dataset(Sequence[Series], Warned):
     def __init__(self, source: Any, options: "ReadOptions") -> None:
         self._source, self._options = source, options
         self.path = source if isinstance(source, Path) else None
+        self.missing = options.missing
 
     @cached_property
     def _series(self) -> list[Series]:
@@ -47,6 +49,16 @@ class Dataset(Sequence[Series], Warned):
         if "_series" in vars(self):
             return self
         return Dataset(self._source, replace(self._options, every_column=True))
+
+    def with_sizes(self, option: Option, column: str) -> "Dataset":
+        """Let it read a column of sizes too. If it has been read, that takes a second reading."""
+        spent = self._source is None or is_open_file(self._source) or self.path == Path("-")
+        if spent and "_series" in vars(self):
+            raise InputError(
+                f"these data have been read already, so {option} cannot name a column; give a "
+                "vector, or pass the file in place of the result of read()"
+            )
+        return Dataset(self._source, replace(self._options, sizes=(option, column)))
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the series in place of their source, which may be an open file."""

@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 from linearq_cli.methods.models.base import NoiseModel, Prepared, Request
 from linearq_cli.methods.series import Series
-from linearq_cli.model.errors import InputError
-from linearq_cli.model.options import Option
 
 if TYPE_CHECKING:
     from linearq_cli.methods.learning.assumptions import Assumptions
@@ -24,11 +22,8 @@ class Preparer:
             return cls(None)
         from linearq_cli.methods.learning.assumptions import Assumptions, parse_seasons
 
-        if (seasons := parse_seasons(season)) != () and model.family.kind != "location":
-            raise InputError(
-                f"{Option.season} is for gauss, not {model.family.name}; leave out {Option.family} "
-                f"and add {Option.noise('auto')} to treat the values as measurements"
-            )
+        if (seasons := parse_seasons(season)) != ():
+            model.check_season()
         return cls(Assumptions(seasons=seasons))
 
     def prepare(self, series: Series, model: NoiseModel, request: Request) -> Prepared:

@@ -6,25 +6,26 @@ from typing import Any, Unpack
 from linearq_cli.files.atomic import check_writable
 from linearq_cli.files.band import save_band
 from linearq_cli.files.picture import check_picture, save_picture
-from linearq_cli.methods.registry import parse_model
+from linearq_cli.methods.registry import parse_model, parse_variant
 from linearq_cli.methods.segmentation import Segmentation, Segmentations
 from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_api import public
-from linearq_cli.model.setting import INTERVALS, PENALTY
+from linearq_cli.model.setting import FAMILY, INTERVALS, PENALTY
 from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.data import MISSING, Columns, Reading, as_data
 from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
-from linearq_cli.workflows.read import FileName, as_path, each_series, is_many, source_of
+from linearq_cli.workflows.read import FileName, as_path, is_many, source_of
 from linearq_cli.workflows.segmenter import Segmenter
+from linearq_cli.workflows.sizes import sized_series, with_size_column
 
 
 @public
 def segment(
     y: Any,
     threshold: float | Iterable[float] | None = None,
-    family: str = "gauss",
+    family: str = FAMILY,
     penalty: str | PenaltyFunction = PENALTY,
     *,
     column: Columns = None,
@@ -34,6 +35,11 @@ def segment(
     sd: float | str | None = None,
     noise: str = "independent",
     season: str | float | Iterable[str | float] | None = None,
+    quantile: float | None = None,
+    trend: str | None = None,
+    exposure: Any = None,
+    trials: Any = None,
+    errors: Any = None,
     estimator: str = "smuce",
     weights: str | Iterable[float] | None = None,
     intervals: str = INTERVALS,
@@ -65,7 +71,9 @@ def segment(
         "fdrseg" takes q(1) to q(n).
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.
     noise, season, family, penalty, weights, intervals, min_length, max_length : as in `stat`.
-    missing : likewise.
+    missing, exposure, trials, errors : likewise.
+    quantile : fit steps to this quantile in place of the mean, under any independent noise.
+    trend : "linear" fits straight pieces. `value` is then the level at `start`, beside a `slope`.
     table : take the threshold from this file, rather than from the shipped tables.
     reps, seed : simulate the threshold with these.
     jobs, scheduler : worker processes (None for all cores), or a Dask cluster's address.
@@ -80,16 +88,20 @@ def segment(
     >>> fit.fitted.shape
     (100,)
     """
-    model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
+    variant = parse_variant(
+        quantile=quantile, trend=trend, exposure=exposure, trials=trials, errors=errors
+    )
+    scales = penalty, intervals, min_length, max_length
+    model = parse_model(family, *scales, None, noise, weights, variant)
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     segmenter = Segmenter.parse(model, sd, season, alpha, threshold, estimator, calibration)
     segmenter.estimator.check(band is not None)
-    y = as_data(y, column, by, time, missing, reading)
+    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
     if band_path := as_path(band, Option.band):
         check_writable(band_path, Option.band, source_of(y))
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    batch = Batch(each_series(y, missing))
+    batch = Batch(sized_series(y, missing, variant))
     prepared = batch.map(segmenter.prepare, batch.series)
     estimates = batch.map(segmenter.fit, prepared)
     batch.warn_of_failures()

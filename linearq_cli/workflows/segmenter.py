@@ -73,7 +73,8 @@ class Segmenter:
         if more:
             raise InputError(f"{Option.alpha} takes one level for segment; run it once for each")
         thresholds = None if threshold is None else parse_reals(threshold, Option.threshold)
-        request = Request(family, frozenset(["sd"] if gaussian and not family.has("sd") else []))
+        unknown = frozenset(["sd"] if gaussian and not family.has("sd") else [])
+        request = Request(family, model.estimates(family, unknown))
         chosen = parse_estimator(estimator)(model, calibration)
         return cls(chosen, Preparer.parse(season, model), request, level, thresholds)
 
@@ -111,7 +112,8 @@ class Segmenter:
         each, added = self.estimator.report(thresholds, steps)
         fields = origin(series) | {"source": source, "alpha": alpha, "n": series.values.size}
         fields |= model.fields(with_tested=False) | added
-        segments = _segments(series, steps, each, fields, season_field(prepared.season))
+        last = season_field(prepared.season) | model.last_fields()
+        segments = _segments(series, steps, each, fields, last)
         band = as_input(series, steps.band_low), as_input(series, steps.band_high)
         return Segmentation(segments, *band, model.family, source, series, steps)
 
@@ -143,6 +145,9 @@ def _segments(
         more = (row | outlier_fields(part.tolist()) for row, part in zip(more, parts, strict=False))
     if last_fields:
         more = (row | last_fields for row in more)
+    if steps.slopes is not None:
+        slopes = steps.slopes.rises.tolist()
+        more = (row | {"slope": slope} for row, slope in zip(more, slopes, strict=False))
     return tuple(annotated(Segment, values, more))
 
 

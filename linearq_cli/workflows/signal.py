@@ -53,7 +53,7 @@ def pieces_of(steps: list[Step], series: Series, family: Family) -> list[Piece]:
         if not (family.kind == "count" and step.value in (0, bool(family.definition.unit))):
             family.replace(family.definition.tested, step.value, f"each value of {Option.signal}")
         if stop > start:
-            pieces.append(Piece(start, stop, step.value))
+            pieces.append(Piece(start, stop, step.value, step.slope))
         covered = stop
     last = steps[-1].end
     if covered < rows.size or last > last_row:

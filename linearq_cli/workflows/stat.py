@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 from linearq_cli.files.picture import check_picture, save_picture
 from linearq_cli.files.signal import as_steps
 from linearq_cli.methods.null.adjust import ADJUSTMENTS
-from linearq_cli.methods.registry import parse_model
-from linearq_cli.methods.search.maximum import Piece
+from linearq_cli.methods.registry import parse_model, parse_variant
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import Family
 from linearq_cli.model.numbers import parse_alphas, parse_choice
@@ -15,7 +14,7 @@ from linearq_cli.model.options import Option
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_api import public
 from linearq_cli.model.records import Rows, widened
-from linearq_cli.model.setting import INTERVALS, PENALTY
+from linearq_cli.model.setting import FAMILY, INTERVALS, PENALTY
 from linearq_cli.pictures.statistic import StatisticPanel, draw_statistics
 from linearq_cli.workflows.batch import Batch
 from linearq_cli.workflows.calibration import Calibration
@@ -23,7 +22,8 @@ from linearq_cli.workflows.data import MISSING, Columns, Reading, as_data
 from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
 from linearq_cli.workflows.multiscale_test import MultiscaleTest
 from linearq_cli.workflows.outcome import Outcome
-from linearq_cli.workflows.read import FileName, as_path, each_series, source_of
+from linearq_cli.workflows.read import FileName, as_path, source_of
+from linearq_cli.workflows.sizes import sized_series, with_size_column
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,17 +69,19 @@ def _rows_of(outcome: Outcome, k: int) -> list[StatRow]:
 
 
 def _panel(outcome: Outcome) -> StatisticPanel:
-    family, maximum = outcome.prepared.model.family, outcome.maxima[outcome.leading]
-    pieces = outcome.pieces or [Piece(0, outcome.n, family.tested_value)]
-    name = "null sd" if family.definition.tested == "sd" else "null mean"
+    model, maximum = outcome.prepared.model, outcome.maxima[outcome.leading]
+    family, pieces = model.family, outcome.pieces or model.constant_null(outcome.n)
+    followed = "quantile" if "quantile" in model.last_fields() else "mean"
+    name = "null sd" if family.definition.tested == "sd" else f"null {followed}"
     return StatisticPanel(
-        outcome.series,
+        outcome.series.as_rates(),
         _rows_of(outcome, outcome.leading)[0],
         maximum.offset,
         maximum.last,
         f"signal ({name})" if outcome.pieces else name,
         [piece.stop for piece in pieces],
         [family.trials * piece.value for piece in pieces],
+        model.rises(pieces),
         outcome.prepared.outliers,
     )
 
@@ -96,7 +98,12 @@ def stat(
     sd: float | str | None = None,
     noise: str | None = None,
     season: str | float | Iterable[str | float] | None = None,
-    family: str = "gauss",
+    quantile: float | None = None,
+    trend: str | None = None,
+    exposure: Any = None,
+    trials: Any = None,
+    errors: Any = None,
+    family: str = FAMILY,
     penalty: str | PenaltyFunction = PENALTY,
     weights: str | Iterable[float] | None = None,
     intervals: str = INTERVALS,
@@ -127,6 +134,10 @@ def stat(
         "unequal" for a variance that changes, "ar:phi=0.6", or correlations from lag 1 as in
         "acf:0.5:0.1".
     season : take out a season first: "auto", a number of rows, or times such as "1d,7d".
+    quantile : follow this quantile in place of the mean, which `mean` then sets.
+    trend : "linear" tests for one straight line, in place of a constant.
+    exposure, trials, errors : each row's exposure (Poisson counts), number of trials (successes) or
+        sd (measurements), as a column's name or a vector.
     family : a name with optional parameters, such as "binomial:size=10:prob=0.3".
     penalty : "sqrt", "log", "none", or a function of (lengths, n). Or "weights", the default for
         the noise "unequal": each length has a threshold and a row, and any row can reject.
@@ -154,17 +165,24 @@ def stat(
     steps = None if signal is None else as_steps(signal)
     if steps and noise is None and Family.parse(family).kind == "location":
         noise = steps[0].noise.get("noise")
-    model = parse_model(family, penalty, intervals, min_length, max_length, nq, noise, weights)
+    if steps:
+        quantile = steps[0].noise.get("quantile") if quantile is None else quantile
+        trend = "linear" if any(step.slope for step in steps) else trend
+    variant = parse_variant(
+        quantile=quantile, trend=trend, exposure=exposure, trials=trials, errors=errors
+    )
+    scales = penalty, intervals, min_length, max_length
+    model = parse_model(family, *scales, nq, noise, weights, variant)
     alphas = [] if alpha is None else parse_alphas(alpha)
     adjustment = parse_choice(adjust, Option.adjust, ADJUSTMENTS)
     if adjustment != "none" and not alphas:
         raise InputError(f"{Option.adjust} corrects the verdicts of a test; add {Option.alpha}")
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     test = MultiscaleTest.parse(model, mean, sd, season, method, steps, alphas, calibration)
-    y = as_data(y, column, by, time, missing, reading)
+    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    batch = Batch(each_series(y, missing))
+    batch = Batch(sized_series(y, missing, variant))
     outcomes = batch.map(test.compute, batch.series)
     outcomes = batch.map(test.judge, outcomes)
     batch.warn_of_failures()

@@ -29,6 +29,7 @@ class Choice:
     time: Column | None
     ordered: bool  # Whether the rows should follow `time`, and are not just labelled by it.
     others: list[Column]  # The first of the columns that have none of these jobs.
+    sizes: Column | None
 
 
 def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
@@ -39,7 +40,9 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
     time = None if options.time is None else _find(columns, options.time, Option.time)
     columns[:NEARBY] = [c if c in (by, time) else c.without_uncertainty() for c in columns[:NEARBY]]
-    rest = [c for c in columns if c is not by and c is not time and not c.describes]
+    sizing, name = options.sizes or (Option.column, None)
+    sizes = None if name is None else _find(columns, name, sizing)
+    rest = [c for c in columns if c not in (by, time, sizes) and not c.describes]
     if options.columns:
         named = (_find(columns, name, Option.column) for name in options.columns)
         values = list(dict.fromkeys(named))
@@ -48,10 +51,10 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     else:
         measures = [c for c in rest if not (options.every_column and is_identifier(c))]
         values = guess_values(measures or rest, role_of, options, warn)
-    for column in by, time, *values:
+    for column in by, time, sizes, *values:
         if column is not None and column.refusal:
             raise InputError(f"column {quote(column.name)} {column.refusal}")
-    for option, column in (Option.by, by), (Option.time, time):
+    for option, column in (Option.by, by), (Option.time, time), (sizing, sizes):
         if column is not None and column in values:
             raise InputError(
                 f"{as_given(option, column.name)} is the column of values; name another"
@@ -79,7 +82,8 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     )
     if time is None and options.every_column:
         time = row_names(others, by is not None, warn)
-    return Choice(values, by, time, ordered, [column for column in others if column is not time])
+    others = [column for column in others if column is not time]
+    return Choice(values, by, time, ordered, others, sizes)
 
 
 def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Column | None:

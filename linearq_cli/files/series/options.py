@@ -31,6 +31,9 @@ class ReadOptions:
     # Whether to take all the columns that could be the measurement, rather than ask which, and to
     # label the rows by any column that names them.
     every_column: bool = False
+    sizes: tuple[Option, str] | None = (
+        None  # the option that names a column of sizes, and that name
+    )
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -29,7 +29,7 @@ from linearq_cli.files.series.values.observations import (
     observations,
     usable_rows,
 )
-from linearq_cli.methods.series import Index, Series
+from linearq_cli.methods.series import Index, Series, Sizes
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.repeats import alike
 
@@ -95,7 +95,7 @@ def _extracted(
     if screen:
         shared = _arranged(shared, choice, clock, options.sort, skipped, warn)
 
-    found = []
+    found, sizes = [], _sizes(table, choice, options, skipped, warn)
     for each, rows in usable:
         kept = groups.with_values(shared, rows if len(usable) > 1 else None)
         if lost := [str(name) for name in all_groups if name not in kept]:
@@ -108,17 +108,29 @@ def _extracted(
             row_count=each.values.size - skipped.size,
             _skipped=skipped,
             _clock=clock,
+            sizes=sizes,
         )
-        series = [
-            replace(whole, values=each.values[places], group=name, _places=places)
-            for name, places in kept.items()
-        ] or [whole]
+        series = [replace(whole.only(places), group=name) for name, places in kept.items()] or [
+            whole
+        ]
         if screen:
             warn_of_codes(series, each.column, None if kept else each.extremes, warn)
         found += series
     for column in table.columns:
         column.floats.clear()
     return found
+
+
+def _sizes(
+    table: InputTable, choice: Choice, options: ReadOptions, skipped: Index, warn: Warn
+) -> Sizes | None:
+    """Read the column of sizes, if there is one. A missing size is NaN, and text is refused."""
+    if choice.sizes is None or options.sizes is None:
+        return None
+    read = observations(choice.sizes, table, options, warn)
+    if not np.isnan(read.values).all():
+        usable_rows(read, table, skipped, "drop", lambda _: None)
+    return Sizes(options.sizes[0], read.values, choice.sizes.name)
 
 
 def _with_values(

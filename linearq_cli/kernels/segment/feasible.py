@@ -16,17 +16,27 @@ import numpy as np
 
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, highest_bit, lowest_bit
-from linearq_cli.kernels.likelihood import farthest_mean, with_mean
+from linearq_cli.kernels.likelihood import farthest_mean, peak_llr, with_mean
 from linearq_cli.kernels.objective import (
+    SLACK,
     Objective,
     bound,
     effective_length,
+    least_penalty,
+    local_statistic,
     needed_llr,
     pair_lengths,
     penalty,
 )
 from linearq_cli.kernels.segment.shapes import WIDTH, Shapes, build_shapes, shape_at
-from linearq_cli.kernels.sums import Sums, empty_sums, interval_mean, interval_sums
+from linearq_cli.kernels.sums import (
+    Sums,
+    empty_sums,
+    has_sizes,
+    interval_mean,
+    interval_size,
+    interval_sums,
+)
 from linearq_cli.model.families import NORMAL
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.penalties import CUSTOM
@@ -59,7 +69,7 @@ class Sweep(NamedTuple):
 
     objective: Objective
     threshold: float
-    sums: Sums
+    sums: Sums  # or SizedSums
     shapes: Shapes
     lists: Ints  # for each side and level: a count, then the surviving blocks of starts
     # A binary tree over the starts of interest. A node holds the narrowest range set by an
@@ -168,9 +178,18 @@ def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: flo
         return between
     start_slope, start_above, start_below = shape_at(sweep.shapes, level, first)
     end_slope, end_above, end_below = shape_at(sweep.shapes, level, last)
-    drift = max(sign * (end_slope - mean), 0.0) + max(sign * (mean - start_slope), 0.0)
+    rise, fall = max(sign * (end_slope - mean), 0.0), max(sign * (mean - start_slope), 0.0)
+    drift = (rise + fall) * ((1 << level) - 1)
+    if has_sizes(sweep.sums):
+        drift = rise * _block_size(sweep, level, last) + fall * _block_size(sweep, level, first)
     bends = end_above + start_below if side == LOWER else end_below + start_above
-    return between + (drift * ((1 << level) - 1) + bends) * (1.0 + 2.0**-30)
+    return between + (drift + bends) * (1.0 + 2.0**-30)
+
+
+@inline
+def _block_size(sweep: Sweep, level: int, block: int) -> float:
+    last = min((block + 1 << level) - 1, len(sweep.sums.head) - 1)
+    return interval_size(sweep.sums, block << level, last)
 
 
 @inline
@@ -183,7 +202,9 @@ def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> No
         mean = interval_mean(sweep.sums, start, end)
         length = end - start
         # The interval is worth this many independent values.
-        worth = length * (length / effective_length(objective, length, length))
+        worth = interval_size(sweep.sums, start, end) * (
+            length / effective_length(objective, length, length)
+        )
         limit = sign * farthest_mean(objective.law, worth, mean, sign, target)
     raise_limit(sweep.tree, window, side, start, limit)
 
@@ -216,7 +237,20 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, le
                 if limit > -math.inf:
                     reach = max(_reach(sweep, level, first, last, side, sign * limit), 0.0)
                     law = with_mean(objective.law, sign * limit)
-                    if bound(objective, law, shortest, longest, sign, reach) < sweep.threshold:
+                    if has_sizes(sweep.sums):
+                        least = interval_size(sweep.sums, latest, last << level)
+                        most = (
+                            least
+                            + _block_size(sweep, level, first)
+                            + _block_size(sweep, level, last)
+                        )
+                        ratio = peak_llr(law, least, most, sign, reach) * SLACK
+                        value = local_statistic(objective, ratio) - least_penalty(
+                            objective, shortest, longest
+                        )
+                    else:
+                        value = bound(objective, law, shortest, longest, sign, reach)
+                    if value < sweep.threshold:
                         continue
                 if level == 0:
                     _narrow(sweep, window, side, first, end)

@@ -25,7 +25,7 @@ from linearq_cli.kernels.segment.narrow import solve_narrow
 from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, measure_blocks
 from linearq_cli.kernels.segment.starts import Fit, best_start, fill_leaves, fill_nodes
 from linearq_cli.kernels.segment.wide import solve_wide
-from linearq_cli.kernels.sums import interval_mean
+from linearq_cli.kernels.sums import interval_mean, interval_size
 from linearq_cli.model.families import Law
 
 FEW_STARTS = 256  # for this many, trying every pair is quicker than branch and bound
@@ -51,9 +51,8 @@ def _reference(sweep: Sweep, limits: Limits, k: int) -> Law:
     if k == 0:
         return law
     first, last = limits.lows[k - 1], limits.highs[k]
-    return with_mean(
-        law, clamp_mean(law, float(last - first), interval_mean(sweep.sums, first, last))
-    )
+    size, mean = interval_size(sweep.sums, first, last), interval_mean(sweep.sums, first, last)
+    return with_mean(law, clamp_mean(law, size, mean))
 
 
 @inline

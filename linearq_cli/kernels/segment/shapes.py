@@ -10,7 +10,15 @@ import numpy as np
 
 from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, at, largest, put, smallest, where
-from linearq_cli.kernels.sums import Sums, excess_lanes, interval_sums, interval_total, lane_numbers
+from linearq_cli.kernels.sums import (
+    Sums,
+    excess_lanes,
+    has_sizes,
+    interval_size,
+    interval_sums,
+    interval_total,
+    lane_numbers,
+)
 
 LEAF = 5  # the level whose blocks fill a vector
 WIDTH = 1 << LEAF
@@ -48,9 +56,11 @@ def measure_blocks(
         finer = max(level - _SPAN, LEAF if level > LEAF else 0)
         for block in range(low >> level, (high >> level) + 1):
             first, last = block << level, min((block + 1 << level) - 1, n)
-            slope = interval_total(sums, first, last) / max(last - first, 1)
+            slope = interval_total(sums, first, last) / (
+                interval_size(sums, first, last) if last > first else 1.0
+            )
             above = below = 0.0
-            if level == LEAF:
+            if level == LEAF and not has_sizes(sums):
                 heights = excess_lanes(sums, slope, first, first)
                 heights = where(lane_numbers() <= float(last - first), heights, 0.0)
                 above, below = largest(heights), -smallest(heights)
@@ -60,7 +70,8 @@ def measure_blocks(
                     part_slope, up, down = (
                         shape_at(shapes, finer, start >> finer) if finer else (slope, 0.0, 0.0)
                     )
-                    drift = (part_slope - slope) * min((1 << finer) - 1, last - start)
+                    stop = min(start + (1 << finer) - 1, last)
+                    drift = (part_slope - slope) * interval_size(sums, start, stop)
                     above = max(above, height + max(drift, 0.0) + up)
                     below = max(below, max(-drift, 0.0) + down - height)
             place = 3 * (at(shapes.rows, level) + block)

@@ -17,7 +17,7 @@ from linearq_cli.kernels.compile.inner import inline, inner
 from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, put
 from linearq_cli.kernels.likelihood import headroom, llr, peak_llr, with_mean
 from linearq_cli.kernels.segment.feasible import ROOT, Sweep, Window, allowed_from, range_at
-from linearq_cli.kernels.sums import Sums, interval_sums
+from linearq_cli.kernels.sums import Sums, interval_size, interval_sums
 from linearq_cli.model.families import Law
 
 TIE = 1e-10  # log likelihoods this close count as equal
@@ -65,7 +65,7 @@ def fill_leaves(sums: Sums, fit: Fit, window: Window, shift: int, before: Law, l
     for start in range(window.first, window.last + 1):
         cost, height = at(fit.costs, start + shift) - at(fit.costs, window.first + shift), 0.0
         if start > window.first:
-            length = float(start - window.first)
+            length = interval_size(sums, window.first, start)
             total, height = interval_sums(sums, law.mean, window.first, start)
             excess = interval_sums(sums, before.mean, window.first, start)[1]
             cost += llr(before, length, total, excess) - llr(law, length, total, height)
@@ -119,7 +119,7 @@ def _cost(sweep: Sweep, fit: Fit, window: Window, law: Law, start: int, end: int
     low, high = allowed_from(sweep.tree, window, start)
     total, excess = interval_sums(sweep.sums, law.mean, start, end)
     carried = leaf_at(fit, window.leaves + start - window.first)[0]
-    return carried - _gain(law, float(end - start), total, excess, low, high)
+    return carried - _gain(law, interval_size(sweep.sums, start, end), total, excess, low, high)
 
 
 @inline
@@ -145,7 +145,10 @@ def best_start(
                 best, least = first, cost
             continue
         carried, lowest, highest = three_at(fit.blocks, node)
-        shortest, longest = float(end - last), float(end - first)
+        shortest, longest = (
+            interval_size(sweep.sums, last, end),
+            interval_size(sweep.sums, first, end),
+        )
         gain = max(
             _most_gain(law, shortest, longest, height - lowest, low, high),
             _most_gain(law, shortest, longest, height - highest, low, high),

@@ -37,9 +37,18 @@ def spell_periods(season: Season | None, timing: Timing) -> str:
 
 def describe(learnt: Learnt, findings: Findings) -> str:
     """Say in one line what was learnt besides the changes."""
-    season, parts, outliers = learnt.best.season, [], learnt.outliers.size
+    parts, outliers = [*patterns(learnt, findings), _noise(learnt, findings)], learnt.outliers.size
     if not (findings.places.size or findings.fit.sloped):
-        parts.append(f"a level of {learnt.in_data_units(findings.signal[:1])[0]:.4g}")
+        parts.insert(0, f"a level of {learnt.in_data_units(findings.signal[:1])[0]:.4g}")
+    if (shortest := learnt.best.contest.told.shortest) > learnt.told.shortest:
+        parts.append(f"frequent bursts, so that what lasts under {shortest:,} rows is an outlier")
+    parts += [f"{outliers:,} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
+    return "; ".join(parts)
+
+
+def patterns(learnt: Learnt, findings: Findings) -> list[str]:
+    """Name any season and any trend."""
+    season, parts = learnt.best.season, []
     if season:
         periods = spell_periods(season, learnt.timing).split(",")
         listed = " and ".join(period + " rows" * period[-1].isdigit() for period in periods)
@@ -50,11 +59,7 @@ def describe(learnt: Learnt, findings: Findings) -> str:
         rise = (findings.signal[first] - findings.signal[0]) / max(learnt.timing.times[first], 1e-9)
         bent = (findings.fit.knots[:, 1] & BEND).any()
         parts.append("slopes" if bent else f"a trend of {learnt.unit * rise:+.3g} per row")
-    parts.append(_noise(learnt, findings))
-    if (shortest := learnt.best.contest.told.shortest) > learnt.told.shortest:
-        parts.append(f"frequent bursts, so that what lasts under {shortest:,} rows is an outlier")
-    parts += [f"{outliers:,} outlier{'s' * (outliers > 1)}"] * (outliers > 0)
-    return "; ".join(parts)
+    return parts
 
 
 def _noise(learnt: Learnt, findings: Findings) -> str:

@@ -24,6 +24,8 @@ from linearq_cli.model.noise import Noise
 from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
+_EXCERPT = 10_000  # enough to see a correlation that matters, at a cost that does not grow with n
+
 
 class Request(NamedTuple):
     """What a command tells a model when it asks it to prepare a series."""
@@ -101,6 +103,21 @@ class NoiseModel(Setting, ABC):
     def check_specified(self) -> None:
         """Refuse a command that cannot learn from data, if the model leaves the noise open."""
 
+    def check_season(self) -> None:
+        """Refuse to have a season taken out of the values first, unless they are measurements."""
+        if self.family.kind != "location":
+            raise InputError(
+                f"{Option.season} is for gauss, not {self.family.name}; leave out {Option.family} "
+                f"and add {Option.noise('auto')} to treat the values as measurements"
+            )
+
+    def check_steps_of_mean(self, option: str) -> None:
+        """Refuse an `option` that is only for steps of the mean, if the model follows another."""
+
+    def estimates(self, given: Family, asked: frozenset[str]) -> frozenset[str]:
+        """Return the parameters to estimate, from those that a command asks for."""
+        return asked
+
     # Which null distribution it needs.
 
     def null(self, estimated: frozenset[str] = frozenset()) -> "NoiseModel":
@@ -111,6 +128,15 @@ class NoiseModel(Setting, ABC):
         """Return the null that `simulate`, `table` and `lookup` mean by this model."""
         self.check_specified()
         return replace(self, family=self.family.null(), estimated=estimated)
+
+    @property
+    def quantiles_jump(self) -> bool:
+        """Whether this null's quantiles are too uneven in n for a table to be interpolated."""
+        return self.family.kind == "count"
+
+    def shipped_files(self) -> list[str]:
+        """Name the shipped tables that could hold this null, in the order to try them."""
+        return self.key().shipped_files()
 
     def lengths(self, n: int) -> Sequence[int | None]:
         """List the interval length that each threshold is for. None stands for all lengths."""
@@ -143,8 +169,16 @@ class NoiseModel(Setting, ABC):
         """Compute the statistic for each threshold. With a signal, only its pieces are searched."""
         method = self.check_method(method)
         self.check(y.size)
-        maxima = self.maxima(y, signal or [Piece(0, y.size, self.family.tested_value)], method)
+        maxima = self.maxima(y, signal or self.constant_null(y.size), method)
         return best_of_each(maxima, self.threshold_kind.row_length, self.family)
+
+    def constant_null(self, n: int) -> list[Piece]:
+        """Return the signal of no change, which is a single piece."""
+        return [Piece(0, n, self.family.tested_value)]
+
+    def rises(self, pieces: Sequence[Piece]) -> list[float] | None:
+        """Return how far each piece rises from its first row to its last, or None for steps."""
+        return None
 
     @abstractmethod
     def maxima(self, y: Floats, pieces: Sequence[Piece], method: str) -> Iterable[Maximum]:
@@ -164,6 +198,15 @@ class NoiseModel(Setting, ABC):
     @abstractmethod
     def fit(self, y: Floats, thresholds: Floats) -> Fitted:
         """Find the most likely of the step functions with the fewest changes that pass the test."""
+
+    def excerpt(self, y: Floats, maximum: Maximum) -> Floats:
+        """Return the part of a long series around a maximum, on which a rejection is checked."""
+        first = max(min((maximum.offset + maximum.last + 2 - _EXCERPT) // 2, y.size - _EXCERPT), 0)
+        return y[first : first + _EXCERPT]
+
+    def last_fields(self) -> dict[str, object]:
+        """Return the fields that the model adds at the very end of a row."""
+        return {}
 
     @abstractmethod
     def diagnose(self, y: Floats, ends: Index | None, sd_given: bool, count: int) -> list[Misfit]:

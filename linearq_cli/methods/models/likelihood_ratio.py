@@ -28,12 +28,12 @@ class LikelihoodRatio(NoiseModel):
         from linearq_cli.methods.search.penalty_table import build_objective
 
         family, whole = self.family, build_objective(self, y.size)
-        for start, stop, value in pieces:
+        for start, stop, value, _ in pieces:
             skipped = -start % whole.shortest if whole.system == DYAPAR else 0
             if stop - start - skipped < whole.shortest:
                 continue
             try:
-                check_support(y[start:stop], family, self.intervals, start)
+                check_support(y[start:stop], family, self.intervals, origin=start)
                 values, law = sufficient(y[start:stop], family, value), family.law_at(value)
             except ObservationError as error:
                 raise ObservationError(start + error.index, error.marked_problem) from None

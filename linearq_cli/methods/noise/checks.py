@@ -15,17 +15,18 @@ from linearq_cli.methods.noise.residuals import each_value, segment_means, windo
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index
 from linearq_cli.model.families import BINOMIAL, GAMMA, NEGBIN, POISSON, Family, Law
-from linearq_cli.model.messages import together
+from linearq_cli.model.messages import command, together
 from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
-_LEVEL = 0.002  # of each check, shared among all the series of a run
+LEVEL = 0.002  # of each check, shared among all the series of a run
 _LEAST_N = 20
 _BLOCK = 32  # values that share a local sd
 _STRETCHES, _STRETCH = 64, 1024
 _LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
 AUTO = Option.noise("auto")
+BY_DETECT = f"{command('detect')}, which learns the noise"
 
 
 class Misfit(NamedTuple):
@@ -48,7 +49,7 @@ class ResidualChecks:
     """
 
     def __init__(self, setting: Setting, sd_given: bool, count: int) -> None:
-        self.setting, self.sd_given, self.level = setting, sd_given, _LEVEL / count
+        self.setting, self.sd_given, self.level = setting, sd_given, LEVEL / count
         self._family, self._gaussian = setting.family, setting.family.kind == "location"
         self._remedy = AUTO if self._gaussian else _as_gauss(setting.family)
 
@@ -58,7 +59,7 @@ class ResidualChecks:
         A step that the fit missed would pass for any of these faults. So a misfit must survive a
         second look, with each stretch cut again wherever that clearly helps.
         """
-        y, ends = _excerpt(y, ends)
+        y, ends = excerpt(y, ends)
         if y.size < _LEAST_N or not np.ptp(y):
             return []
         t, ends = self.standardised(y, ends)
@@ -112,7 +113,14 @@ class ResidualChecks:
         )
 
 
-def _excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
+def check_independence(residuals: Floats, levels: int, count: int, remedy: str) -> list[Misfit]:
+    """Check residuals about so many `levels` for correlation, in a run of `count` series."""
+    if residuals.size < _LEAST_N or not 0 < np.abs(residuals).max() < 1e70:
+        return []
+    return _correlation(residuals, levels, Setting(), LEVEL / count, remedy)
+
+
+def excerpt(y: Floats, ends: Index) -> tuple[Floats, Index]:
     """Shorten a long series, so that the cost of the checks does not grow with n.
 
     It keeps stretches from all over, and around the shortest segments, where false changes are.

@@ -10,20 +10,12 @@ from linearq_cli.methods.estimates import fit_setting
 from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.noise.sd import estimate_sd
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.search.maximum import Maximum
 from linearq_cli.methods.series import Index
 from linearq_cli.methods.thresholds.single import SINGLE
 from linearq_cli.model.errors import InputError
 
-_EXCERPT = 10_000  # enough to see a correlation that matters, at a cost that does not grow with n
 _MOST_CUTS = 400
 _THRESHOLD = 1.0  # about the 10% level
-
-
-def around(y: Floats, maximum: Maximum) -> Floats:
-    """Return the part of a long series that lies around the interval of its maximum."""
-    first = max(min((maximum.offset + maximum.last + 2 - _EXCERPT) // 2, y.size - _EXCERPT), 0)
-    return y[first : first + _EXCERPT]
 
 
 def rough_ends(y: Floats, model: NoiseModel) -> Index:

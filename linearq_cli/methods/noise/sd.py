@@ -13,6 +13,8 @@ from linearq_cli.model.options import Option
 _SAMPLE = 2**14
 _NORMAL_IQR = 2.0 * NormalDist().inv_cdf(0.75)
 _ROUNDED_SHARE, _REPEATED_SHARE = 0.025, 0.05  # of tied values; either can move the estimate by 6%
+_WITHIN_3_5 = 0.9939  # the variance of a standard normal, given that its size is under 3.5
+_GIVE = f"give the noise level as a number with {Option.sd}"
 
 
 def difference_of(noise: Noise) -> tuple[int, float]:
@@ -81,10 +83,9 @@ def _ties_matter(y: Floats, sd: float) -> bool:
 
 def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
     """Estimate the sd of a user's series: by `robust_sd`, unless ties would distort that."""
-    remedy = f"give the noise level as a number with {Option.sd}"
     if y.size < (least := len(noise.correlations) + 3):
         raise InputError(
-            f"{Option.sd('auto')} needs at least {least} observations, not {y.size}; {remedy}"
+            f"{Option.sd('auto')} needs at least {least} observations, not {y.size}; {_GIVE}"
         )
     with np.errstate(over="ignore", invalid="ignore"):
         sd = float(robust_sd(y, noise))
@@ -95,6 +96,32 @@ def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
     if not rounding < sd < math.inf:
         raise InputError(
             f"{Option.sd('auto')} is zero, because the data show no noise: they are constant, or "
-            f"move in clean steps or at a steady rate; {remedy}"
+            f"move in clean steps or at a steady rate; {_GIVE}"
         )
     return sd
+
+
+def sd_about_lines(y: Floats, times: Floats) -> float:
+    """Estimate the sd from each value's distance to the line through its two neighbours.
+
+    No slope moves that distance (Gasser, Sroka and Jennen-Steinmetz 1986). A robust estimate tells
+    which distances are too large for noise, and the root mean square of the rest is more precise.
+    """
+    if y.size < 5:
+        raise InputError(
+            f"{Option.sd('auto')} needs at least 5 observations, not {y.size}; {_GIVE}"
+        )
+    share = (times[1:-1] - times[:-2]) / (times[2:] - times[:-2])
+    with np.errstate(over="ignore", invalid="ignore"):
+        gaps = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
+        gaps[np.abs(gaps) <= 2.0**-48 * np.abs(y).max()] = 0.0
+        gaps /= np.sqrt(1 + share**2 + (1 - share) ** 2)
+    # Noise, unlike a noise-free step or bend, moves more than two in a row off their lines.
+    off = gaps != 0
+    if not (np.isfinite(gaps).all() and (off[2:] & off[1:-1] & off[:-2]).any()):
+        raise InputError(f"{Option.sd('auto')} is zero, as the data lie on clean lines; {_GIVE}")
+    if off.mean() < 1 - _REPEATED_SHARE:
+        return tied_spread(gaps)
+    sizes = np.abs(gaps)
+    sd = float(np.quantile(sizes[:: 1 + y.size // 10**5], 0.7)) / NormalDist().inv_cdf(0.85)
+    return sd * math.sqrt(float(np.mean((sizes[sizes < 3.5 * sd] / sd) ** 2)) / _WITHIN_3_5)

@@ -15,6 +15,7 @@ class Piece(NamedTuple):
     start: int
     stop: int
     value: float
+    slope: float = 0.0  # of a straight piece, whose value is that at its start
 
 
 class Maximum(NamedTuple):

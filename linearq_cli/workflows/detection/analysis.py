@@ -10,9 +10,9 @@ from linearq_cli.methods.learning.learner import Learnt, learn
 from linearq_cli.methods.learning.sensitivity import least_step
 from linearq_cli.methods.learning.significance import Findings
 from linearq_cli.methods.learning.spread import spread_changes
-from linearq_cli.methods.learning.timing import Timing
+from linearq_cli.methods.learning.timing import Timing, timing_of
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.series import Index
+from linearq_cli.methods.series import Index, Series, Sizes
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.numbers import parse_alphas, parse_choice, split_list
 from linearq_cli.model.options import Option
@@ -20,6 +20,18 @@ from linearq_cli.workflows.detection.p_values import LEAST_P, multiscale_p_value
 
 KINDS = "step", "slope", "spread"
 _TOO_LONG_TO_REPEAT = 20_000  # such a series has its least step worked out at once, which is cheap
+
+
+class Sample(NamedTuple):
+    """The numbers of one series."""
+
+    values: Floats
+    timing: Timing
+    sizes: Sizes | None
+
+    @classmethod
+    def of(cls, series: Series) -> "Sample":
+        return cls(series.values, timing_of(series), series.sizes)
 
 
 class Analysis(NamedTuple):
@@ -51,9 +63,9 @@ class Analyst:
         kinds = (parse_choice(name, Option.kind, KINDS) for name in split_list(kind, Option.kind))
         return cls(told, frozenset(kinds), level)
 
-    def analyse(self, series: tuple[Floats, Timing]) -> Analysis:
+    def analyse(self, sample: Sample) -> Analysis:
         """The level and the spread are two tests, which share alpha if both are asked for."""
-        (y, timing), alpha = series, self._share(self.alpha)
+        (y, timing, _), alpha = sample, self._share(self.alpha)
         learnt = learn(y, timing, self.told)
         findings = learnt.findings(multiscale_p_values, alpha)
         changes = level_changes(learnt, findings, multiscale_p_values, alpha)
@@ -81,8 +93,9 @@ class Analyst:
         about = account.describe(learnt, findings), hints, trend, fitted, outliers, least
         return Analysis(changes, min(factor * p_value, 1.0), *about)
 
-    def least_step(self, y: Floats, timing: Timing, alpha: float) -> float:
+    def least_step(self, sample: Sample, alpha: float) -> float | None:
         """Return the least step that would be found in the middle of a series with no change."""
+        y, timing, _ = sample
         learnt, alpha = learn(y, timing, self.told), max(self._share(alpha), LEAST_P)
         findings = learnt.findings(multiscale_p_values, alpha)
         return least_step(y, learnt, findings, multiscale_p_values, alpha)

@@ -11,7 +11,6 @@ import numpy as np
 
 from linearq_cli.files.report import check_report, save_report
 from linearq_cli.methods.learning.changes import Found
-from linearq_cli.methods.learning.timing import timing_of
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.segmentation import as_input
 from linearq_cli.methods.series import Index, Series
@@ -21,7 +20,7 @@ from linearq_cli.model.python_api import public
 from linearq_cli.model.records import Rows, widened
 from linearq_cli.pictures.changes import ChangePanel, draw_changes
 from linearq_cli.pictures.pages.content import Report
-from linearq_cli.workflows.detection.analysis import Analysis, Analyst
+from linearq_cli.workflows.detection.analysis import Analysis, Analyst, Sample
 from linearq_cli.workflows.read import FileName, as_path
 
 if TYPE_CHECKING:
@@ -93,7 +92,7 @@ class Detection:
             return None
         if self._analysis.least_step is not None and self._alpha == self._analyst.alpha:
             return self._analysis.least_step
-        return self._analyst.least_step(self.series.values, timing_of(self.series), self._alpha)
+        return self._analyst.least_step(Sample.of(self.series), self._alpha)
 
     @cached_property
     def changes(self) -> list[Change]:
@@ -135,7 +134,7 @@ class Detection:
         places = [(c.earliest, c.place, c.latest) for c in self._reported]
         analysis = self._analysis
         curves = analysis.trend, analysis.fitted, analysis.outliers
-        return ChangePanel(self.series, self.learnt, self.changes, places, *curves)
+        return ChangePanel(self.series.as_rates(), self.learnt, self.changes, places, *curves)
 
 
 class Changes(Rows[Change]):

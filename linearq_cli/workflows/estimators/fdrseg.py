@@ -27,6 +27,7 @@ class Fdrseg(Estimator):
 
     def check(self, band: bool) -> None:
         model, calibration = self.model, self.calibration
+        model.check_steps_of_mean(_FDRSEG)
         if band:
             raise InputError(
                 f"{_FDRSEG} has no confidence band, as it bounds the share of false changes and "

@@ -69,7 +69,7 @@ class Quantiles:
         self._path, self.null, self._key = path, null, null.key()
         self._files: list[Callable[[], TableIndex]]  # each is read when first asked
         if path is None:
-            self._files = [partial(_shipped_file, name) for name in self._key.shipped_files()]
+            self._files = [partial(_shipped_file, name) for name in null.shipped_files()]
         else:
             remedy = f"give {Option.table} a file that {command('table')} wrote"
             index = _index(read_table(path, remedy).rows)
@@ -214,7 +214,7 @@ class Quantiles:
         above = min((row for row in rows if row.n > n), key=lambda row: row.n, default=None)
         if not rows:
             return f"no row for {self._key} at alpha = {alpha:g} with these length limits"
-        if self.null.family.kind == "count":
+        if self.null.quantiles_jump:
             return f"no row for n = {n}, and quantiles of counts jump, so they are not interpolated"
         if below is None or above is None:
             sizes = [row.n for row in rows]

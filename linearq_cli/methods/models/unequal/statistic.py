@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.search.maximum import Piece
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.intervals import DYAPAR, Intervals
 
@@ -93,12 +94,12 @@ def levels(data: Scaled, intervals: Intervals) -> Iterator[Level]:
 
 
 def maxima(
-    y: Floats, intervals: Intervals, pieces: Sequence[tuple[int, int, float]]
+    y: Floats, intervals: Intervals, pieces: Sequence[Piece]
 ) -> Iterator[tuple[float, int, int]]:
     """Yield (statistic, start, length) of the best interval of each length inside the pieces."""
     data = scaled(y)
-    stops = np.array([stop for _, stop, _ in pieces])
-    nulls = np.array([data.inward(level) for _, _, level in pieces])
+    stops = np.array([piece.stop for piece in pieces])
+    nulls = np.array([data.inward(piece.value) for piece in pieces])
     for level in levels(data, intervals):
         if len(pieces) == 1:
             statistics = level.statistics(nulls[0])

@@ -1,0 +1,1 @@
+"""The models that follow something other than steps of the mean of equal rows."""
