@@ -22,9 +22,10 @@ from benchmarks import (
     segmentation,
     stored,
     studies,
+    variants,
     vectors,
 )
-from benchmarks.timing import installed_peers
+from benchmarks.timing import R_PEERS, installed_peers
 
 PARTS = {
     "scoreboard": scoreboard.scoreboard,
@@ -41,6 +42,8 @@ PARTS = {
     "smooth": segmentation.smooth,
     "estimators": estimators.beside_r,
     "growth": estimators.growth,
+    "variants": variants.study,
+    "variants-speed": variants.speed,
     "fdr": error_rates.false_discoveries,
     "unequal": error_rates.unequal,
     "estimates": replication.estimates,
@@ -65,7 +68,7 @@ def main() -> None:
         sys.exit(f"unknown part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
     print(f"{llvmlite.binding.get_host_cpu_name()}, Python {platform.python_version()}, ", end="")
     print(f"NumPy {np.__version__}, Numba {numba.__version__}")
-    for peer in "linearQ", "stepR", "FDRSeg":
+    for peer in R_PEERS:
         print(f"{peer}: {installed_peers().get(peer, 'not installed in R, so it is left out')}")
     for name in names:
         print(f"\n## {name}")

@@ -16,6 +16,7 @@ import numpy as np
 Timer = Callable[[], float]  # runs once, and returns the seconds for one unit of work
 
 LINEARQ = [sys.executable, "-m", "linearq_cli"]
+R_PEERS = "linearQ", "stepR", "FDRSeg", "mqs"
 
 _R_LOOP = """
 input <- file("stdin"); open(input)
@@ -61,7 +62,7 @@ def installed_peers() -> dict[str, str]:
     if not shutil.which("Rscript"):
         return {}
     query = 'if (requireNamespace("{0}", quietly = TRUE)) format(packageVersion("{0}"))'
-    versions = {name: r().ask(query.format(name)) for name in ("linearQ", "stepR", "FDRSeg")}
+    versions = {name: r().ask(query.format(name)) for name in R_PEERS}
     return {name: version for name, version in versions.items() if version}
 
 

@@ -339,7 +339,31 @@ DETECT = [
     case("simulate --n 10 --noise auto --reps 2000", "--noise"),
     case("segment in --noise auto", "!--noise", content="1\n4\n2\n3\n5\n"),
 ]
-CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT
+SIZED = "k,m\n" + "3,9\n4,8\n" * 5
+VARIANTS = [
+    case("segment y.csv --quantile 50", "--quantile 0.5"),
+    case("segment y.csv --quantile 0.99", "--quantile 0.5"),
+    case("segment y.csv --quantile 0.5 --trend linear", "!--quantile", "!--trend"),
+    case("segment y.csv --quantile 0.5 --noise auto", "!--noise"),
+    case("segment y.csv --quantile 0.5 --family poisson", "!--family"),
+    case("segment y.csv --quantile 0.5 --estimator fdrseg", "!--quantile", "!--estimator"),
+    case("segment y.csv --quantile 0.5 --intervals dyapar --threshold 1", "--intervals dyalen"),
+    case("segment y.csv --quantile 0.5 --sd 1", "!--sd"),
+    case("stat y.csv --quantile 0.5 --method hull", "!--method"),
+    case("segment y.csv --trend linear --min-length 2 --threshold 1", "!--min-length", "!--trend"),
+    case("stat y.csv --trend linear --mean 0", "!--mean"),
+    case("segment y.csv --trend linear --sd 1e-20", "--sd"),
+    case("segment in --trend linear", "--sd 1", content="1\n4\n2\n"),
+    case("segment in --trend linear", "--sd 1", content="y\n" + "5\n" * 9),
+    case("segment in --errors m --sd 1", "!--sd", content=SIZED),
+    case("segment in --errors m --season 2", "!--season", content=SIZED),
+    case("segment in --trials m --family binomial:size=9", "--family binomial", content=SIZED),
+    case("segment in --exposure m --missing error", "--missing", content=SIZED + "3,\n"),
+    case("stat in --trials m", "--family binomial:prob=0.1", content="k,m\n0,3\n0,4\n"),
+    case("detect y.csv --quantile 0.5 --kind spread", "!--kind", "!--quantile"),
+    case("detect cases/outage.csv --quantile 0.5", "!--quantile"),
+]
+CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + VARIANTS
 
 
 def constant(value):

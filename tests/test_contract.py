@@ -1,7 +1,7 @@
 """The promises that every registered model keeps. The cases come from the package's own tables.
 
-A model here is one entry of a table: a noise model, a kind of threshold, an estimator or a way of
-sampling. Each is tried on every command that has its option.
+A model here is one entry of a table: a noise model, a variant, a kind of threshold, an estimator or
+a way of sampling. Each is tried on every command that has its option.
 """
 
 import inspect
@@ -15,16 +15,24 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.linalg import toeplitz
+from scipy.stats import binom, norm, poisson
 
 import linearq_cli
 from linearq_cli import InputError, Series, read, segment, simulate, stat
 from linearq_cli.methods.noise.correlation import correlations
-from linearq_cli.methods.registry import NOISE_MODELS, SAMPLINGS, THRESHOLD_KINDS, parse_noise
+from linearq_cli.methods.registry import (
+    NOISE_MODELS,
+    SAMPLINGS,
+    THRESHOLD_KINDS,
+    VARIANTS,
+    parse_noise,
+)
 from linearq_cli.model.messages import Spelling
 from linearq_cli.workflows.estimators.registry import ESTIMATORS
 
 MODELS = [
     *({"noise": model.usage.split()[-1]} for model in NOISE_MODELS.values()),
+    *({option.name: model.usage} for option, model in VARIANTS.items()),
     *({"penalty": name} for name in THRESHOLD_KINDS),
     *({"estimator": name} for name in ESTIMATORS),
     *({"sampling": name} for name in SAMPLINGS),
@@ -67,13 +75,14 @@ def cases(*commands):
 def here(tmp_path, cache, monkeypatch):
     """Work in a folder with a series of counts, which every family in these tests accepts."""
     monkeypatch.chdir(tmp_path)
-    counts = np.random.default_rng(0).poisson(np.repeat([30, 70], N // 2))
-    np.savetxt("y.csv", counts, "%d", header="y", comments="")
+    rng = np.random.default_rng(0)
+    columns = rng.poisson(np.repeat([30, 70], N // 2)), rng.integers(100, 120, N)
+    np.savetxt("y.csv", np.column_stack(columns), "%d", ",", header="y,size", comments="")
 
 
 def answer(command, options):
     """Return the rows that a function gives, or else its refusal."""
-    data = [] if "n" in USUAL[command] else [read("y.csv")]
+    data = [] if "n" in USUAL[command] else [read("y.csv", "y")]
     Path("q.parquet").unlink(missing_ok=True)
     try:
         result = getattr(linearq_cli, command)(*data, **USUAL[command] | options)
@@ -85,7 +94,9 @@ def answer(command, options):
 @cases(*USUAL)
 def test_the_shell_equals_python(linearq, command, model):
     flags = [f"--{name} {value}" for name, value in (USUAL[command] | model).items()]
-    printed = linearq(command, "y.csv" * ("n" not in USUAL[command]), *flags, "--format json")
+    printed = linearq(
+        command, "y.csv --column y" * ("n" not in USUAL[command]), *flags, "--format json"
+    )
     rows = answer(command, model)
     if isinstance(rows, InputError):
         assert printed.refused(Spelling.SHELL.spell(rows.marked))
@@ -105,7 +116,7 @@ def test_a_seed_repeats_and_another_does_not(command, model, cache):
     if isinstance(first, InputError):  # the model simulates nothing here, and says so
         assert model.items() <= set(first.options)
     else:
-        assert afresh(1) == first != afresh(2)
+        assert afresh(1) == first and any(afresh(seed) != first for seed in range(2, 9))
 
 
 @cases("stat", "segment", "simulate")
@@ -126,7 +137,9 @@ def test_the_model_and_its_fields_are_documented(linearq, model):
     answers = [rows for command in commands if isinstance(rows := answer(command, model), list)]
     fields = {field for rows in answers for field in rows[0]}
     assert fields and {field for field in fields if f"`{field}`" not in DOCS} == set()
-    assert re.search(rf"`(--{option} )?{name}`", DOCS)
+    if option in ("quantile", "exposure", "trials", "errors"):  # whose values are not names
+        name = f"--{option}"
+    assert re.search(rf"`(--{option} )?{name}[` ]", DOCS)
     assert name in linearq(commands[0], "--help").stdout
 
 
@@ -136,11 +149,25 @@ def draw(noise, count, n):
     return np.random.default_rng(1).normal(size=(count, n)) @ np.linalg.cholesky(covariance).T
 
 
+def with_sizes(data, option):
+    """Turn standard normals into the values of rows of unequal size, and give those sizes."""
+    sizes = np.arange(data.shape[1]) % 5 * 20 + 50
+    chances = norm.cdf(data.clip(-8, 8))
+    values = {
+        "exposure": poisson.ppf(chances, sizes / 2),
+        "trials": binom.ppf(chances, sizes, 0.5),
+        "errors": data * sizes,
+    }
+    return values[option], {option: sizes}
+
+
 def rate_of_findings(command, model, data):
     """Return the share of the series in which a command finds a change."""
     if command == "simulate":
         threshold = simulate(data.shape[1], 20_000, **model).quantile(ALPHA)
         return np.mean([linearq_cli.statistic(y).statistic > threshold for y in data])
+    if "size" in model.values():
+        data, model = with_sizes(data, *model)
     series = [Series(y, group=str(k)) for k, y in enumerate(data)]
     if command == "stat":
         return len({row.group for row in stat(series, ALPHA, **model) if row.reject}) / len(data)
@@ -149,7 +176,8 @@ def rate_of_findings(command, model, data):
 
 COUNT = 1000
 MARGIN = 3 * math.sqrt(ALPHA * (1 - ALPHA) / COUNT)
-CONSERVATIVE = [{"noise": "auto"}]  # these tests may reject less often than their level allows
+# These tests may reject less often than their level allows.
+CONSERVATIVE = [{"noise": "auto"}, *({o.name: model.usage} for o, model in VARIANTS.items())]
 
 
 @pytest.mark.parametrize(

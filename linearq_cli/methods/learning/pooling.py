@@ -14,10 +14,10 @@ from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index, Sizes
 from linearq_cli.model.options import Option
 
-_AROUND = 12  # rows on each side, whose precision a pool must match
-_SHARE = 0.4  # of that precision
+_AROUND = 80  # rows on each side, whose precision a pool must match
+_SHARE = 0.8  # of that precision
 _COUNT = 4.0  # that a pool must expect, for its rate to be roughly Gaussian
-_FEWEST = 16  # pools, which come before that count
+_FEWEST = 16  # pools, which come before both
 
 
 class Pools(NamedTuple):
@@ -57,7 +57,7 @@ def pool(y: Floats, sizes: Sizes) -> Pools:
     squares, sums = (np.convolve(x, window)[_AROUND:-_AROUND] for x in (weights**2, weights))
     shares = np.minimum(weights * sums / np.maximum(_SHARE * squares, 1e-300), 1.0)
     shares = np.minimum(shares, needed) if needed.any() else shares
-    shares = np.maximum(shares, min(_FEWEST / 2 / y.size, 1.0))
+    shares = np.maximum(shares, min(_FEWEST / y.size, 1.0))
     return Pools(rates, weights, _starts(shares), 1 + extra / float(np.median(variances)))
 
 

@@ -20,6 +20,8 @@ from linearq_cli.model.options import Option
 from linearq_cli.workflows.detection.analysis import Analysis, Analyst, Sample
 from linearq_cli.workflows.detection.p_values import LEAST_P, multiscale_p_values
 
+_HALFWAY_LLR = 6.5  # that a step in the middle needs at the default level
+
 
 def for_variant(analyst: Analyst, option: Option, value: Any) -> Analyst:
     """Return the analyst that follows what this option asks for."""
@@ -63,7 +65,8 @@ class QuantileAnalyst(Analyst):
         trend = fitted = found.signal + drift
         if season:
             fitted = learnt.in_data_units(season.added((trend - learnt.centre) / learnt.unit))
-        hints = [f"the data show {short}"] if (short := too_short(y.size, self.share)) else []
+        short = too_short(y.size, self.share, _HALFWAY_LLR * found.memory)
+        hints = [f"the data show {short}"] if short and not steps else []
         if len(of_mean) > len(slopes) and not steps:
             hints.append(f"the usual level changes; leave out {Option.quantile} to see where")
         p_value = min(found.p_value, findings.p_series if slopes else 1.0)

@@ -42,9 +42,9 @@ def sample_quantile(y: Floats, share: float) -> float:
     return float(np.partition(y, rank)[rank])
 
 
-def too_short(n: int, share: float) -> str | None:
+def too_short(n: int, share: float, llr: float = _HALFWAY_LLR) -> str | None:
     """Say so if half of the series could lie on the usual side of the quantile by mere chance."""
-    needed = math.ceil(2 * _HALFWAY_LLR / -math.log(max(share, 1 - share)))
+    needed = math.ceil(2 * llr / -math.log(max(share, 1 - share)))
     if n >= needed:
         return None
     fix = "give a longer series" + f", or a {Option.quantile} nearer to 0.5" * (share != 0.5)
