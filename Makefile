@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks
+.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq detect tests/data/nile.csv --format table
@@ -46,7 +46,7 @@ FROM_3 = 3:10:1,14,20:2e3:x10,30:3e3:x10,50,500,100,1000,$(LONG)
 WITH_SD = --estimate mean,sd --output tables/gauss-mean-sd-tails.parquet
 
 # Computes only what is missing. After a change of stream version, delete tables/*.parquet first.
-tables: $(VENV)/.installed table-mean table-mean-sd table-tails table-unequal table-marks
+tables: $(VENV)/.installed table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online
 	$(TABLE) --n $(DENSE) --reps 1e5 --output tables/gauss.parquet
 	$(TABLE) --n $(SPARSE) --reps 1e4 --output tables/gauss.parquet
 	$(TABLE) --n $(SMALL) --reps 1e4 --family $(OTHERS) --output tables/families.parquet
@@ -88,6 +88,19 @@ table-marks: $(VENV)/.installed
 	$(MARKS) --n 1500,2000:10000:1000,15000,2e4,3e4,5e4,7e4,1e5 --reps 2e4
 	$(MARKS) --n 3e5,1e6 --reps 5000
 	$(MARKS) --n 1e7 --reps 2000
+
+SPLIT = --sampling split --reps 5e4
+table-long: $(VENV)/.installed
+	$(TABLE) $(SPLIT) --n 1e7:1e12:x10 --output tables/gauss-long.parquet
+	for estimate in mean mean,sd; do $(BIN)/linearq table --alpha $(ALPHAS),$(FINER) $(SPLIT) \
+		--n 1e7:1e12:x10 --estimate $$estimate --output tables/gauss-long.parquet; done
+
+# The null of watch.
+ONLINE = $(BIN)/linearq table --alpha $(ALPHAS) --intervals online --verbose --output tables/online.parquet
+table-online: $(VENV)/.installed
+	$(ONLINE) --n 2:10:1,14,20:2e3:x10,30:3e3:x10,50:5e3:x10,70:7e3:x10,1e2:1e4:x10 --reps 1e5
+	$(ONLINE) --n 2e4,3e4,5e4,1e5 --reps 2e4
+	$(ONLINE) --n 1e6:1e12:x10 $(SPLIT)
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

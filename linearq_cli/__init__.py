@@ -21,8 +21,12 @@ if TYPE_CHECKING:
     from linearq_cli.workflows.simulate import simulate
     from linearq_cli.workflows.stat import StatResult, StatRow, stat
     from linearq_cli.workflows.table import table
+    from linearq_cli.workflows.watch import watch
+    from linearq_cli.workflows.watching.follower import Alarm
+    from linearq_cli.workflows.watching.watcher import Watcher
 
 __all__ = [
+    "Alarm",
     "Answer",
     "Change",
     "Changes",
@@ -41,6 +45,7 @@ __all__ = [
     "StatResult",
     "StatRow",
     "Statistic",
+    "Watcher",
     "__version__",
     "detect",
     "lookup",
@@ -50,6 +55,7 @@ __all__ = [
     "stat",
     "statistic",
     "table",
+    "watch",
 ]
 
 # Imported on first use, so that `linearq --help` and `lookup` do not pay for Numba.
@@ -62,6 +68,9 @@ _HOMES = {
     "stat": "workflows.stat",
     "statistic": "methods.statistic",
     "table": "workflows.table",
+    "watch": "workflows.watch",
+    "Alarm": "workflows.watching.follower",
+    "Watcher": "workflows.watching.watcher",
     "Answer": "workflows.lookup",
     "Change": "workflows.detection.result",
     "Changes": "workflows.detection.result",

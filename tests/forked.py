@@ -10,7 +10,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-JOBS = "read", "detect", "stat", "segment", "simulate", "table", "lookup"
+JOBS = "read", "detect", "watch", "stat", "segment", "simulate", "table", "lookup"
 OURS = "commands.app", "files.series", *(f"workflows.{job}" for job in JOBS)
 THEIRS = "matplotlib.figure", "pandas", "pydantic.main", "rich.table"  # an absent one is skipped
 CONTEXT = multiprocessing.get_context("forkserver")

@@ -1,4 +1,4 @@
-"""Slow, obvious twins for quantiles, straight pieces and sized rows. None imports the package."""
+"""Slow, obvious twins for quantiles, lines, sized rows and `watch`. None imports the package."""
 
 import itertools
 import math
@@ -129,3 +129,21 @@ def sized_losses(kind, y, sizes, threshold, **system):
 def deviance(kind, y, sizes, means):
     totals, weights = totals_of(kind, y, sizes)
     return float(np.sum(llr(FAMILIES[kind], weights, totals, means)))
+
+
+def online_ratios(y):
+    """The likelihood ratio of a change after each row but the last, with neither level known."""
+    t, k, sums = len(y), np.arange(1, len(y)), np.cumsum(y - np.median(y))
+    return (t * sums[:-1] - k * sums[-1]) ** 2 / (2 * t * k * (t - k))
+
+
+def online_alarms(y, threshold):
+    """List each alarm's row, the first row after its change, and the means on both sides."""
+    start, alarms = 0, []
+    for t in range(2, len(y) + 1):
+        ratios = online_ratios(y[start:t])
+        if ratios.max() > threshold:
+            place = start + 1 + int(ratios.argmax())
+            alarms.append((t, place + 1, y[start:place].mean(), y[place:t].mean()))
+            start = place
+    return alarms

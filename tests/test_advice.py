@@ -363,11 +363,39 @@ VARIANTS = [
     case("detect y.csv --quantile 0.5 --kind spread", "!--kind", "!--quantile"),
     case("detect cases/outage.csv --quantile 0.5", "!--quantile"),
 ]
-CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + VARIANTS
+DAYS = [f"2025-01-{day:02},{day % 3}\n" for day in range(1, 29)]
+WATCH = [
+    case("watch y.csv", "--warmup 10", "--sd 1"),
+    case("watch y.csv --sd 1 --threshold 9 --alpha 0.1", "!--alpha", "!--threshold"),
+    case("watch y.csv --sd 1e-50", "--sd 1"),
+    case("watch y.csv --sd 1 --season 4", "!--sd", "!--season"),
+    case("watch y.csv --season auto", "--season"),
+    case("watch y.csv --season 4,6", "--season 12"),
+    case("watch y.csv --season 1", "--season 4"),
+    case("watch y.csv --season 1d", "--season 24"),
+    case("watch y.csv --alpha 1e-15", "--alpha 1e-6", "--horizon 10 --alpha 1e-13"),
+    case("watch y.csv --state /dev/null", "--state s"),
+    case("watch y.csv --state counts.csv", "--state s"),
+    case("watch y.csv --state s ; watch y.csv --state s --sd 1", "--state t"),
+    case("watch in --sd 1 --missing error", "--missing", content="1\n2\nNA\n3\n4\n"),
+    case("watch in --sd 1", "--sort", content="day,y\n" + "".join(DAYS[::-1])),
+    case("watch in --sd 1", "--by k", content="k,day,y\n" + "".join(f"a,{d}b,{d}" for d in DAYS)),
+    case("segment y.csv --intervals online", "!--intervals"),
+    case("lookup --n 100 --intervals online --penalty log", "!--penalty", "!--intervals"),
+    case("simulate --n 100 --sampling split --max-length 9", "!--sampling", "!--max-length"),
+    case("simulate --n 100 --sampling split --method hull", "!--method"),
+    case("simulate --n 1e11 --reps 200 --alpha 0.1", "--sampling split"),
+    case("simulate --n 2e7 --reps 2 --alpha 0.5 --sampling split --noise acf:-0.5", "!--sampling"),
+]
+CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + VARIANTS + WATCH
 
 
 def constant(value):
     return lambda length, n: value + 0 * length
+
+
+def alarms(**keywords):
+    return list(linearq_cli.watch(**keywords))
 
 
 # A function, its keywords, and those that its error advises to change. They run in an empty folder.
@@ -379,6 +407,7 @@ CALLS = [
     (linearq_cli.stat, {"y": [1, 2], "by": ["a"]}, {"by": ["a", "a"]}),
     (linearq_cli.stat, {"y": [1, 2], "by": ["a", 1]}, {"by": ["a", "a"]}),
     (linearq_cli.detect, {"y": linearq_cli.read(NILE), "column": "flow"}, {"column": None}),
+    (alarms, {"y": iter([0, 9]), "sd": 1, "state": "s"}, {"state": None}),
     (linearq_cli.table, {"n": 5, "output": None}, {"output": "q"}),
     (
         linearq_cli.table,
@@ -390,7 +419,7 @@ CALLS = [
 # The texts that have no case here, by a few of their words.
 UNREACHED = [
     # Their advice is followed in the tests of the lock, the workers and the penalty's record.
-    "another linearq run is writing",
+    "or add --(no-)?wait",
     "a worker was killed",
     "gives other values than yours",
     "is not the function that filled",

@@ -64,6 +64,7 @@ def run_examples(found, folder, fresh=True):
         "docs/commands.md",
         "docs/python.md",
         "docs/noise.md",
+        "docs/watch.md",
         "docs/variants.md",
         "docs/tables.md",
         "docs/from-r.md",

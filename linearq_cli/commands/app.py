@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from linearq_cli.commands import detect, lookup, segment, simulate, stat, table
+from linearq_cli.commands import detect, lookup, segment, simulate, stat, table, watch
 from linearq_cli.commands.help import Command, Group
 from linearq_cli.commands.process import plug_closed_streams, reporting
 from linearq_cli.commands.signals import die_of_signals
@@ -23,6 +23,7 @@ app = typer.Typer(
 # --help lists the commands in this order, which is the one in which a newcomer needs them.
 for command in (
     detect.detect,
+    watch.watch,
     segment.segment,
     stat.stat,
     lookup.lookup,

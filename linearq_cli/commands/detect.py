@@ -32,18 +32,22 @@ _SEASON = o.option("--season", "LIST", _MODEL, o.SEASONS, "auto")
 _ADJUST = o.option("--adjust", "NAME", o.STATISTIC, "Over many series: bh, holm or none.")
 _JOBS = o.option("--jobs", "N", o.STATISTIC, "Worker processes for many series.", "all cores")
 
+MinChange = Annotated[str | None, _MIN_CHANGE]
+Direction = Annotated[str, _DIRECTION]
+Fail = Annotated[bool, _FAIL]
+
 
 @reads_series
 def detect(
     *,
     kind: Annotated[o.Numbers, _KIND] = None,
     alpha: Annotated[o.Number, _ALPHA] = "0.05",
-    min_change: Annotated[str | None, _MIN_CHANGE] = None,
-    direction: Annotated[str, _DIRECTION] = "both",
+    min_change: MinChange = None,
+    direction: Direction = "both",
     last: Annotated[o.Number, _LAST] = None,
     since: Annotated[str | None, _SINCE] = None,
     min_segment: Annotated[o.Number, _MIN_SEGMENT] = None,
-    fail: Annotated[bool, _FAIL] = False,
+    fail: Fail = False,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     report: Annotated[Path | None, _REPORT] = None,

@@ -103,7 +103,7 @@ Intervals = Annotated[
         "--intervals",
         "NAME",
         STATISTIC,
-        "all, dyalen (dyadic lengths) or dyapar (dyadic partition).",
+        "all, dyalen (dyadic lengths), dyapar (dyadic partition) or online (the null of watch).",
         "all; dyalen for --penalty weights; dyapar for --noise unequal",
     ),
 ]
@@ -126,7 +126,12 @@ Reps = Annotated[Number, option("--reps", "N", SIMULATION, "Replications.", "500
 Seed = Annotated[Number, option("--seed", "N", SIMULATION, "The seed of the draws.", "0")]
 Sampling = Annotated[
     str,
-    option("--sampling", "NAME", SIMULATION, "plain, or tails for Gaussian levels down to 1e-10."),
+    option(
+        "--sampling",
+        "NAME",
+        SIMULATION,
+        "plain; tails for Gaussian levels down to 1e-10; split for n up to 1e12.",
+    ),
 ]
 Jobs = Annotated[
     Number, option("--jobs", "N", SIMULATION, "Worker processes.", "all cores that memory allows")

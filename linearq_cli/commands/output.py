@@ -1,20 +1,23 @@
 """Results on standard output, in each format."""
 
 import csv
+import io
 import json
 import math
 import sys
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from linearq_cli.commands.screen import Record, show, show_changes
+from linearq_cli.commands.screen import Record, alarm_line, show, show_changes
 from linearq_cli.files.columns import csv_cell
 from linearq_cli.model.errors import LinearqError
 from linearq_cli.model.listener import listener
 
 if TYPE_CHECKING:
     from linearq_cli.workflows.detection.result import Changes
+
+_CLOSED = "standard output is closed; redirect it to a file or /dev/null"
 
 
 class Format(StrEnum):
@@ -33,7 +36,7 @@ def emit(records: Sequence[Record], style: Format, caption_fields: Set[str] = fr
     In a table, the `caption_fields` join the setting in the caption if all rows share them.
     """
     if sys.stdout is None:
-        raise LinearqError("standard output is closed; redirect it to a file or /dev/null")
+        raise LinearqError(_CLOSED)
     if not records:
         return
     if _for_a_person(style):
@@ -60,6 +63,26 @@ def emit_changes(changes: "Changes", style: Format) -> None:
     emit(changes.records(), style)
     if not changes and style != Format.value:
         print("[]" if style == Format.json else ",".join(changes.fields), flush=True)
+
+
+def emit_alarms(alarms: Iterable[Any], style: Format) -> int:
+    """Print each alarm as it comes, and count them. Nothing else is printed for cron to mail."""
+    if sys.stdout is None:
+        raise LinearqError(_CLOSED)
+    count = 0
+    for count, alarm in enumerate(alarms, 1):
+        text = io.StringIO()  # one write for each alarm, so that a kill leaves no half of a line
+        if _for_a_person(style):
+            print(alarm_line(alarm), file=text)
+        elif style == Format.json:
+            print(json.dumps({key: _json(v) for key, v in alarm._asdict().items()}), file=text)
+        elif style == Format.value:
+            print(alarm.row, file=text)
+        else:
+            rows = [alarm._fields] * (count == 1) + [map(csv_cell, alarm)]
+            csv.writer(text, lineterminator="\n").writerows(rows)
+        print(text.getvalue(), end="", flush=True)
+    return count
 
 
 def _for_a_person(style: Format) -> bool:

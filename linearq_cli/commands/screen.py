@@ -87,6 +87,18 @@ def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
     sys.stdout.write(captured.get())
 
 
+def alarm_line(alarm: Any) -> str:
+    """Say in one line when an alarm came, and what changed since when."""
+    from linearq_cli.pictures.changes import how_much, when
+    from linearq_cli.pictures.pages.content import number, shortened
+
+    now = f"row {alarm.alarm}" if alarm.alarm_label is None else shortened(alarm.alarm_label)
+    names = [getattr(alarm, "group", None), alarm.column * (not alarm.column.isdigit())]
+    before, after = (number(level, alarm.change) for level in (alarm.before, alarm.after))
+    what = " ".join([*map(shortened, filter(None, names)), how_much(alarm)])
+    return f"{now}: {what}, from {before} to {after}, since {shortened(when(alarm))}"
+
+
 def _fitted(records: Sequence[Record], keys: list[str], width: int) -> tuple[Columns, list[str]]:
     """Return the fullest columns that fit the width, or else the briefest, and what they omit."""
     brief = [key for key in keys if key not in _PARAMETERS]

@@ -9,13 +9,15 @@ import signal
 import socket
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from linearq_cli.commands.terminal import on_terminal
 from linearq_cli.files import atomic
 
 after_interrupt: list[str] = []  # lines to show after Ctrl-C
 
+_last_acts: list[Callable[[], None]] = []
 _tidying = threading.RLock()
 _tidied = threading.Event()
 
@@ -43,9 +45,24 @@ def die_of_signals() -> None:
     sys.warnoptions.append("ignore:resource_tracker")
 
 
+@contextmanager
+def before_dying(act: Callable[[], None]) -> Iterator[None]:
+    """Within this block, the listening thread calls `act` before a signal ends the process."""
+    _last_acts.append(act)
+    try:
+        yield
+    finally:
+        _last_acts.remove(act)
+
+
 def _die(number: int, frame: object = None) -> None:
     """Tidy up, and end the process by the signal that it received."""
+    if _last_acts and threading.current_thread() is threading.main_thread():
+        return  # this thread may be in the middle of the work that they wait for
     try:
+        for act in _last_acts:
+            with suppress(Exception):
+                act()
         _tidy(number)
         if os.name == "posix":
             _restore_default(number)

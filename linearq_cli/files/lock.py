@@ -1,4 +1,4 @@
-"""The lock that lets only one run at a time write a table, whichever user starts it."""
+"""The lock that lets only one run at a time write a table or a state, whichever user starts it."""
 
 import errno
 import os
@@ -16,19 +16,19 @@ _NO_LINK = getattr(os, "O_NOFOLLOW", 0)
 
 
 @contextmanager
-def table_lock(table: Path, wait: bool) -> Iterator[None]:
-    """Hold the lock of a table, waiting for it if `wait`.
+def locked(target: Path, wait: bool, option: Option = Option.output) -> Iterator[None]:
+    """Hold the lock of the file that `option` names, waiting for it if `wait`.
 
     The system releases the lock when its holder dies, so a file left behind blocks nobody.
     """
-    path = sibling(table, "lock")
+    path = sibling(target, "lock")
     while True:
         descriptor = _open(path)
         try:
-            if not _acquire(descriptor, path, wait):
+            if not _acquire(descriptor, path, wait, option):
+                waiting = f", or add {Option.wait(True)}" * (option is Option.output)
                 raise LinearqError(
-                    f"another linearq run is writing {table}; try again later, or add "
-                    f"{Option.wait(True)}"
+                    f"another linearq run is writing {target}; try again later{waiting}"
                 )
             # The last holder removed the file. A lock on that removed file excludes nobody.
             if not _is_at(descriptor, path):
@@ -61,7 +61,7 @@ def _open(path: Path) -> int:
             raise _unusable(path, error) from error
 
 
-def _acquire(descriptor: int, path: Path, wait: bool) -> bool:
+def _acquire(descriptor: int, path: Path, wait: bool, option: Option) -> bool:
     try:
         return lock_descriptor(descriptor, blocking=wait)
     except OSError as error:
@@ -72,7 +72,7 @@ def _acquire(descriptor: int, path: Path, wait: bool) -> bool:
                 path.unlink()
         raise LinearqError(
             f"the file system of {path.parent} cannot lock files ({error.strerror}), so two runs "
-            f"could undo each other's rows; put {Option.output} on a local disk, or mount this one "
+            f"could undo each other's rows; put {option} on a local disk, or mount this one "
             "with support for flock"
         ) from error
 
@@ -80,7 +80,7 @@ def _acquire(descriptor: int, path: Path, wait: bool) -> bool:
 def _unusable(path: Path, error: OSError) -> LinearqError:
     return LinearqError(
         f"cannot use the lock file {path} ({error.strerror}); remove it if no other linearq run "
-        "is writing this table"
+        "is writing the file beside it"
     )
 
 

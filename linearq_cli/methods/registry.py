@@ -10,6 +10,7 @@ from linearq_cli.methods.models.auto import Auto
 from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.models.correlated import Autoregressive, MovingAverage
 from linearq_cli.methods.models.independent import Independent
+from linearq_cli.methods.models.online import Online
 from linearq_cli.methods.models.unequal.model import Unequal
 from linearq_cli.methods.models.variants.base import Variant
 from linearq_cli.methods.models.variants.lines import Lines
@@ -17,6 +18,7 @@ from linearq_cli.methods.models.variants.quantile import Quantile
 from linearq_cli.methods.models.variants.sized import Errors, Exposure, Trials
 from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.methods.sampling.plain import PLAIN
+from linearq_cli.methods.sampling.split.scheme import SPLIT
 from linearq_cli.methods.sampling.tails import TAILS
 from linearq_cli.methods.thresholds.base import ThresholdKind
 from linearq_cli.methods.thresholds.per_length import PER_LENGTH
@@ -44,10 +46,13 @@ VARIANTS: dict[Option, type[Variant]] = {
     model.option: model for model in (Quantile, Lines, Exposure, Trials, Errors)
 }
 
+# The interval systems that have a statistic of their own.
+INTERVAL_MODELS: dict[str, type[NoiseModel]] = {"online": Online}
+
 # By the name of the penalty. Any other penalty has a single threshold, as sqrt does.
 THRESHOLD_KINDS: dict[str, ThresholdKind] = {"sqrt": SINGLE, "weights": PER_LENGTH}
 
-SAMPLINGS: dict[str, Sampling] = {"plain": PLAIN, "tails": TAILS}
+SAMPLINGS: dict[str, Sampling] = {"plain": PLAIN, "tails": TAILS, "split": SPLIT}
 
 
 def parse_noise(spec: str | Noise | None) -> Noise:
@@ -87,7 +92,9 @@ def parse_model(
     """Choose the noise model and its kind of threshold, and let both refuse what they cannot do."""
     noise = parse_noise(noise)
     model_class, arguments = NOISE_MODELS[noise.name], {}
-    if variant:
+    if (own := INTERVAL_MODELS.get(str(intervals).strip().lower())) is not None:
+        model_class = own
+    elif variant:
         model_class = VARIANTS[variant[0]]
         arguments = model_class.arguments(variant[1])
         family = model_class.family_name if isinstance(family, Default) else family

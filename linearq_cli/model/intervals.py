@@ -7,7 +7,7 @@ from linearq_cli.model.numbers import parse_choice, parse_whole
 from linearq_cli.model.options import Option
 
 ALL, DYALEN, DYAPAR = range(3)
-SYSTEMS = {"all": ALL, "dyalen": DYALEN, "dyapar": DYAPAR}
+SYSTEMS = {"all": ALL, "dyalen": DYALEN, "dyapar": DYAPAR, "online": ALL}
 
 
 @dataclass(frozen=True)

@@ -63,12 +63,12 @@ class NullKey(NamedTuple):
         return hashlib.sha256(repr(parts).encode() + penalty_values).hexdigest()[:32]
 
     def shipped_files(self) -> list[str]:
-        """Name the shipped tables that could hold this null, the one with the far tails last."""
+        """Name the shipped tables that could hold this null: the usual, far tails, long series."""
         if self.family != "gauss":
             return ["families", *["marks"] * self.family.startswith("binomial:size=1:")]
         words = [value for name, value in self.options if name in ("noise", "estimate")]
         stem = "-".join(["gauss", *words]).replace(",", "-")
-        return [stem, f"{stem}-tails"]
+        return [stem, f"{stem}-tails", "gauss-long"]
 
     def keywords(self) -> dict[str, Any]:
         """Return the arguments that make `table` simulate this null."""

@@ -10,7 +10,7 @@ from linearq_cli.model.options import Option
 
 DEFAULT_ALPHAS = (0.1, 0.05, 0.01)
 DEFAULT_REPS = 5000  # the paper's
-MAX_N = 10**10
+MAX_N, MAX_SPLIT_N = 10**10, 10**12
 MAX_REPS = 10**8
 MAX_SIZES = 100_000
 
@@ -79,6 +79,10 @@ def parse_whole(value: object, option: str, low: int = 1, high: int = MAX_N) -> 
     return int(number)
 
 
+def parse_size(value: object) -> int:
+    return parse_whole(value, Option.n, 1, MAX_SPLIT_N)
+
+
 def parse_seed(value: object) -> int:
     return parse_whole(0 if value is None else value, Option.seed, 0, 2**63 - 1)
 
@@ -120,14 +124,16 @@ def parse_sizes(items: object) -> list[int]:
 def _expand(part: str) -> Iterable[int]:
     fields = part.split(":")
     if len(fields) == 1:
-        return [parse_whole(part, Option.n)]
+        return [parse_size(part)]
     if len(fields) != 3:
         raise InputError(f"{Option.n(part)}: write a range as 100:1000:100 or 1e2:1e6:x10")
-    first, last = (parse_whole(field, Option.n) for field in fields[:2])
+    first, last = map(parse_size, fields[:2])
     if first > last:
         raise InputError(f"{Option.n(part)} runs backwards; put the smaller size first")
     if not fields[2].lower().startswith("x"):
-        return range(first, last + 1, parse_whole(fields[2], f"the step of {Option.n}"))
+        return range(
+            first, last + 1, parse_whole(fields[2], f"the step of {Option.n}", 1, MAX_SPLIT_N)
+        )
     factor = parse_real(fields[2][1:], f"the factor of {Option.n}")
     if factor <= 1:
         raise InputError(f"{Option.n(part)}: the factor must be greater than 1")

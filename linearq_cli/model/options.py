@@ -37,6 +37,7 @@ class Option(StrEnum):
     exposure = auto()
     family = auto()
     header = auto()
+    horizon = auto()
     intervals = auto()
     jobs = auto()
     kind = auto()
@@ -72,12 +73,14 @@ class Option(StrEnum):
     since = auto()
     skip = auto()
     sort = auto()
+    state = auto()
     table = auto()
     threshold = auto()
     time = auto()
     trend = auto()
     trials = auto()
     wait = auto()
+    warmup = auto()
     weights = auto()
 
     def __call__(self, value: Any, literal: str | None = None) -> str:

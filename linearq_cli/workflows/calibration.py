@@ -8,7 +8,9 @@ from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.null.quantiles import Sample
 from linearq_cli.methods.null.simulation import replicate
 from linearq_cli.methods.parallel.runner import Resources
+from linearq_cli.methods.sampling.base import Sampling
 from linearq_cli.methods.sampling.plain import PLAIN, warn_if_too_few
+from linearq_cli.methods.sampling.split.scheme import SPLIT
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.families import GAUSS
 from linearq_cli.model.listener import warn
@@ -100,7 +102,11 @@ class Calibration:
     def precompile(self, n: int, null: NoiseModel) -> None:
         """Compile what a test's simulation needs, unless a table is likely to answer."""
         if self.table is None and not (self._may_ship(n, null) and self.quantiles(null).alphas):
-            PLAIN.experiment(n, 0, [null]).compile()
+            self._sampling(n, null).experiment(n, 0, [null]).compile()
+
+    def _sampling(self, n: int, null: NoiseModel) -> Sampling:
+        """A long series is not drawn whole, unless the user asks for certain replications."""
+        return SPLIT if self.reps is None and self.seed is None and SPLIT.serves(null, n) else PLAIN
 
     def _may_ship(self, n: int, null: NoiseModel) -> bool:
         """The shipped rows serve unless the user asks to simulate, or tests counts, which tie."""
@@ -129,16 +135,21 @@ class Calibration:
             tabled = shipped(self.quantiles(null), n, alphas)
             if null.threshold_kind.shipped and tabled.covers():
                 return tabled
-        return Simulated(null, n, alphas, self._simulate(n, null, alphas))
+        sampling = self._sampling(n, null)
+        return Simulated(
+            null, n, alphas, self._simulate(n, null, alphas, sampling), sampling.source
+        )
 
-    def _simulate(self, n: int, null: NoiseModel, alphas: list[float]) -> Sample:
+    def _simulate(
+        self, n: int, null: NoiseModel, alphas: list[float], sampling: Sampling
+    ) -> Sample:
         """Simulate only the replications that the cache lacks."""
         reps = self.reps or DEFAULT_REPS
         warn_if_too_few(reps, alphas, null, n, f" in {command('table')}, and then {Option.table}")
-        experiment = PLAIN.experiment(n, self.seed or 0, [null])
+        experiment = sampling.experiment(n, self.seed or 0, [null])
         name = experiment.fingerprint(null)
         rows = load_samples(name, experiment.width).T
         if rows.shape[1] < reps:
             rows = replicate(experiment, reps, self.resources, known=rows)
             save_samples(name, rows.T)
-        return PLAIN.sample(null, n, rows[:, :reps])
+        return sampling.sample(null, n, rows[:, :reps])

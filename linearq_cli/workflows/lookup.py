@@ -5,7 +5,7 @@ from typing import Any
 
 from linearq_cli.methods.registry import parse_model, parse_null
 from linearq_cli.model.listener import warn
-from linearq_cli.model.numbers import is_list, parse_alphas, parse_whole
+from linearq_cli.model.numbers import is_list, parse_alphas, parse_size
 from linearq_cli.model.options import Option
 from linearq_cli.model.python_api import public
 from linearq_cli.model.records import Rows
@@ -50,7 +50,7 @@ def lookup(
     >>> round(answer.quantile, 2), answer.source
     (1.73, 'interpolated')
     """
-    size, alphas = parse_whole(n, Option.n), parse_alphas(alpha)
+    size, alphas = parse_size(n), parse_alphas(alpha)
     model = parse_model(family, penalty, intervals, min_length, max_length, None, noise, weights)
     quantiles = Quantiles(as_path(table, Option.table), parse_null(model, estimate)[0])
     answers = [answer for level in alphas for answer in quantiles.look_up(size, level, alphas)]

@@ -48,12 +48,14 @@ class NullDistribution(ABC):
 
 
 class Simulated(NullDistribution):
-    def __init__(self, null: NoiseModel, n: int, alphas: list[float], sample: Sample) -> None:
+    def __init__(
+        self, null: NoiseModel, n: int, alphas: list[float], sample: Sample, source: str
+    ) -> None:
         super().__init__(null, n, alphas)
-        self._sample = sample
+        self._sample, self._source = sample, source
 
     def thresholds(self, alpha: float) -> Thresholds:
-        return Thresholds([found.value for found in self._sample.quantiles(alpha)], "simulated")
+        return Thresholds([found.value for found in self._sample.quantiles(alpha)], self._source)
 
     def p_value(self, length: int | None, statistic: float) -> tuple[float, bool]:
         return self._sample.p_value(self.lengths.index(length), statistic)

@@ -25,44 +25,49 @@ class Dataset(Sequence[Series], Warned):
     """The series of one input. It is read on first use, so that bad options are refused first."""
 
     def __init__(self, source: Any, options: "ReadOptions") -> None:
-        self._source, self._options = source, options
+        self.source, self.options = source, options
         self.path = source if isinstance(source, Path) else None
-        self.missing = options.missing
 
     @cached_property
     def _series(self) -> list[Series]:
         from linearq_cli.files.series import read_series, series_from_arrow
 
-        source = self._source
+        source = self.source
         if source is None or isinstance(source, Path) or is_open_file(source):
-            return read_series(source, self._options, warn)
-        return series_from_arrow(as_arrow(source), self._options, warn)
+            return read_series(source, self.options, warn)
+        return series_from_arrow(as_arrow(source), self.options, warn)
 
     @property
     def single(self) -> bool:
         """This is true if neither the options nor the input itself leave room for more series."""
-        unasked = self._options.by is None and len(self._options.columns) <= 1
+        unasked = self.options.by is None and len(self.options.columns) <= 1
         return unasked and self._series[0].group is None
+
+    @property
+    def unread_file(self) -> bool:
+        """Whether it is a file or a pipe that has not been read yet."""
+        is_file = self.source is None or self.path is not None or is_open_file(self.source)
+        return is_file and "_series" not in vars(self)
 
     def of_every_column(self) -> "Dataset":
         """Unless it has been read, let it take each column that could be the measurement."""
         if "_series" in vars(self):
             return self
-        return Dataset(self._source, replace(self._options, every_column=True))
+        return Dataset(self.source, replace(self.options, every_column=True))
 
     def with_sizes(self, option: Option, column: str) -> "Dataset":
         """Let it read a column of sizes too. If it has been read, that takes a second reading."""
-        spent = self._source is None or is_open_file(self._source) or self.path == Path("-")
+        spent = self.source is None or is_open_file(self.source) or self.path == Path("-")
         if spent and "_series" in vars(self):
             raise InputError(
                 f"these data have been read already, so {option} cannot name a column; give a "
                 "vector, or pass the file in place of the result of read()"
             )
-        return Dataset(self._source, replace(self._options, sizes=(option, column)))
+        return Dataset(self.source, replace(self.options, sizes=(option, column)))
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the series in place of their source, which may be an open file."""
-        return vars(self) | {"_series": self._series, "_source": None}
+        return vars(self) | {"_series": self._series, "source": None}
 
     @overload
     def __getitem__(self, index: int) -> Series: ...

@@ -50,7 +50,7 @@ def simulate(
     family, penalty, noise, weights, intervals, min_length, max_length, nq, method : as in `stat`.
     estimate : "mean", "sd" or "mean,sd": estimate these in each replication, as `stat` does.
     sampling : "tails" is importance sampling, for Gaussian levels down to 1e-10. The result then
-        has the samples' `weights`.
+        has the samples' `weights`. "split" draws no whole series, and reaches n = 1e12.
     alpha : the levels of the result's rows; 0.1, 0.05 and 0.01 by default.
     samples : save the replications in this CSV or Parquet file.
     plot : save the picture in this file.
@@ -63,7 +63,7 @@ def simulate(
     """
     model = parse_model(family, penalty, intervals, min_length, max_length, nq, noise, weights)
     null, scheme = parse_null(model, estimate, sampling)
-    size, seed = numbers.parse_whole(n, Option.n), numbers.parse_seed(seed)
+    size, seed = numbers.parse_size(n), numbers.parse_seed(seed)
     experiment = scheme.experiment(size, seed, [null], null.check_method(method))
     count, alphas = numbers.parse_reps(reps), None if alpha is None else numbers.parse_alphas(alpha)
     null.check(size)

@@ -38,7 +38,7 @@ def sized_series(y: Any, missing: str, variant: tuple[Option, Any] | None) -> li
     if is_list(variant[1]):
         sizes = _as_sizes(*variant)
         found = [_with_vector(series, sizes) for series in found]
-    return _with_evidence(found, y.missing if isinstance(y, Dataset) else missing)
+    return _with_evidence(found, y.options.missing if isinstance(y, Dataset) else missing)
 
 
 def _as_sizes(option: Option, given: Any) -> Sizes:

@@ -147,7 +147,7 @@ def test_a_lock_excludes_other_users_whatever_the_umask(path):
     umask = os.umask(0o077)
     try:
         refused = pytest.raises(LinearqError, match="another linearq run")
-        with lock.table_lock(path, wait=False), acting_as(BOB, STAFF), refused:
+        with lock.locked(path, wait=False), acting_as(BOB, STAFF), refused:
             grow(path)
     finally:
         os.umask(umask)

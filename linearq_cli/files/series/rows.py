@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from linearq_cli.files.series.column import Column, InputTable
 from linearq_cli.files.series.messages import Warn, counted, quote
 
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"((grand )?totals?|sum|mean|average|summe|gesamt|totaal|totale|somme):?", re.IGNORECASE
 )
 
@@ -48,7 +48,7 @@ def _total_label(columns: list[Column], row: int) -> str | None:
     """Return a row's label if it is a word such as Total that, unlike a group's, occurs once."""
     for column in columns if len(columns) > 1 else []:
         label = column.cell(row)
-        if _TOTAL.fullmatch(label):
+        if TOTAL.fullmatch(label):
             if column.numeric or column.dated:
                 return label
             codes = column.distinct()[1]

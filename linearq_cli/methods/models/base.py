@@ -79,6 +79,7 @@ class NoiseModel(Setting, ABC):
 
     usage: ClassVar[str]  # how a message lists the model; its last word is a valid example
     default_penalty: ClassVar[str] = "sqrt"
+    splits: ClassVar[bool] = True  # whether `--sampling split` gives its null
     default_intervals: ClassVar[str | None] = None  # None leaves them to the kind of threshold
 
     # What the model accepts.

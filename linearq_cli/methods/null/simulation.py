@@ -41,16 +41,17 @@ class Simulation(Warned, Previewed):
     alphas: tuple[float, ...] = DEFAULT_ALPHAS
     weights: Floats | None = None  # from importance sampling
     sampling: Sampling = PLAIN
+    _rows: Floats | None = None  # as the experiment gave them
 
     @classmethod
     def of(
         cls, experiment: Experiment, null: NoiseModel, sampling: Sampling, rows: Floats
     ) -> "Simulation":
-        """Wrap an experiment's rows for one null: one for each threshold, and then any weights."""
-        count = len(null.lengths(experiment.n))
-        samples = null.threshold_kind.result(list(rows[:count]), np.column_stack)
-        weights = next(iter(rows[count:]), None)
-        return cls(experiment.n, experiment.seed, null, samples, DEFAULT_ALPHAS, weights, sampling)
+        """Wrap an experiment's rows for one null."""
+        statistics, weights = sampling.shown(null, experiment.n, rows)
+        samples = null.threshold_kind.result(list(statistics), np.column_stack)
+        n, seed = experiment.n, experiment.seed
+        return cls(n, seed, null, samples, DEFAULT_ALPHAS, weights, sampling, rows)
 
     def __iter__(self) -> Iterator[Row]:
         return (row for alpha in self.alphas for row in self.rows_at(alpha))
@@ -78,9 +79,8 @@ class Simulation(Warned, Previewed):
 
     @cached_property
     def sample(self) -> Sample:
-        return self.sampling.sample(
-            self.setting, self.n, np.array(list(self.as_columns().values()))
-        )
+        rows = np.array(list(self.as_columns().values())) if self._rows is None else self._rows
+        return self.sampling.sample(self.setting, self.n, rows)
 
     def rows_at(self, alpha: float) -> list[Row]:
         """Return a row for each threshold of the test at one level."""

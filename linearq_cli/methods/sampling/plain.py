@@ -7,7 +7,7 @@ from linearq_cli.methods.models.base import NoiseModel
 from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.quantiles import Sample
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.sampling.base import Sampling
+from linearq_cli.methods.sampling.base import Sampling, check_drawable_size
 from linearq_cli.methods.sampling.tails import TAILS
 from linearq_cli.model.listener import warn
 from linearq_cli.model.numbers import MAX_REPS
@@ -30,6 +30,7 @@ class Plain(Sampling):
     def experiment(
         self, n: int, seed: int, nulls: Sequence[NoiseModel], method: str = "auto"
     ) -> Experiment:
+        check_drawable_size(n)
         return nulls[0].experiment(n, seed, tuple(nulls), method)
 
     def sample(self, null: NoiseModel, n: int, rows: Floats) -> Sample:

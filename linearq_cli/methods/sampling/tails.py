@@ -14,7 +14,7 @@ from linearq_cli.methods.null.experiment import Experiment
 from linearq_cli.methods.null.quantiles import Sample
 from linearq_cli.methods.null.search import SearchExperiment
 from linearq_cli.methods.observations import Floats
-from linearq_cli.methods.sampling.base import Sampling
+from linearq_cli.methods.sampling.base import Sampling, check_drawable_size
 from linearq_cli.methods.sampling.weighted import LEAST_ALPHA, Weighted, least_alpha
 from linearq_cli.methods.thresholds.single import SINGLE
 from linearq_cli.model.errors import InputError
@@ -32,7 +32,7 @@ class Tails(Sampling):
 
     def accepts(self, model: NoiseModel) -> bool:
         white = model.family.kind == "location" and model.noise == INDEPENDENT
-        return white and model.threshold_kind == SINGLE
+        return white and model.threshold_kind == SINGLE and model.experiment is SearchExperiment
 
     def check(self, model: NoiseModel) -> None:
         if not self.accepts(model):
@@ -52,6 +52,7 @@ class Tails(Sampling):
     def experiment(
         self, n: int, seed: int, nulls: Sequence[NoiseModel], method: str = "auto"
     ) -> Experiment:
+        check_drawable_size(n)
         return TiltedExperiment(n, seed, tuple(nulls), method)
 
     def sample(self, null: NoiseModel, n: int, rows: Floats) -> Sample:

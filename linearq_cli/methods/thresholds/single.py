@@ -4,6 +4,7 @@ This is the test of Frick, Munk and Sieling (2014).
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from linearq_cli.methods.null.quantiles import Sample, Sorted
@@ -11,7 +12,7 @@ from linearq_cli.methods.null.search import SearchExperiment
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.thresholds.base import OfLength, ThresholdKind
 from linearq_cli.model.errors import InputError
-from linearq_cli.model.intervals import ALL_INTERVALS, Intervals
+from linearq_cli.model.intervals import ALL, ALL_INTERVALS, Intervals
 from linearq_cli.model.numbers import parse_real
 from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
@@ -39,7 +40,8 @@ class Single(ThresholdKind):
         return Sorted(rows[0])
 
     def interpolates(self, setting: Setting, below: int, above: int) -> bool:
-        studied = setting.intervals == ALL_INTERVALS and not setting.noise.correlated
+        studied = replace(setting.intervals, name="all") == ALL_INTERVALS
+        studied &= setting.intervals.system == ALL and not setting.noise.correlated
         return studied and below >= 5 and above <= (10 if below >= 100_000 else 2) * below
 
     def severity(self, setting: Setting, n: int, p_value: OfLength) -> OfLength:

@@ -45,7 +45,7 @@ class Gate:
         firsts = [0] * len(series) if self.since is None else first_places(series, self.since)
         passed, hidden = [], Counter[str]()
         for one, first, found in zip(series, firsts, changes, strict=True):
-            reasons = [self._reason(change, one.values.size, first) for change in found]
+            reasons = [self.hidden_by(change, one.values.size, first) for change in found]
             passed.append([c for c, reason in zip(found, reasons, strict=True) if reason is None])
             hidden.update(filter(None, reasons))
         if not (total := hidden.total()):
@@ -69,7 +69,7 @@ class Gate:
         least = self.least * (abs(change.level) / 100 if self.relative else 1)
         return abs(change.effect) < least * (1 - 1e-9)
 
-    def _reason(self, change: Found, n: int, first: int) -> str | None:
+    def hidden_by(self, change: Found, n: int, first: int) -> str | None:
         """Name the first option that hides a change."""
         hides = {
             Option.kind: change.kind not in self.kinds,

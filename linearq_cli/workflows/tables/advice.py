@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from linearq_cli.methods.models.base import NoiseModel
-from linearq_cli.methods.sampling.plain import reps_needed
+from linearq_cli.methods.sampling.plain import PLAIN, reps_needed
+from linearq_cli.methods.sampling.split.scheme import MOST_DRAWN, SPLIT
 from linearq_cli.methods.sampling.tails import TAILS, TAILS_REPS
 from linearq_cli.methods.sampling.weighted import least_alpha
 from linearq_cli.model.messages import either, whole_call
@@ -23,7 +24,9 @@ def how_to_fill(
     """Say how to add the rows. They keep the seed and precision of a `sibling` row."""
     far = least_alpha(null, n) <= min(alphas) < 0.001 and TAILS.accepts(null)
     options: dict[str, Any] = {"n": n, "alpha": list(alphas)}
-    options |= (null.key(TAILS.name) if far else null.key()).keywords()
+    long = n > MOST_DRAWN and SPLIT.serves(null, n)
+    far &= not long
+    options |= null.key((SPLIT if long else TAILS if far else PLAIN).name).keywords()
     if sibling is not None:
         options |= {"reps": sibling.reps, "seed": sibling.seed}
     reps = TAILS_REPS if far else max(reps_needed(alpha, null, n) for alpha in alphas)

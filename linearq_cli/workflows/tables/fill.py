@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from linearq_cli.files.atomic import sibling
 from linearq_cli.files.checkpoint import Checkpoint, has_checkpoint
-from linearq_cli.files.lock import table_lock
+from linearq_cli.files.lock import locked
 from linearq_cli.files.streams import is_stream
 from linearq_cli.files.table import Table, read_table, write_table
 from linearq_cli.methods.observations import Floats
@@ -69,7 +69,7 @@ def _read_extensible(path: Path) -> Table:
 def fill_table(path: Path, grid: Grid, resources: Resources, overwrite: bool, wait: bool) -> Filled:
     target, log = path.resolve(), listener().log
     _check_regular(path)
-    with table_lock(target, wait):
+    with locked(target, wait):
         rows, record = existing_rows(path, grid, overwrite)
         cells = grid.missing(rows)
         log(f"{path} has {len(rows):,} rows; {len(cells):,} cells are missing")

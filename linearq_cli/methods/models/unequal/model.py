@@ -31,6 +31,7 @@ _PARTITION = Intervals("dyapar", 2)  # the default intervals
 
 
 class Unequal(NoiseModel):
+    splits = False
     usage = "unequal"
     default_penalty = "weights"
     default_intervals = _PARTITION.name

@@ -1,0 +1,180 @@
+"""`watch`: its false alarms, its delays and its time, beside changepoint_online and river."""
+
+import os
+import pickle
+import warnings
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib.util import find_spec
+
+import numpy as np
+
+from benchmarks import signals
+from benchmarks.timing import here, interleave, report
+from linearq_cli import Watcher, simulate
+
+SEED, RUNS = int(os.environ.get("SEED", 2030)), int(os.environ.get("RUNS", 1000))
+HORIZON, STEPS = 10_000, (0.25, 0.5, 1, 2, 4)
+SEASONS = {"season": 24, "a season of 17.3 rows, AR 0.5": 17.3, "seasons of 7 and 30 rows": 210}
+QUIET = signals.QUIET | signals.FRESH_QUIET | signals.HARD_QUIET
+
+
+def _rng(name: str):
+    warnings.simplefilter("ignore")
+    return np.random.default_rng([SEED, zlib.crc32(name.encode())])
+
+
+def _noise_row(name: str) -> list[str]:
+    """The step is twice the sd of the noise, and comes after 2,000 rows."""
+    rng, draw, watcher = _rng(name), QUIET[name], partial(Watcher, season=SEASONS.get(name))
+    false = [len(watcher().update(draw(rng, HORIZON))) > 0 for _ in range(RUNS)]
+    delays, held = [], []
+    for _ in range(RUNS // 4):
+        y = draw(rng, 3000)
+        step = 2 * (
+            1
+            if name in SEASONS or name == "trend"
+            else np.diff(np.quantile(y, [0.16, 0.84]))[0] / 2 or y.std()
+        )
+        alarms = [
+            a for a in watcher().update(y + step * (np.arange(3000) >= 2000)) if a.alarm > 2000
+        ]
+        delays.append(alarms[0].alarm - 2000 if alarms else np.inf)
+        held += [
+            (a.change_low <= step <= a.change_high, a.row_low <= 2001 <= a.row_high)
+            for a in alarms[:1]
+        ]
+    shares = np.mean(false), np.mean(np.isinf(delays)), *np.mean(held or [(0, 0)], axis=0)
+    return [name, f"{np.median(delays):.0f}", *(f"{share:.1%}" for share in shares)]
+
+
+def false_alarms() -> None:
+    header = ["noise", "median delay", "a false alarm", "missed", "size held", "place held"]
+    with ProcessPoolExecutor() as pool:
+        report("The noise is learnt", header, pool.map(_noise_row, QUIET))
+    plain = simulate(10**6, 4 * RUNS, SEED, None, intervals="online").samples
+    shares = [np.mean(plain > Watcher(alpha=a, horizon=10**6).threshold) for a in (0.2, 0.05)]
+    report("The true level at a horizon of 1e6", ["alpha 0.2", "alpha 0.05"], [shares])
+
+
+def _ours(y, **options) -> int:
+    alarms = Watcher(**options).update(y)
+    return alarms[0].alarm if alarms else 0
+
+
+def _focus(y, threshold: float) -> int:
+    from changepoint_online import Focus, Gaussian
+
+    detector = Focus(Gaussian())
+    for row, value in enumerate(y.tolist(), 1):
+        detector.update(value)
+        if detector.statistic() > threshold:
+            return row
+    return 0
+
+
+def _river(name: str, y, knob: float) -> int:
+    from river import drift
+
+    detector = (
+        drift.ADWIN(np.exp(-knob), clock=1)
+        if name == "ADWIN"
+        else drift.PageHinkley(delta=0.25, threshold=knob, alpha=1.0)
+    )
+    for row, value in enumerate(y.tolist(), 1):
+        detector.update(value)
+        if detector.drift_detected:
+            return row
+    return 0
+
+
+def _calibrated(detector, low: float, high: float, runs: int):
+    """Set a peer's knob, by bisection, so that 5% of these null series raise an alarm."""
+    quiet = _rng("knob").normal(size=(runs, HORIZON))
+    for _ in range(8):
+        knob = (low + high) / 2
+        alarmed = np.array([detector(y, knob) > 0 for y in quiet])
+        if alarmed.sum() > 0.05 * runs:
+            low, quiet = knob, quiet[alarmed]
+        else:
+            high = knob
+    return partial(detector, knob=high)
+
+
+def _delay_row(job) -> list:
+    name, before = job
+    detector, runs = {
+        "`watch --sd 1`": lambda: (partial(_ours, sd=1), RUNS),
+        "`watch`": lambda: (_ours, RUNS),
+        "changepoint_online": lambda: (partial(_focus, threshold=Watcher().threshold), RUNS // 20),
+        "ADWIN": lambda: (_calibrated(partial(_river, name), 0.01, 12, RUNS // 5), RUNS // 10),
+        "Page-Hinkley": lambda: (_calibrated(partial(_river, name), 8, 40, RUNS // 5), RUNS // 10),
+    }[name]()
+    rng, row = _rng("delays"), [name, f"{before:,}"]
+    for step in STEPS:
+        ys = (
+            rng.normal(size=before + 3000) + step * (np.arange(before + 3000) >= before)
+            for _ in range(runs)
+        )
+        alarms = [detector(y) or y.size for y in ys]
+        row.append(float(np.mean([alarm - before for alarm in alarms if alarm > before])))
+    return row
+
+
+def _installed(*names: str) -> list[str]:
+    for name in names:
+        if not find_spec(name):
+            print(f"\n{name} is left out: it is not installed.")
+    return list(filter(find_spec, names))
+
+
+def delays() -> None:
+    """The peers are told the sd. A step that is missed for 3,000 rows counts as that delay."""
+    found = [] if os.environ.get("ALONE") else _installed("changepoint_online", "river")
+    peers = ["ADWIN", "Page-Hinkley"] * ("river" in found) + ["changepoint_online"] * (
+        "changepoint_online" in found
+    )
+    jobs = [(name, 5000) for name in peers]
+    jobs += [(name, n) for n in (5000, 1000, 200) for name in ("`watch --sd 1`", "`watch`")]
+    with ProcessPoolExecutor() as pool:
+        header = ["detector", "rows before", *(f"{step} sd" for step in STEPS)]
+        report("The mean delay, in rows", header, pool.map(_delay_row, jobs))
+
+
+def _one_by_one(values: list[float], **options) -> None:
+    update = Watcher(**options).update
+    for value in values:
+        update(value)
+
+
+def speed() -> None:
+    """The threshold is one that the noise does not reach, so that every tool takes every row."""
+    y, quiet = np.random.default_rng(0).normal(size=10**6), {"threshold": 25}
+    few = y[:50_000]
+    peer = _installed("changepoint_online") and here(partial(_focus, few, 25), few.size)
+    timers = {
+        "changepoint_online": peer or None,
+        "an array, with `sd`": here(lambda: Watcher(sd=1, **quiet).update(y), y.size),
+        "an array, noise learnt": here(lambda: Watcher(**quiet).update(y), y.size),
+        "one value at a time, with `sd`": here(
+            partial(_one_by_one, few.tolist(), sd=1, **quiet), few.size
+        ),
+        "one value at a time, noise learnt": here(
+            partial(_one_by_one, few.tolist(), **quiet), few.size
+        ),
+    }
+    times = interleave(timers)
+    rows = [[name, 1e9 * time, times["changepoint_online"] / time] for name, time in times.items()]
+    report("For each row", ["use", "nanoseconds", "changepoint_online over this"], rows)
+
+    rows, index = [], np.arange(10**6)
+    for name, signal in (
+        ("noise", lambda t: y),
+        ("a curve with no noise", lambda t: (t / 2e10) ** 2),
+    ):
+        watcher, sizes = Watcher(sd=1, threshold=1e4), []
+        timer = here(lambda w=watcher, s=signal: w.update(s(w.rows + index)), index.size, False)
+        times = [(timer(), sizes.append(len(pickle.dumps(watcher))))[0] for _ in range(1000)]
+        rows.append([name, 1e9 * np.mean(times), max(sizes[:10]) / 1e3, max(sizes) / 1e3])
+    report("1e9 rows, with `sd`", ["series", "nanoseconds", "kB in the first 1e7", "in all"], rows)

@@ -1,0 +1,1 @@
+"""Watching one series as its rows arrive. A monitor, in `known` or `learnt`, raises the alarms."""

@@ -1,0 +1,147 @@
+"""Watching one series: from its values, rows and labels to the rows of its alarms."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linearq_cli.methods.learning.assumptions import SECONDS
+from linearq_cli.methods.learning.changes import Found
+from linearq_cli.methods.online.known import KnownNoise
+from linearq_cli.methods.online.learnt import LearntNoise
+from linearq_cli.methods.online.monitor import Monitor, Step
+from linearq_cli.methods.online.phases import Phases
+from linearq_cli.methods.online.times import is_date, times_of
+from linearq_cli.methods.series import Index, Series
+from linearq_cli.model.errors import InputError
+from linearq_cli.model.options import Option
+from linearq_cli.model.records import widened
+from linearq_cli.workflows.watching.places import Places
+from linearq_cli.workflows.watching.rules import Rules
+
+_NO_PHASES = np.empty(0, np.int64)
+
+
+class Alarm(NamedTuple):
+    """One change, with the fields of `detect`. It was noticed at the row `alarm`.
+
+    A series that belongs to a group adds the field `group`.
+    """
+
+    row: int
+    label: Any
+    kind: str
+    before: float
+    after: float
+    change: float
+    percent: float | None
+    change_low: float
+    change_high: float
+    row_low: int
+    row_high: int
+    row_low_label: Any
+    row_high_label: Any
+    p_value: float
+    column: str | None
+    alarm: int
+    alarm_label: Any
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"this row has no field {name!r}")
+
+
+class Follower:
+    def __init__(self, rules: Rules, column: str | None, group: str | None) -> None:
+        self.rules, self.column, self.group = rules, column, group
+        self.hidden = Counter[str]()  # the alarms that each filter hid
+        self.places, season = Places(), rules.season
+        self.monitor: Monitor = (
+            KnownNoise(rules.threshold, rules.sd)
+            if rules.sd
+            else LearntNoise(rules.threshold, rules.warmup, rules.correlated)
+        )
+        self._phases = season and Phases(
+            season.number * SECONDS[season.unit or "s"], bool(season.unit)
+        )
+
+    def feed(self, series: Series, rows: Index | int) -> list[Alarm]:
+        """Take the next values. `rows` are theirs, or if none is left out the row before them."""
+        monitor, values, alarms = self.monitor, series.values, []
+        first, phases, done = monitor.count, self._phases_of(series, rows), 0
+        placed, window = 0, monitor.history.window
+        while done < values.size:
+            taken, step = monitor.advance(values[done:], phases[done:])
+            done += taken
+            if step or done == values.size:
+                needed = np.arange(max(done - window - 1, placed), done)
+                if needed[0] > placed:
+                    old = np.append(monitor.candidates(), [step.place] if step else []) - first
+                    needed = np.union1d(
+                        old[(old >= placed) & (old < done)].astype(np.int64), needed
+                    )
+                own = rows + 1 + needed if isinstance(rows, int) else rows[needed]
+                self.places.extend(first + needed, own, series.labels(needed))
+                alarms += self.alarms_of(step) if step else []
+                placed = done
+        if len(self.places.indices) > 2 * window + monitor.hulls.vertices.size:
+            self._forget()
+        return alarms
+
+    def alarms_of(self, step: Step) -> list[Alarm]:
+        """Return the alarm that the latest value raised, unless a filter hides it."""
+        place, earliest, latest, before, change, low, high, clear, statistic = step
+        found = Found(
+            place, "step", before, change, 0, place, place, 0, 0, clear, change, before * clear
+        )
+        if option := self.rules.gate.hidden_by(found, 0, 0):
+            self.hidden[option] += 1
+            return []
+        at, first, last, now = map(
+            self.places.at, (place, earliest, latest, self.monitor.count - 1)
+        )
+        levels = before, before + change, change, 100 * change / abs(before) if clear else None
+        limits = low, high, first[0], last[0], first[1], last[1]
+        p_value = self.rules.p_value(statistic)
+        alarm = Alarm._make([*at, "step", *levels, *limits, p_value, self.column, *now])
+        return [widened(alarm, {} if self.group is None else {"group": self.group})]
+
+    def saved(self) -> dict[str, Any]:
+        self._forget()
+        own = {"places": vars(self.places), "phases": self._phases and vars(self._phases)}
+        return {"monitor": self.monitor.saved()} | own
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.monitor.restore(saved["monitor"])
+        self.places, self._phases = (
+            Places(**saved["places"]),
+            saved["phases"] and Phases(**saved["phases"]),
+        )
+
+    def _forget(self) -> None:
+        monitor = self.monitor
+        remembered = min(
+            monitor.history.window, monitor.hulls.rows if self.rules.sd else monitor.count
+        )
+        self.places.forget(monitor.count - remembered - 1, monitor.candidates())
+
+    def _phases_of(self, series: Series, rows: Index | int) -> Index:
+        """A season follows the time column. Without one it counts rows, or a group's values."""
+        if self._phases is None or not isinstance(self.monitor, LearntNoise):
+            return _NO_PHASES
+        index, labels = np.arange(series.values.size), None
+        times = (rows + 1 + index if isinstance(rows, int) else rows).astype(float)
+        if self.group is not None:
+            times = (self.monitor.count + index).astype(float)
+        if not self._phases.first:
+            (label,) = series.labels(index[:1]) or [None]
+            self._phases.timed = bool(np.isfinite(times_of([label])[0]))
+            if self._phases.in_seconds and not is_date(label):
+                raise InputError(
+                    f"{Option.season(self.rules.season)} needs ISO dates or Unix times; name their "
+                    f"column with {Option.time}, or give rows, as in {Option.season(24)}"
+                )
+        if self._phases.timed and (labels := series.labels(index)):
+            times = times_of(labels)
+        phases, unusable = self._phases.of(times)
+        self.monitor.expect_season(self._phases.count, unusable)
+        return phases

@@ -1,0 +1,81 @@
+import numpy as np
+import pandas
+import pytest
+from scipy.signal import lfilter
+
+from linearq_cli import LinearqWarning, Watcher, watch
+
+NOISES = {
+    "Gaussian": lambda rng, n: rng.normal(size=n),
+    "AR 0.9": lambda rng, n: lfilter([0.436], [1, -0.9], rng.normal(size=n + 50))[50:],
+    "t3": lambda rng, n: rng.standard_t(3, n),
+    "lognormal": lambda rng, n: rng.lognormal(0, 0.8, n),
+    "two modes": lambda rng, n: 0.3 * rng.normal(size=n) + 3 * (rng.random(n) < 0.15),
+    "rounded": lambda rng, n: rng.normal(size=n).round(),
+}
+
+
+def rows(alarms):
+    return [alarm.row for alarm in alarms]
+
+
+@pytest.mark.parametrize("name", NOISES)
+def test_it_seldom_invents_a_change_and_sees_a_large_one(name):
+    rng, draw = np.random.default_rng(0), NOISES[name]
+    assert (
+        np.mean([len(Watcher(horizon=2000).update(draw(rng, 2000))) > 0 for _ in range(150)]) < 0.1
+    )
+    step = 8 * (np.arange(700) >= 600)
+    found = [rows(Watcher().update(draw(rng, 700) + step)) for _ in range(30)]
+    assert np.mean([len(each) == 1 and abs(each[0] - 601) <= 2 for each in found]) > 0.8
+
+
+@pytest.mark.parametrize("step", [0.5, 2, 10])
+def test_the_delay_is_near_that_with_a_known_sd(step):
+    series = np.random.default_rng(1).normal(size=(60, 1600)) + step * (np.arange(1600) >= 1000)
+    learnt, known = (
+        np.mean([next(a.alarm for a in watch(y, sd=sd) if a.alarm > 1000) - 1000 for y in series])
+        for sd in (None, 1)
+    )
+    assert learnt <= 1.3 * known + 2
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_a_spike_is_no_alarm_but_an_outage_is_two(noise):
+    y = 50 + noise * np.random.default_rng(2).normal(size=600)
+    y[[30, 200, 300, 301]] = 1e9
+    assert rows(watch(y)) == []
+    y[400:406] = 0
+    down, up = watch(y)
+    assert (down.row, down.alarm, up.row) == (401, 403, 407)
+    assert (down.percent, up.after) == pytest.approx((-100, 50), abs=2)
+
+
+def test_a_step_in_the_warm_up_is_reported_after_it():
+    (alarm,) = watch(np.random.default_rng(3).normal(size=400) + 6 * (np.arange(400) >= 55))
+    assert (alarm.row, alarm.alarm) == (56, 101)
+
+
+@pytest.mark.parametrize("season", [None, 24])
+def test_the_alarms_do_not_depend_on_the_cuts(season):
+    rng, t = np.random.default_rng(4), np.arange(30_000)
+    y = rng.standard_t(5, t.size) + 2 * (t // 7000 % 2) + 9 * np.sin(t * np.pi / 12) * bool(season)
+    y[rng.integers(0, t.size, 50)] = np.nan
+    whole, watcher, alarms = list(watch(y, season=season)), Watcher(season=season), []
+    for part in np.split(y, np.sort([2, 3, *rng.integers(0, t.size, 100)])):
+        for values in part.tolist() if rng.random() < 0.1 else [part]:
+            alarms += watcher.update(values)
+    assert alarms == whole and rows(whole) == pytest.approx([7001, 14001, 21001, 28001], abs=4)
+
+
+def test_a_season_follows_the_times_through_a_gap():
+    t = np.delete(np.arange(1500), slice(500, 511))
+    y = 100 + 30 * np.sin(t * np.pi / 12) + np.random.default_rng(5).normal(size=t.size)
+    times = pandas.Timestamp("2025-01-01") + pandas.to_timedelta(t, "h")
+    (alarm,) = watch(pandas.Series(y + 5 * (t >= 1200), times), season="1d")
+    assert alarm.label == times[t == 1200][0] and alarm.before == pytest.approx(100, abs=0.5)
+
+
+def test_a_series_that_ends_in_the_warm_up_says_so():
+    with pytest.warns(LinearqWarning, match="too short for any alarm"):
+        assert list(watch([0.0] * 20 + [9.0] * 20)) == []
