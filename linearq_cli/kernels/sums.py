@@ -69,7 +69,7 @@ def empty_sums(n: int, law: Law) -> Sums:
 def fill_sums(room: Sums, values: Floats, mean: float) -> Sums:
     """Compute the prefix sums of `values` in the arrays of `room`."""
     _, head, tail, centred, _, tree = room
-    largest = _accumulate(values, mean, head, tail, centred, tree)
+    largest = accumulate(values, mean, head, tail, centred, tree)
     return Sums(mean, head, tail, centred, largest * ROUNDING, tree)
 
 
@@ -82,7 +82,7 @@ def _two_sum(x: float, y: float) -> tuple[float, float]:
 
 
 @entry
-def _accumulate(
+def accumulate(
     values: Floats, mean: float, head: Floats, tail: Floats, centred: Floats, tree: Floats
 ) -> float:
     """Fill the arrays of a `Sums`, and return the size that its margin is a share of."""

@@ -59,10 +59,14 @@ class Series:
         """Return the times of `values[index]` as floats or datetime64, if they have that form."""
         return None if self._clock is None else self._clock.instants(self._place(index))
 
-    def only(self, index: Index) -> Self:
-        """Keep `values[index]`. The rows of the others still count."""
+    def only(self, index: Index, group: str | None = None) -> Self:
+        """Keep `values[index]`, maybe as a group. The rows of the others still count."""
         sizes = self.sizes and self.sizes._replace(values=self.sizes.values[index])
-        return replace(self, values=self.values[index], _places=self._place(index), sizes=sizes)
+        group, places = self.group if group is None else group, self._place(index)
+        return type(self)(
+            self.values[index], self.column, group, self.time_column, self.row_count, places,
+            self._skipped, self._clock, sizes,
+        )  # fmt: skip
 
     def as_rates(self) -> Self:
         """Return the series in the unit of its fit: counts are divided by their sizes."""

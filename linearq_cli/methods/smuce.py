@@ -29,7 +29,7 @@ from linearq_cli.model.families import Family
 from linearq_cli.model.listener import listener
 from linearq_cli.model.setting import Setting
 
-_NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
+NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
 _ATTEMPTS = 3  # at the shortcut of `solve`, before it is dropped everywhere
 
 
@@ -97,7 +97,7 @@ def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Fl
     widths = limits.highs - limits.lows
     fit = build_fit(int(widths.sum()) + widths.size, int(widths.max()))
     cheap = np.append(0, widths[:-1]) if sweep.by_blocks else widths
-    thorough = (cheap < _NARROW).astype(np.int64)
+    thorough = (cheap < NARROW).astype(np.int64)
     for attempt in count(1):
         ends = _solve(sweep, fit, limits, thorough, progress)
         means = fit.means[ends[1:] + limits.shifts[1:]]

@@ -11,7 +11,8 @@ import numpy as np
 
 from linearq_cli.methods.models.base import Request
 from linearq_cli.methods.registry import parse_model
-from linearq_cli.methods.vectors import as_series, naming_rows
+from linearq_cli.methods.vectors import as_series, with_rows_named
+from linearq_cli.model.errors import ObservationError
 from linearq_cli.model.parameters import apply_options
 from linearq_cli.model.penalties import PenaltyFunction
 from linearq_cli.model.python_api import Warned, public
@@ -81,9 +82,11 @@ def statistic(
         model = replace(model, family=null)
     model.check_sd("sd" in estimated)
     series = as_series(y, missing)
-    with naming_rows(series):
+    try:
         prepared = model.prepare(series.values, Request(given, estimated))
         maxima = prepared.model.statistics(prepared.values, method)
+    except ObservationError as error:
+        raise with_rows_named(error, series) from None
     found = []
     for maximum in maxima:
         start, end = series.rows(np.array([maximum.offset, maximum.last])).tolist()

@@ -3,8 +3,6 @@
 Neither library is imported. Their objects are known by what they can do.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from os import PathLike
@@ -127,14 +125,12 @@ def _clock(y: Any, count: int) -> _PandasClock | None:
     return None if default and index.name is None else _PandasClock(index)
 
 
-@contextmanager
-def naming_rows(series: Series) -> Iterator[None]:
-    """Put errors in the input's terms: its rows and column."""
-    try:
-        yield
-    except ObservationError as error:
-        row = int(series.rows(np.array([error.index]))[0])
-        if isinstance(series, Vector):
-            raise ObservationError(row - 1, error.marked_problem) from None
-        column = repr((series.column or "")[:40])
-        raise InputError(f"row {row} of column {column}: {error.marked_problem}") from None
+def with_rows_named(error: InputError, series: Series) -> InputError:
+    """Put an error in the input's terms: its rows and column."""
+    if not isinstance(error, ObservationError):
+        return error
+    row = int(series.rows(np.array([error.index]))[0])
+    if isinstance(series, Vector):
+        return ObservationError(row - 1, error.marked_problem)
+    column = repr((series.column or "")[:40])
+    return InputError(f"row {row} of column {column}: {error.marked_problem}")

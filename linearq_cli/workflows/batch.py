@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from linearq_cli.methods.parallel.mapping import mapped
 from linearq_cli.methods.series import Series
-from linearq_cli.methods.vectors import naming_rows
+from linearq_cli.methods.vectors import with_rows_named
 from linearq_cli.model.errors import InputError
 from linearq_cli.model.listener import warn
 from linearq_cli.model.repeats import alike
@@ -43,12 +43,12 @@ class Batch:
         results, remaining = [], []
         for series, item in zip(self.remaining, items, strict=True):
             try:
-                with naming_rows(series):
-                    results.append(step(item))
+                results.append(step(item))
                 remaining.append(series)
-            except InputError as error:
+            except InputError as raised:
+                error = with_rows_named(raised, series)
                 if not (name := self.name(series)):
-                    raise
+                    raise error from error.__cause__
                 self._failures.append((name, error.marked))
         if not results:
             others = len(self._failures) - 1

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from linearq_cli.methods.series import Series
 
@@ -12,16 +11,21 @@ MAX_LISTED = 1000
 
 
 def locate(
-    series: Series, positions: Mapping[str, ArrayLike]
+    series: Series, positions: Mapping[str, list[int]]
 ) -> tuple[dict[str, list[int]], dict[str, list[Any]]]:
-    """Return the rows of each named list of 1-based positions, and its labels as `name_label`."""
-    rows, labels = {}, {}
-    for name, places in positions.items():
-        index = np.array(places, np.int64) - 1
-        rows[name] = series.rows(index).tolist()
-        if (found := series.labels(index)) is not None:
-            labels[f"{name}_label"] = found
-    return rows, labels
+    """Return the rows of each named list of 1-based positions, and its labels as `name_label`.
+
+    The lists are equally long.
+    """
+    index = np.array(list(positions.values()), np.int64) - 1
+    rows: Any = series.rows(index.ravel()).reshape(index.shape).tolist()
+    found, size = series.labels(index.ravel()) or [], index.shape[1]
+    labels = {
+        f"{name}_label": found[k * size : (k + 1) * size]
+        for k, name in enumerate(positions)
+        if found
+    }
+    return dict(zip(positions, rows, strict=True)), labels
 
 
 def outlier_fields(rows: Sequence[int]) -> dict[str, object]:

@@ -17,8 +17,9 @@ from linearq_cli.workflows.calibration import Calibration
 from linearq_cli.workflows.data import MISSING, Columns, Reading, as_data
 from linearq_cli.workflows.diagnostics import warn_of_caveats, warn_of_misfits
 from linearq_cli.workflows.read import FileName, as_path, is_many, source_of
-from linearq_cli.workflows.segmenter import Segmenter
+from linearq_cli.workflows.segmenter import Estimate, Segmenter
 from linearq_cli.workflows.sizes import sized_series, with_size_column
+from linearq_cli.workflows.together import estimates_together
 
 
 @public
@@ -102,8 +103,13 @@ def segment(
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
     batch = Batch(sized_series(y, missing, variant))
-    prepared = batch.map(segmenter.prepare, batch.series)
-    estimates = batch.map(segmenter.fit, prepared)
+    done = estimates_together(segmenter, batch.series)
+    ready = batch.map(
+        lambda series: done.get(id(series)) or segmenter.prepare(series), batch.series
+    )
+    estimates = batch.map(
+        lambda one: one if isinstance(one, Estimate) else segmenter.fit(one), ready
+    )
     batch.warn_of_failures()
 
     misfits = [segmenter.diagnose(estimate, len(estimates)) for estimate in estimates]

@@ -23,6 +23,7 @@ from linearq_cli.workflows.positions import locate, origin, outlier_fields
 from linearq_cli.workflows.seasons import Preparer, season_field
 
 DEFAULT_ALPHA = 0.1
+_LABELS = "start_label", "end_label", "end_low_label", "end_high_label"
 
 
 class Estimate(NamedTuple):
@@ -32,6 +33,8 @@ class Estimate(NamedTuple):
     fitted: Fitted
     thresholds: Floats
     source: str
+    fields: dict[str, object]  # that describe the fitted model
+    suspect: bool = True  # False if its residuals are known to pass the checks
 
 
 @dataclass(frozen=True)
@@ -88,17 +91,23 @@ class Segmenter:
         prepared.model.check_fit(prepared.values)
         return prepared
 
-    def fit(self, prepared: Prepared) -> Estimate:
-        """Calibrate the thresholds, unless the user gave them, and fit the step function."""
-        n, estimator = prepared.values.size, self.estimator
+    def thresholds_for(self, n: int) -> tuple[Floats, str]:
+        """Calibrate the thresholds, unless the user gave them, and name their source."""
         if self.thresholds is None:
-            thresholds, source = estimator.calibrated(n, self.alpha, bool(self.request.estimated))
-        else:
-            thresholds, source = estimator.given(self.thresholds, n), "given"
-        return Estimate(prepared, estimator.fit(prepared, thresholds), thresholds, source)
+            return self.estimator.calibrated(n, self.alpha, bool(self.request.estimated))
+        return self.estimator.given(self.thresholds, n), "given"
+
+    def fit(self, prepared: Prepared) -> Estimate:
+        thresholds, source = self.thresholds_for(prepared.values.size)
+        fitted = self.estimator.fit(prepared, thresholds)
+        return Estimate(
+            prepared, fitted, thresholds, source, fitted.model.fields(with_tested=False)
+        )
 
     def diagnose(self, estimate: Estimate, count: int) -> list[Misfit]:
         """Check the model against the residuals of the fit."""
+        if not estimate.suspect:
+            return []
         y, (steps, model, _) = estimate.prepared.values, estimate.fitted
         misfits = model.diagnose(y, steps.ends, not self.request.estimated, count)
         return [
@@ -107,11 +116,11 @@ class Segmenter:
 
     def report(self, series: Series, estimate: Estimate) -> Segmentation:
         """Turn the fit into rows, whose positions and labels are those of the input."""
-        prepared, (steps, model, _), thresholds, source = estimate
+        prepared, (steps, model, _), thresholds, source, described, _ = estimate
         alpha = self.alpha if self.thresholds is None else None
         each, added = self.estimator.report(thresholds, steps)
         fields = origin(series) | {"source": source, "alpha": alpha, "n": series.values.size}
-        fields |= model.fields(with_tested=False) | added
+        fields |= described | added
         last = season_field(prepared.season) | model.last_fields()
         segments = _segments(series, steps, each, fields, last)
         band = as_input(series, steps.band_low), as_input(series, steps.band_high)
@@ -125,19 +134,23 @@ def _segments(
     fields: dict[str, Any],
     last_fields: dict[str, Any],
 ) -> tuple[Segment, ...]:
-    rows, labels = locate(series, {"start": steps.ends - steps.lengths + 1, "end": steps.ends})
-    limits: dict[str, list[Any]]
-    if steps.lows is None or steps.highs is None:
-        limits = dict.fromkeys(["end_low", "end_high"], [None] * steps.ends.size)
-        limit_labels = {f"{name}_label": empty for name, empty in limits.items()}
-    else:
-        limits, limit_labels = locate(series, {"end_low": steps.lows, "end_high": steps.highs})
-    levels = steps.levels.tolist()
-    values = zip(rows["end"], rows["start"], levels, *limits.values(), thresholds, strict=True)
+    ends, count = steps.ends.tolist(), steps.ends.size
+    places = {"start": [1, *(end + 1 for end in ends[:-1])], "end": ends}
+    if steps.lows is not None and steps.highs is not None:
+        places |= {"end_low": steps.lows.tolist(), "end_high": steps.highs.tolist()}
+    rows, labels = locate(series, places)
+    empty: list[Any] = [None] * count
+    limits = (rows.get(name) or empty for name in ("end_low", "end_high"))
+    values = zip(
+        rows["end"], rows["start"], steps.levels.tolist(), *limits, thresholds, strict=True
+    )
     more: Any = repeat(fields)
     if labels:
-        each = zip(_by_row(labels), _by_row(limit_labels), strict=True)
-        more = (of_ends | fields | of_limits for of_ends, of_limits in each)
+        each = zip(*(labels.get(name) or empty for name in _LABELS), strict=True)
+        more = (
+            {_LABELS[0]: start, _LABELS[1]: end} | fields | {_LABELS[2]: low, _LABELS[3]: high}
+            for start, end, low, high in each
+        )
     if steps.outliers is not None:
         parts = np.split(
             series.rows(steps.outliers), np.searchsorted(steps.outliers, steps.ends[:-1])
@@ -149,7 +162,3 @@ def _segments(
         slopes = steps.slopes.rises.tolist()
         more = (row | {"slope": slope} for row, slope in zip(more, slopes, strict=False))
     return tuple(annotated(Segment, values, more))
-
-
-def _by_row(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

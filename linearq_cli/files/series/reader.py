@@ -1,6 +1,5 @@
 """From a file or a table to one series for each column and group."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -110,9 +109,7 @@ def _extracted(
             _clock=clock,
             sizes=sizes,
         )
-        series = [replace(whole.only(places), group=name) for name, places in kept.items()] or [
-            whole
-        ]
+        series = [whole.only(places, name) for name, places in kept.items()] or [whole]
         if screen:
             warn_of_codes(series, each.column, None if kept else each.extremes, warn)
         found += series

@@ -32,6 +32,11 @@ def inline(function: Function) -> Function:
     return function
 
 
+def also_inner(kernel: Any) -> Any:
+    """Let other kernels call one that Python calls too."""
+    return inner(getattr(kernel, "py_func", kernel))
+
+
 def by_type(choices: Mapping[type, Callable[..., Any]], merge: bool) -> Callable[..., Any]:
     """Give several kernels one name. The class of the first argument, a named tuple, chooses."""
 

@@ -107,6 +107,7 @@ def fill_normal_equations(
     phi: float,
     theta: float,
     places: Ints,
+    sloped: bool,
     work: Floats,
     products: Floats,
 ) -> None:
@@ -114,7 +115,7 @@ def fill_normal_equations(
 
     Add their weighted products to `products[k]`. `places` begin with 0, and end with the length.
     """
-    row, predicted = work[:REGRESSORS], work[REGRESSORS:]
+    row, predicted, stride = work[:REGRESSORS], work[REGRESSORS:], 2 - sloped
     for k in range(places.size - 2):
         place, variance = places[k + 1], _first_variance(phi, theta)
         for a in range(REGRESSORS):
@@ -123,12 +124,12 @@ def fill_normal_equations(
             time, after = at(times, i) - at(times, place - 1), 1.0 * (i >= place)
             row[0], row[1], row[2], row[3], row[4] = 1.0, time, after, after * time, residuals[i]
             inverse = 1 / variance
-            for a in range(REGRESSORS):
+            for a in range(0, REGRESSORS, stride):
                 value = at(row, a)
                 put(row, a, value - at(predicted, a))
                 put(predicted, a, phi * value - theta * inverse * at(row, a))
-            for a in range(REGRESSORS - 1):
+            for a in range(0, REGRESSORS - 1, stride):
                 weighted = at(weights, i) * inverse * at(row, a)
-                for b in range(REGRESSORS):
+                for b in range(0, REGRESSORS, stride):
                     products[k, a, b] += weighted * at(row, b)
             variance = _next_variance(variance, theta)

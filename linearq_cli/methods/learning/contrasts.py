@@ -45,7 +45,9 @@ def contrasts_of(fit: Fit, fitted: Floats) -> Contrasts:
     edges = np.append(0, knots[:, 0])
     products = np.zeros((kinds.size, REGRESSORS - 1, REGRESSORS))
     residuals, work = values - fitted, np.empty(2 * REGRESSORS)
-    fill_normal_equations(residuals, times, weights, noise.phi, noise.theta, edges, work, products)
+    fill_normal_equations(
+        residuals, times, weights, noise.phi, noise.theta, edges, sloped, work, products
+    )
 
     firsts, lasts, lengths = edges[:-1], edges[1:] - 1, edges[1:] - edges[:-1]
     spans = times[lasts] - times[firsts]

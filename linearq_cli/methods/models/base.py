@@ -193,6 +193,11 @@ class NoiseModel(Setting, ABC):
         """Return the model at the mean that fits best, if a rejection must stand there too."""
         return None
 
+    @property
+    def fits_together(self) -> bool:
+        """Whether `methods/smuce_together.py` gives its fit, and screens its residuals."""
+        return False
+
     def check_fit(self, y: Floats) -> None:
         """Refuse a series that `fit` would refuse, before time is spent on its thresholds."""
 

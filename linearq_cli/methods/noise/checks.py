@@ -5,6 +5,7 @@ trifles. Together they flag about one in a hundred series that fit the model.
 """
 
 import math
+from collections.abc import Iterator
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ LEVEL = 0.002  # of each check, shared among all the series of a run
 _LEAST_N = 20
 _BLOCK = 32  # values that share a local sd
 _STRETCHES, _STRETCH = 64, 1024
-_LOUDER = 1.15  # an sd this many times the assumed one brings false changes
+LOUDER = 1.15  # an sd this many times the assumed one brings false changes
 _PRICE_OF_A_CUT = 9.0  # the squares that a further cut must explain, in variances
 AUTO = Option.noise("auto")
 BY_DETECT = f"{command('detect')}, which learns the noise"
@@ -243,17 +244,23 @@ def _spread(residuals: Floats, setting: Setting, sd_given: bool, level: float) -
     if sizes[place] > far * max(1.0, to_sd * max(usual, 0.75 * local)):
         misfits.append(Misfit("heavy tails or outliers", AUTO))
 
-    for width, means in window_means(capped, n >> max((n // _BLOCK).bit_length() - 1, 1), n // 2):
-        z = z_score(level * width / (2 * n * math.log(n)))
-        z += z * z * math.sqrt(persistence / width) / 4  # a mean of sizes is skewed
-        margin = z * scatter * math.sqrt(1 / width - 1 / n)
+    for means, z in loud_windows(capped, level, persistence):
         loudest = float(means.max())
-        if loudest > max(max(usual, 1 / to_sd) + margin, 1.1 * usual, _LOUDER / to_sd):
+        if loudest > max(max(usual, 1 / to_sd) + z * scatter, 1.1 * usual, LOUDER / to_sd):
             return [*misfits, Misfit("uneven variance", AUTO)]
-    if sd_given and to_sd * (usual - z_score(level) * scatter / math.sqrt(n)) > _LOUDER:
+    if sd_given and to_sd * (usual - z_score(level) * scatter / math.sqrt(n)) > LOUDER:
         sd = to_sd * usual * setting.family.parameters["sd"]
         misfits.append(Misfit(f"more noise than was assumed (sd {sd:.3g})", Option.sd("auto")))
     return misfits
+
+
+def loud_windows(sizes: Floats, level: float, persistence: float) -> Iterator[tuple[Floats, float]]:
+    """Yield the means of windows along the last axis, and the sds by which chance lifts one."""
+    n = sizes.shape[-1]
+    for width, means in window_means(sizes, n >> max((n // _BLOCK).bit_length() - 1, 1), n // 2):
+        z = z_score(level * width / (2 * n * math.log(n)))
+        z += z * z * math.sqrt(persistence / width) / 4  # a mean of sizes is skewed
+        yield means, z * math.sqrt(1 / width - 1 / n)
 
 
 def _overdispersion(t: Floats, ends: Index, family: Family, level: float) -> list[Misfit]:

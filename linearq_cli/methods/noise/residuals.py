@@ -23,9 +23,9 @@ def each_value(levels: NDArray[Any], ends: Index) -> NDArray[Any]:
 
 def window_means(x: Floats, shortest: int, longest: int) -> Iterator[tuple[int, Floats]]:
     """Yield widths that double, each with the means of windows that overlap by three quarters."""
-    sums, width = np.append(0.0, np.cumsum(x)), shortest
+    sums, width = np.zeros((*x.shape[:-1], x.shape[-1] + 1)), shortest
+    np.cumsum(x, axis=-1, out=sums[..., 1:])
     while width <= longest:
-        step = max(width // 4, 1)
-        totals = np.append(sums[width::step] - sums[:-width:step], sums[-1] - sums[-1 - width])
-        yield width, totals / width
+        starts = np.append(np.arange(0, sums.shape[-1] - width, max(width // 4, 1)), -1 - width)
+        yield width, (sums[..., starts + width] - sums[..., starts]) / width
         width *= 2

@@ -101,6 +101,14 @@ def estimate_sd(y: Floats, noise: Noise = INDEPENDENT) -> float:
     return sd
 
 
+def plain_sds(y: Floats) -> Floats:
+    """Do as `estimate_sd` does for each row, but give NaN for one with enough ties to need care."""
+    ties = np.count_nonzero(y[:, 1:] == y[:, :-1], axis=1) / (y.shape[1] - 1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        sds = robust_sd(y)
+    return np.where(ties < 0.99 * max(_ROUNDED_SHARE, 0.7 / math.sqrt(y.shape[1])), sds, np.nan)
+
+
 def sd_about_lines(y: Floats, times: Floats) -> float:
     """Estimate the sd from each value's distance to the line through its two neighbours.
 

@@ -17,6 +17,11 @@ class Estimator(ABC):
 
     learning: ClassVar[str]  # the options with which a warning suggests learning the noise
 
+    @property
+    def fits_together(self) -> bool:
+        """Whether many short series may take the shortcut of `workflows/together.py`."""
+        return False
+
     @abstractmethod
     def check(self, band: bool) -> None:
         """Refuse a model, a calibration or a confidence band that the estimator cannot serve."""

@@ -23,6 +23,10 @@ from linearq_cli.workflows.estimators.base import Estimator
 class Smuce(Estimator):
     learning = AUTO
 
+    @property
+    def fits_together(self) -> bool:
+        return self.model.fits_together
+
     def check(self, band: bool) -> None:
         """SMUCE serves every model and calibration, and has a band."""
 

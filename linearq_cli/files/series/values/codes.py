@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,8 +66,13 @@ def warn_of_codes(
     """Name each usual code that lies far outside the other values of its series."""
     single = column.precision is np.float32
     found: dict[str, list[NDArray[np.int64]]] = {}
-    for each in series:
-        known = extremes if len(series) == 1 else None
+    ranges: Any = [extremes]
+    if len(series) > 1:
+        starts = np.cumsum([0, *(each.values.size for each in series[:-1])])
+        values = np.concatenate([each.values for each in series])
+        lows, highs = (end.reduceat(values, starts).tolist() for end in (np.minimum, np.maximum))
+        ranges = zip(lows, highs, strict=True)
+    for each, known in zip(series, ranges, strict=True):
         for code in _outlying_codes(each.values, known):
             name = str(np.float32(code)).removesuffix(".0") if single else spell(code)
             found.setdefault(name, []).append(each.rows(np.flatnonzero(each.values == code)))

@@ -11,7 +11,8 @@ from linearq_cli.model.penalties import LOG, NONE, SQRT
 BIAS = 0.06  # the error of the approximations, as a share of the level, that an interval allows for
 # Clumps attract each other a little, so that treating them as independent overstates the hazard,
 # -log(1 - level). This is by how much, as measured against the plain Gaussian tables at n = 1e5.
-_OVERSTATED = {SQRT: 1.075, LOG: 1.09, NONE: 1.03}
+# It grows as the long intervals are made fewer, which leaves more and denser clumps.
+_OVERSTATED, _USUAL_PARTS = {SQRT: 0.075, LOG: 0.09, NONE: 0.03}, 64
 
 
 class Product:
@@ -20,13 +21,16 @@ class Product:
     The two are taken as independent, and the number of clumps as Poisson.
     """
 
-    def __init__(self, form: int, longs: Floats, peaks: Floats, weights: Floats) -> None:
+    def __init__(
+        self, form: int, parts: int, longs: Floats, peaks: Floats, weights: Floats
+    ) -> None:
+        excess = 1 + _OVERSTATED[form] * (_USUAL_PARTS / parts) ** 0.6
         reps, values = longs.size, np.append(longs, peaks)
         order = np.argsort(-values, kind="stable")
         weights, self._values = np.append(np.zeros(reps), weights)[order], values[order]
         # Entry k is for the event that the statistic reaches the k-th largest value.
         above, clumps = np.cumsum(order < reps) / reps, np.cumsum(weights) / reps
-        self._chances = 1 - ((1 - above) * np.exp(-clumps)) ** (1 / _OVERSTATED[form])
+        self._chances = 1 - ((1 - above) * np.exp(-clumps)) ** (1 / excess)
         spread = np.maximum(np.cumsum(weights**2) / reps - clumps**2, 0.0)
         variances = (above * (1 - above) + (1 - above) ** 2 * spread) * np.exp(-2 * clumps) / reps
         self._errors, self._least = np.sqrt(variances), 1 / (1 + reps)

@@ -84,7 +84,9 @@ class Split(Plain):
         return sample.statistics(rows.shape[1])[None] if isinstance(sample, Product) else rows, None
 
     def sample(self, null: NoiseModel, n: int, rows: Floats) -> Sample:
-        return Product(null.penalty.form, *rows) if len(rows) > 1 else PLAIN.sample(null, n, rows)
+        if len(rows) == 1:
+            return PLAIN.sample(null, n, rows)
+        return Product(null.penalty.form, long_parts(null, n), *rows)
 
 
 SPLIT = Split()

@@ -1,0 +1,94 @@
+"""SMUCE for many short Gaussian series of one length, in a single call.
+
+It takes the steps of `methods/smuce.py` with the same kernels, and so gives the same bits. For a
+short series, calling each of them from Python takes far longer than they run.
+"""
+
+from typing import NamedTuple
+
+from linearq_cli.kernels.compile.entry import entry
+from linearq_cli.kernels.compile.inner import also_inner, inline
+from linearq_cli.kernels.compile.simd import Floats, Ints, at, put
+from linearq_cli.kernels.objective import Objective
+from linearq_cli.kernels.segment.feasible import Sweep, from_right, side_of
+from linearq_cli.kernels.segment.fit import Limits, solve_gaussian
+from linearq_cli.kernels.segment.greedy import ByBlocks, greedy
+from linearq_cli.kernels.segment.starts import Fit
+from linearq_cli.kernels.sums import ROUNDING, Sums, accumulate
+from linearq_cli.model.families import Law
+
+_accumulate, _greedy, _solve = map(also_inner, (accumulate, greedy, solve_gaussian))
+
+
+class Fits(NamedTuple):
+    """The segments of all the series, one after another, and their bands."""
+
+    counts: Ints  # for each series; 0 if its limits are too wide for this kernel
+    ends: Ints
+    lows: Ints
+    highs: Ints
+    means: Floats
+    band: Floats  # for each series, its lower side and then its upper one
+
+
+@inline
+def _sweep_of(room: Sweep, values: Floats, sd: float) -> Sweep:
+    o, s = room.objective, room.sums
+    margin = ROUNDING * _accumulate(values, 0.0, s.head, s.tail, s.centred, s.tree)
+    objective = Objective(
+        Law(o.law.curve, o.law.mean, sd), o.form, o.nq, o.table, o.tabled, o.system, o.shortest,
+        o.longest, o.origin, o.variances, o.memory, o.long_run, o.offset,
+    )  # fmt: skip
+    return Sweep(
+        objective, room.threshold, Sums(0.0, s.head, s.tail, s.centred, margin, s.tree),
+        room.shapes, room.lists, room.tree, room.by_blocks, room.concave, room.widths,
+        room.inverses, room.tabled, room.scratch,
+    )  # fmt: skip
+
+
+@inline
+def _store(fit: Fit, limits: Limits, fits: Fits, first: int, band: Floats) -> None:
+    """Trace the fit back into the segments from `first` on, and lay out its band."""
+    lows, highs, shifts, forward, mirrored = limits
+    end = n = highs[len(highs) - 1]
+    for k in range(len(lows) - 1, 0, -1):
+        place = first + k - 1
+        fits.ends[place], fits.lows[place], fits.highs[place] = end, lows[k], highs[k]
+        fits.means[place], end = fit.means[end + shifts[k]] + 0.0, fit.starts[end + shifts[k]]
+        for side in range(2):
+            for row in range(highs[k - 1], highs[k]):
+                limit = at(forward, side_of(max(row + 1, lows[k]) + shifts[k], side))
+                if row >= lows[k]:
+                    limit = min(limit, at(mirrored, from_right(mirrored, row, side)))
+                put(band, side * n + row, (1 - 2 * side) * limit + 0.0)
+
+
+@entry
+def fit_many(
+    room: Sweep, fit: Fit, work: Limits, ones: Ints, widest: int, y: Floats, sds: Floats, fits: Fits
+) -> None:
+    """Fit each series in `y`. `work` is room for the limits, and `ones` holds n + 2 of them."""
+    n, stored = len(y) // len(sds), 0
+    lows, highs, shifts, forward, mirrored = work
+    progress, none = ones[n + 1 :], lows[:0]
+    for series in range(len(sds)):
+        values, room.tabled[0] = y[series * n : (series + 1) * n], 0
+        for i in range(n):
+            put(forward, i, at(values, n - 1 - i))
+        sweep = _sweep_of(room, forward[:n], sds[series])
+        count = _greedy(ByBlocks(sweep), highs, mirrored, none, forward, progress)
+        if count < 0:
+            continue
+        for k in range(count + 1):
+            lows[k] = n - highs[count - k]
+        sweep, own = _sweep_of(room, values, sds[series]), lows[: count + 1]
+        _greedy(ByBlocks(sweep), highs, forward, own, mirrored, progress)
+        narrow, places = True, 0
+        for k in range(count + 1):
+            narrow, places = narrow and highs[k] - lows[k] < widest, places + highs[k] - lows[k] + 1
+            shifts[k] = places - 1 - highs[k]
+        if narrow:
+            limits = Limits(own, highs[: count + 1], shifts, forward, mirrored)
+            _solve(sweep, fit, limits, ones, 1, progress)
+            _store(fit, limits, fits, stored, fits.band[2 * series * n :])
+            fits.counts[series], stored = count, stored + count
