@@ -4,14 +4,16 @@ It is the step function with the fewest changes in which each segment passes the
 for its own length, and of those the one with the least squared error.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
-from linearq_cli.kernels.fdrseg.fit import solve
+from linearq_cli.kernels.fdrseg.fit import Task, solve
 from linearq_cli.kernels.fdrseg.layers import UNKNOWN, find_layers
 from linearq_cli.kernels.fdrseg.stretches import Stretches, build_stretches, build_tree
 from linearq_cli.kernels.segment.starts import Fit, build_fit
-from linearq_cli.kernels.sums import empty_sums, fill_sums
+from linearq_cli.kernels.sums import Sums, empty_sums, fill_sums
 from linearq_cli.methods.observations import standardise_for_fit
 from linearq_cli.methods.segmentation import Steps
 from linearq_cli.methods.smuce import showing_progress
@@ -20,6 +22,22 @@ from linearq_cli.model.options import Option
 from linearq_cli.model.setting import Setting
 
 _ROUNDING = 1e-12  # added to each q(m). At its least, -sqrt(2), a segment allows its mean alone.
+WIDE = 200  # with this many ends to a layer, on average, it pays to rule out most of them first
+
+
+class _Ends(NamedTuple):
+    """The positions at which each segment may end, from the last segment's back to position 0."""
+
+    queue: Ints  # descending in each layer
+    edges: Ints  # of the layers
+
+    def only(self, is_kept: np.ndarray) -> "_Ends":
+        places = np.flatnonzero(is_kept)
+        return _Ends(self.queue[places], np.searchsorted(places, self.edges))
+
+    def mirrored(self) -> "_Ends":
+        """Return the same ends for the series read backwards."""
+        return _Ends(self.queue[0] - self.queue[::-1], self.edges[-1] - self.edges[::-1])
 
 
 def fit_fdrseg(y: Floats, setting: Setting, quantiles: Floats) -> Steps:
@@ -50,9 +68,59 @@ def _solve(stretches: Stretches, setting: Setting, progress: Ints) -> Fit | None
     depth = find_layers(stretches, depths, queue, edges, progress)
     if stretches.overflowed[0]:
         return None
-    edges = edges[: depth + 2]
-    sums = fill_sums(empty_sums(n, setting.family.law), stretches.values, 0.0)
-    fit = build_fit(n + 1, int(np.diff(edges).max()))
-    fit.starts[n] = n
-    solve(stretches, sums, fit, queue, edges, depths, progress)
-    return None if stretches.overflowed[0] else fit
+    queue[edges[depth]], edges[depth + 1] = 0, edges[depth] + 1  # the first segment starts at 0
+    ends = _Ends(queue[: edges[depth + 1]], edges[: depth + 2])
+    programme = _Programme(stretches, setting, ends, depths, progress)
+    if depth > 1 and ends.queue.size > WIDE * depth:
+        programme.run_on_promising(ends)
+    else:
+        programme.run(ends)
+    return None if stretches.overflowed[0] else programme.fit
+
+
+class _Programme:
+    """The dynamic programme on one series, to be run on any choice of ends."""
+
+    def __init__(
+        self, stretches: Stretches, setting: Setting, ends: _Ends, scratch: Ints, progress: Ints
+    ) -> None:
+        self._stretches, self._scratch, self._progress = stretches, scratch, progress
+        self._values, self._law = stretches.values, setting.family.law
+        self._sums, self._mean = self._sums_of(self._values), float(self._values.mean())
+        self.fit = build_fit(self._values.size + 1, int(np.diff(ends.edges).max()))
+
+    def _sums_of(self, values: Floats) -> Sums:
+        return fill_sums(empty_sums(values.size, self._law), values, 0.0)
+
+    def run(self, ends: _Ends, is_relaxed: bool = False, backwards: bool = False) -> Floats:
+        """Fill `fit`, and return what the best fit up to each position gains; -inf if none."""
+        n = self._values.size
+        sums = self._sums_of(self._values[::-1].copy()) if backwards else self._sums
+        gains, ranges = np.full(n + 1, -np.inf), np.empty_like(self.fit.blocks)
+        task = Task(is_relaxed, is_relaxed and not backwards, self._mean, gains, ranges)
+        gains[0], self.fit.starts[n] = 0.0, n
+        queue, edges = ends.mirrored() if backwards else (ends.queue.copy(), ends.edges)
+        solve(self._stretches, sums, self.fit, queue, edges, self._scratch, task, self._progress)
+        return gains[::-1] if backwards else gains
+
+    def run_on_promising(self, ends: _Ends) -> None:
+        """Fill `fit` as `run` would, but try only the ends that could lie on the best fit.
+
+        The relaxed programme, run from both sides, bounds the gain of every fit through an end.
+        Ends are let in by that bound, until none that is left out could beat the fit found.
+        """
+        before = self.run(ends, is_relaxed=True)
+        if self._stretches.overflowed[0] or not np.isfinite(before[-1]):
+            return
+        ends = ends.only(np.isfinite(before[ends.queue]))
+        after = self.run(ends, is_relaxed=True, backwards=True)
+        shortfall = before[-1] - (before[ends.queue] + after[ends.queue])
+        spread = np.ptp(self._values) / self._stretches.sd
+        rounding, slack = 1e-6 + 1e-13 * self._values.size * spread * spread, 0.0
+        while True:
+            is_left_out = shortfall > slack + rounding
+            gap = before[-1] - self.run(ends.only(~is_left_out))[-1]
+            is_proved = gap <= slack + rounding / 2 or not is_left_out.any()
+            if is_proved or self._stretches.overflowed[0]:
+                return
+            slack = min(gap, max(2.0, 4 * slack))

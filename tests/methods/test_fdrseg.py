@@ -1,6 +1,7 @@
 """`--estimator fdrseg`."""
 
 import math
+from unittest.mock import patch
 
 import naive
 import numpy as np
@@ -33,9 +34,13 @@ def test_matches_fdrseg(case):
     assert [part.value for part in found] == pytest.approx(case["value"], abs=1e-9)
 
 
-@settings(max_examples=120)
-@given(seed=st.integers(0, 10**6), n=st.integers(1, 10) | st.integers(11, 90))
-def test_matches_the_brute_force_programme(seed, n):
+@settings(max_examples=160)
+@given(
+    seed=st.integers(0, 10**6),
+    n=st.integers(1, 10) | st.integers(11, 90),
+    wide=st.sampled_from([0, math.inf]),
+)
+def test_matches_the_brute_force_programme(seed, n, wide):
     rng = np.random.default_rng(seed)
     y = rng.normal(0, rng.choice([0.5, 1, 3]), 6)[np.sort(rng.integers(0, 6, n))]
     y += rng.normal(0, rng.choice([1, 1, 0.3, 0.01]), n) + np.linspace(0, rng.choice([0, 5]), n)
@@ -44,7 +49,8 @@ def test_matches_the_brute_force_programme(seed, n):
     quantiles = rng.choice(
         [usual, usual - rng.random(), rng.uniform(-1.6, 1.5, n), np.linspace(1, -1, n)]
     )
-    feasible, found = naive.fdr_stretches(y, quantiles, 1), fit(y, quantiles)
+    with patch.object(fdrseg, "WIDE", wide):
+        feasible, found = naive.fdr_stretches(y, quantiles, 1), fit(y, quantiles)
     expected, squares = naive.fewest_then_cheapest(feasible, n)
     assert len(found) == len(expected)
     assert ((y - found.fitted) ** 2).sum() == pytest.approx(squares, abs=1e-8)
@@ -60,6 +66,16 @@ def test_wide_choices_of_ends_match_the_brute_force_programme(seed):
     quantiles = local_quantiles(SHIPPED, y.size, 0.3 if seed % 2 else 0.95)
     expected = naive.fewest_then_cheapest(naive.fdr_stretches(y, quantiles, 1), y.size)[0]
     assert ends(fit(y, quantiles)) == expected and len(expected) > 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ruling_out_ends_by_the_relaxed_programme_changes_no_fit(seed):
+    rng, place = np.random.default_rng(seed), np.arange(6000) / 6000
+    y = rng.normal(size=6000) + (3 * place if seed % 2 else 0.35 * (place * 11 // 1 % 2))
+    with patch.object(fdrseg, "WIDE", 0):
+        pruned = fit(y)
+    with patch.object(fdrseg, "WIDE", math.inf):
+        assert pruned.fitted == pytest.approx(fit(y).fitted, abs=1e-12) and len(pruned) > 2
 
 
 def test_a_feasible_segment_can_have_an_infeasible_part():
