@@ -114,6 +114,12 @@ def _fill_tables(objective: Objective, rows: LengthRanges, first: int) -> None:
         rows.factors[first + row], rows.costs[first + row] = factor, cost
 
 
+@inline
+def _reach(high: Any, low: Any, end: int, top: Any, bottom: Any) -> Any:
+    """Return the widest gaps from 32 blocks with these extremes, to the 32 from `end` on."""
+    return maximum(load(high, end, 32) - bottom, top - load(low, end, 32))
+
+
 @inner
 def _find_gaps(rows: LengthRanges, pyramid: Pyramid, sums: Floats) -> float:
     """Find each row's widest gap, and return the factor that the prefix sums are scaled by.
@@ -132,19 +138,21 @@ def _find_gaps(rows: LengthRanges, pyramid: Pyramid, sums: Floats) -> float:
             halve(high, low if level > 1 else high, finer, (n >> level - 1) + 1, high, low, start)
         store(high, start + blocks, last)
         store(low, start + blocks, last)
-        for distance in range(near, 2 * at(rows.nearest, level + 1)):
-            widest = splat(np.int16(0), 32)
+        for distance in range(near, 2 * at(rows.nearest, level + 1), 2):
+            one = other = splat(np.int16(0), 32)  # two rows at a time, which share their starts
             if level:
                 for i in range(start, start + blocks - distance, 32):
-                    rise = load(high, i + distance, 32) - load(low, i, 32)
-                    fall = load(high, i, 32) - load(low, i + distance, 32)
-                    widest = maximum(maximum(rise, fall), widest)
+                    top, bottom = load(high, i, 32), load(low, i, 32)
+                    one = maximum(_reach(high, low, i + distance, top, bottom), one)
+                    other = maximum(_reach(high, low, i + distance + 1, top, bottom), other)
             else:
                 for i in range(0, blocks - distance, 32):
-                    rise = load(high, i + distance, 32) - load(high, i, 32)
-                    widest = maximum(maximum(rise, 0 - rise), widest)
-            gap = (largest(widest) + _ROUNDING) * unit
-            put(rows.gaps, level * DISTANCES + distance - near, gap)
+                    top = load(high, i, 32)
+                    one = maximum(_reach(high, high, i + distance, top, top), one)
+                    other = maximum(_reach(high, high, i + distance + 1, top, top), other)
+            row = level * DISTANCES + distance - near
+            put(rows.gaps, row, (largest(one) + _ROUNDING) * unit)
+            put(rows.gaps, row + 1, (largest(other) + _ROUNDING) * unit)
     return scale
 
 

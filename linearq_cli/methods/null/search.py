@@ -11,7 +11,7 @@ from linearq_cli.model.intervals import ALL, ALL_INTERVALS, DYAPAR
 from linearq_cli.model.penalties import Penalty
 from linearq_cli.model.setting import Setting
 
-SCANNED, RANKED = 160, 130_000  # the greatest n for those searches
+SCANNED, RANKED = 400, 130_000  # the greatest n for those searches
 TOGETHER = 3  # penalties that share one pass over the draws
 _BATCH = 2**17  # observations drawn and fitted in one go
 
