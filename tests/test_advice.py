@@ -427,7 +427,6 @@ UNREACHED = [
     # It sends the user to another command, which the tests of `detect` run on the same input.
     "plainly not zero",
     # These need another file system, installation or machine.
-    "cannot lock files",
     "needs Dask",
     "cannot be sent to a worker",
     # No input is known that brings these about.

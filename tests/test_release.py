@@ -13,6 +13,7 @@ from release import RELEASES, calls
 import linearq_cli
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
+ANSWERED_NOW = {"lookup --n 2e7"}  # refused by a release, whose tables ended sooner
 
 
 def every(questions):
@@ -72,7 +73,11 @@ def assert_answer(result, then):
 
 @every(lambda release: release.commands)
 def test_commands(linearq, release, question):
-    assert_answer(linearq(question), release.answers["commands"][question])
+    result, then = linearq(question), release.answers["commands"][question]
+    if question in ANSWERED_NOW:
+        assert then["status"] == 2 and result.rows
+    else:
+        assert_answer(result, then)
 
 
 @every(lambda release: release.fields_only)

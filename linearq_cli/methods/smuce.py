@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from linearq_cli.kernels.compile.simd import Floats, Ints
+from linearq_cli.kernels.segment.answer import fill_band, fill_ends
 from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, build_sweep
 from linearq_cli.kernels.segment.fit import Limits, solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy, obeys, way_of
@@ -61,7 +62,7 @@ def fit_totals(
         ends, means = _most_likely(sweep, limits, progress)
     del sweep
     low, high = (_parameter(side, family, unit) for side in band_of(limits))
-    levels = _parameter(means, family, unit)
+    levels = _parameter(means + 0.0, family, unit)  # no negative zero
     return Steps(ends[1:], levels, limits.lows[1:], limits.highs[1:], low, high)
 
 
@@ -137,27 +138,16 @@ def _precompile_solver(by_blocks: bool, sized: bool = False) -> None:
 
 def trace_back(fit: Fit, limits: Limits) -> Ints:
     """Return the best fit's ends, starting with 0."""
-    ends, start_at = [int(limits.highs[-1])], fit.starts.item
-    for shift in limits.shifts[:0:-1].tolist():
-        ends.append(start_at(ends[-1] + shift))
-    return np.array(ends[::-1])
+    ends = np.zeros_like(limits.highs)
+    fill_ends(fit.starts, limits, ends[1:])
+    return ends
 
 
 def band_of(limits: Limits) -> Iterator[Floats]:
-    """Yield the least and then the greatest mean that some fit can take at each observation.
-
-    An observation that every fit puts in one segment gets the range allowed by all such
-    observations. One within the limits of an end can join the segment on either side.
-    """
-    lows, highs, shifts, forward, mirrored = limits
-    places = np.arange(highs[-1] + shifts[-1] + 1)
-    ends = places - np.repeat(shifts, highs - lows + 1)
-    uncertain = np.delete(places, lows + shifts)
-    for side, sign in (LOWER, 1), (UPPER, -1):
-        left, right = forward[side::2], mirrored[side::2][::-1]
-        band = np.repeat(sign * left[(lows + shifts)[1:]], np.diff(highs))
-        rows = ends[uncertain] - 1
-        band[rows] = sign * np.minimum(left[uncertain], right[rows])
+    """Yield the least and then the greatest mean that some fit can take at each observation."""
+    for side in LOWER, UPPER:
+        band = np.empty(limits.highs[-1])
+        fill_band(limits, side, band)
         yield band
 
 
@@ -165,7 +155,7 @@ def _parameter(means: Floats, family: Family, unit: float) -> Floats:
     """Convert means of the sufficient statistic to values of the tested parameter."""
     definition = family.definition
     if family.kind == "location":
-        return np.add(means, 0.0, out=means)  # no negative zero
+        return means
     means = np.maximum(means, 0.0) + 0.0
     if family.kind == "scale":
         return unit * means ** (1 / definition.power)

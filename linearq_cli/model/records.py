@@ -1,9 +1,10 @@
 """Results as rows. A row is a named tuple, and an option that is used can add fields to it."""
 
 import dataclasses
-from collections import namedtuple
+from collections import deque, namedtuple
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import chain, repeat
 from typing import Any, Generic, TypeVar, overload
 
 from linearq_cli.model.previews import Previewed
@@ -40,12 +41,10 @@ def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]
     The dicts in `mores` all have the same keys, and rows may share one. Each row is a dataclass of
     all the fields as well, which is how pandas comes to see them.
     """
-    made: list[R] = []
-    for values, more in zip(rows, mores, strict=False):
-        made.append(
-            tuple.__new__(type(made[0]) if made else _annotated_class(base, tuple(more)), values)
-        )
-        object.__setattr__(made[-1], "__dict__", more)
+    mores = iter(mores)
+    first = next(mores, {})
+    made: list[Any] = list(map(tuple.__new__, repeat(_annotated_class(base, tuple(first))), rows))
+    deque(map(object.__setattr__, made, repeat("__dict__"), chain([first], mores)), maxlen=0)
     return made
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from linearq_cli.methods.series import Series
+from linearq_cli.methods.series import Index, Series
 
 MAX_LISTED = 1000
 
 
 def locate(
-    series: Series, positions: Mapping[str, list[int]]
+    series: Series, positions: Mapping[str, list[int] | Index]
 ) -> tuple[dict[str, list[int]], dict[str, list[Any]]]:
     """Return the rows of each named list of 1-based positions, and its labels as `name_label`.
 

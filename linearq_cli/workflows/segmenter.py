@@ -134,10 +134,10 @@ def _segments(
     fields: dict[str, Any],
     last_fields: dict[str, Any],
 ) -> tuple[Segment, ...]:
-    ends, count = steps.ends.tolist(), steps.ends.size
-    places = {"start": [1, *(end + 1 for end in ends[:-1])], "end": ends}
+    count = steps.ends.size
+    places = {"start": np.concatenate(((0,), steps.ends[:-1])) + 1, "end": steps.ends}
     if steps.lows is not None and steps.highs is not None:
-        places |= {"end_low": steps.lows.tolist(), "end_high": steps.highs.tolist()}
+        places |= {"end_low": steps.lows, "end_high": steps.highs}
     rows, labels = locate(series, places)
     empty: list[Any] = [None] * count
     limits = (rows.get(name) or empty for name in ("end_low", "end_high"))

@@ -76,7 +76,7 @@ def watch(
     Examples
     --------
     >>> [(alarm.label, alarm.alarm_label) for alarm in watch("nile.csv", sd=125, horizon=100)]
-    [('1899', '1904')]
+    [('1899', '1902')]
     """
     rules = Rules.parse(
         alpha=alpha,

@@ -108,7 +108,7 @@ def test_wide_limits_match_the_quadratic_programme(seed, monkeypatch):
     y, threshold = steps + rng.normal(size=2400) * (seed % 8 > 0 or 0.05), rng.uniform(-0.5, 1)
     expected = gaussian_ends(y, threshold)
     for narrow in 0, 10**6:  # with and without the shortcut
-        monkeypatch.setattr(smuce, "_NARROW", narrow)
+        monkeypatch.setattr(smuce, "NARROW", narrow)
         fit = segment(y, threshold, sd=1)
         assert column(fit, "end") == expected
         assert statistic_of_fit(y, fit, "gauss") <= threshold
@@ -197,7 +197,7 @@ def test_the_threshold_says_where_it_came_from():
 
 def test_a_fit_that_breaks_a_skipped_interval_is_redone(monkeypatch):
     outcomes, solve = [], smuce.obeys
-    monkeypatch.setattr(smuce, "_NARROW", 0)
+    monkeypatch.setattr(smuce, "NARROW", 0)
     monkeypatch.setattr(smuce, "obeys", lambda *a: outcomes.append(solve(*a)) or outcomes[-1])
     redone = 0
     for seed in range(300):

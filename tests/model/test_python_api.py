@@ -215,7 +215,7 @@ def test_a_hint_is_a_warning_at_the_callers_line():
         (lambda: read(NILE, column="--x"), "column='--x': no such"),
         (lambda: read(3), "a file's name"),
         (lambda: simulate(9, 9).quantile(2), "`alpha`"),
-        (lambda: lookup(2e7), "table(n=20000000, alpha=[0.05], "),
+        (lambda: lookup(2e7, intervals="dyalen"), "table(n=20000000, alpha=[0.05], "),
         (lambda: table(9, NILE), "overwrite=True"),
     ],
 )

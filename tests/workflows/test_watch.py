@@ -125,11 +125,11 @@ def live(tmp_path):
 def test_a_signal_ends_it_cleanly_with_its_state_saved(live, linearq, number):
     process = live("--state", "s")
     linearq("watch --sd 1 --state s", input="1\n").refused("another linearq run", status=1)
-    process.stdin.write(b"oops\n50.25\n")
-    assert b"oops" in process.stderr.readline()
+    process.stdin.write(b"oops\n50.25\n100.5\n")
+    assert b"oops" in process.stderr.readline() and process.stdout.readline() == b"6\n"
     process.send_signal(number)
     assert process.wait(60) == -number and process.stderr.read() == b""
-    assert linearq("watch --sd 1 --state s --format value", input="7.5\n").stdout == "6\n"
+    assert linearq("watch --sd 1 --state s --format value", input="7.5\n").stdout == "7\n"
 
 
 def test_a_closed_pipe_ends_it_quietly(live):

@@ -65,8 +65,8 @@ def scan(
     The objectives may differ only in their penalties.
     """
     width = stream.n + 64 & -32
-    integers = (aligned(size, np.int16) for size in (width, width * LANES, width * LANES))
-    batch = Batch(width, aligned(width * LANES), aligned(LANES), *integers, aligned(width))
+    row, rounded, gaps = (aligned(size, np.int16) for size in (width, width * LANES, width * LANES))
+    batch = Batch(width, aligned(width * LANES), aligned(LANES), row, rounded, gaps, aligned(width))
     entry_for(_scan, variant_of(stream, plan))(objectives, stream, first, plan, out, batch)
 
 

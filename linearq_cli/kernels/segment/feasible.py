@@ -37,7 +37,7 @@ from linearq_cli.kernels.sums import (
     interval_size,
     interval_sums,
 )
-from linearq_cli.model.families import NORMAL
+from linearq_cli.model.families import NORMAL, Law
 from linearq_cli.model.intervals import ALL
 from linearq_cli.model.penalties import CUSTOM
 
@@ -193,6 +193,21 @@ def _block_size(sweep: Sweep, level: int, block: int) -> float:
 
 
 @inline
+def _pair_bound(
+    sweep: Sweep, law: Law, level: int, first: int, last: int, sign: float, reach: float
+) -> float:
+    """Bound the value of the intervals between two blocks, whose signed excess is within reach."""
+    objective = sweep.objective
+    shortest, longest = pair_lengths(objective, level, first, last)
+    if not has_sizes(sweep.sums):
+        return bound(objective, law, shortest, longest, sign, reach)
+    least = interval_size(sweep.sums, (first + 1 << level) - 1, last << level)
+    most = least + _block_size(sweep, level, first) + _block_size(sweep, level, last)
+    ratio = peak_llr(law, least, most, sign, reach) * SLACK
+    return local_statistic(objective, ratio) - least_penalty(objective, shortest, longest)
+
+
+@inline
 def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> None:
     """Narrow one side of the range by the constraint of the interval (start, end]."""
     objective, sign = sweep.objective, 1.0 - 2.0 * side
@@ -217,6 +232,8 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, le
     once for each block of that level; it only lists that block's `survivors`.
     """
     objective, lists, top = sweep.objective, sweep.lists, sweep.shapes.top
+    # The allowed excess then grows with the length, and `widths` reaches the shortest of any pair.
+    is_tabled = leaf > 0 and sweep.concave and sweep.threshold >= 0.0
     for side in range(2):
         sign = 1.0 - 2.0 * side
         if fresh:
@@ -236,22 +253,15 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, le
                     continue
                 if limit > -math.inf:
                     reach = max(_reach(sweep, level, first, last, side, sign * limit), 0.0)
-                    law = with_mean(objective.law, sign * limit)
-                    if has_sizes(sweep.sums):
-                        least = interval_size(sweep.sums, latest, last << level)
-                        most = (
-                            least
-                            + _block_size(sweep, level, first)
-                            + _block_size(sweep, level, last)
-                        )
-                        ratio = peak_llr(law, least, most, sign, reach) * SLACK
-                        value = local_statistic(objective, ratio) - least_penalty(
-                            objective, shortest, longest
-                        )
-                    else:
-                        value = bound(objective, law, shortest, longest, sign, reach)
-                    if value < sweep.threshold:
+                    if is_tabled and reach * SLACK < shortest * at(sweep.widths, shortest + WIDTH):
                         continue
+                    if not is_tabled:
+                        law = with_mean(objective.law, sign * limit)
+                        if (
+                            _pair_bound(sweep, law, level, first, last, sign, reach)
+                            < sweep.threshold
+                        ):
+                            continue
                 if level == 0:
                     _narrow(sweep, window, side, first, end)
                 else:

@@ -23,12 +23,10 @@ from linearq_cli.kernels.segment.feasible import (
 )
 from linearq_cli.kernels.segment.narrow import solve_narrow
 from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, measure_blocks
-from linearq_cli.kernels.segment.starts import Fit, best_start, fill_leaves, fill_nodes
+from linearq_cli.kernels.segment.starts import FEW_STARTS, Fit, best_start, fill_leaves, fill_nodes
 from linearq_cli.kernels.segment.wide import solve_wide
 from linearq_cli.kernels.sums import interval_mean, interval_size
 from linearq_cli.model.families import Law
-
-FEW_STARTS = 256  # for this many, trying every pair is quicker than branch and bound
 
 
 class Limits(NamedTuple):

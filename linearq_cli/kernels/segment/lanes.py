@@ -23,6 +23,7 @@ from linearq_cli.kernels.compile.simd import (
     load,
     lowest_bit,
     maximum,
+    minimum,
     put,
     splat,
     store,
@@ -41,7 +42,7 @@ from linearq_cli.kernels.segment.feasible import (
     survivors,
 )
 from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, shape_at
-from linearq_cli.kernels.sums import excess_lanes, interval_mean, interval_sums
+from linearq_cli.kernels.sums import excess_lanes, interval_mean, interval_sums, lane_numbers
 
 _FEW = 4  # up to this many blocks of starts, trying all is quicker than bounding them
 # Data count as smooth once the surviving blocks beyond the usual number have added up to many.
@@ -93,14 +94,29 @@ def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) 
 
 
 @inline
+def _try_start(
+    sweep: Sweep, ends: Ends, index: int, height: float, ranges: tuple[Vec, Vec]
+) -> tuple[Vec, Vec]:
+    """Narrow each end's least and greatest mean by the interval from one start."""
+    sums, inverses = ends.heights - height, load(sweep.inverses, index, WIDTH)
+    widths = load(sweep.widths, index, WIDTH)
+    low, high = fma(sums, inverses, widths * -1.0), fma(sums, inverses, widths)
+    return maximum(low, ranges[0]), minimum(high, ranges[1])
+
+
+@inline
 def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> Sides:
     """Narrow each end's range by its intervals from every start in one block."""
     scratch, first = sweep.scratch, block << LEAF
-    store(scratch, 0, excess_lanes(sweep.sums, ends.centre, ends.base, first))
-    for i in range(max(oldest - first, 0), WIDTH):
-        lower, upper = _sides(sweep, ends, first + i, at(scratch, i), at(scratch, i))
-        sides = maximum(lower, sides[0]), maximum(upper, sides[1])
-    return sides
+    heights = excess_lanes(sweep.sums, ends.centre, ends.base, first)
+    store(scratch, 0, where(lane_numbers() >= float(oldest - first), heights, math.nan))
+    ranges, index = (sides[0], 0.0 - sides[1]), ends.first - first + WIDTH
+    for i in range(8):  # starts 8 apart share most of their loads, and a NaN narrows nothing
+        ranges = _try_start(sweep, ends, index - i, at(scratch, i), ranges)
+        ranges = _try_start(sweep, ends, index - i - 8, at(scratch, i + 8), ranges)
+        ranges = _try_start(sweep, ends, index - i - 16, at(scratch, i + 16), ranges)
+        ranges = _try_start(sweep, ends, index - i - 24, at(scratch, i + 24), ranges)
+    return ranges[0], 0.0 - ranges[1]
 
 
 @inline

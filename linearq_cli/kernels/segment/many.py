@@ -10,7 +10,8 @@ from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import also_inner, inline
 from linearq_cli.kernels.compile.simd import Floats, Ints, at, put
 from linearq_cli.kernels.objective import Objective
-from linearq_cli.kernels.segment.feasible import Sweep, from_right, side_of
+from linearq_cli.kernels.segment.answer import fill_band, fill_ends
+from linearq_cli.kernels.segment.feasible import Sweep
 from linearq_cli.kernels.segment.fit import Limits, solve_gaussian
 from linearq_cli.kernels.segment.greedy import ByBlocks, greedy
 from linearq_cli.kernels.segment.starts import Fit
@@ -18,6 +19,7 @@ from linearq_cli.kernels.sums import ROUNDING, Sums, accumulate
 from linearq_cli.model.families import Law
 
 _accumulate, _greedy, _solve = map(also_inner, (accumulate, greedy, solve_gaussian))
+_fill_band, _fill_ends = map(also_inner, (fill_band, fill_ends))
 
 
 class Fits(NamedTuple):
@@ -49,18 +51,14 @@ def _sweep_of(room: Sweep, values: Floats, sd: float) -> Sweep:
 @inline
 def _store(fit: Fit, limits: Limits, fits: Fits, first: int, band: Floats) -> None:
     """Trace the fit back into the segments from `first` on, and lay out its band."""
-    lows, highs, shifts, forward, mirrored = limits
-    end = n = highs[len(highs) - 1]
-    for k in range(len(lows) - 1, 0, -1):
+    lows, highs, shifts, _, _ = limits
+    _fill_ends(fit.starts, limits, fits.ends[first:])
+    for k in range(1, len(lows)):
         place = first + k - 1
-        fits.ends[place], fits.lows[place], fits.highs[place] = end, lows[k], highs[k]
-        fits.means[place], end = fit.means[end + shifts[k]] + 0.0, fit.starts[end + shifts[k]]
-        for side in range(2):
-            for row in range(highs[k - 1], highs[k]):
-                limit = at(forward, side_of(max(row + 1, lows[k]) + shifts[k], side))
-                if row >= lows[k]:
-                    limit = min(limit, at(mirrored, from_right(mirrored, row, side)))
-                put(band, side * n + row, (1 - 2 * side) * limit + 0.0)
+        fits.lows[place], fits.highs[place] = lows[k], highs[k]
+        fits.means[place] = fit.means[fits.ends[place] + shifts[k]] + 0.0
+    for side in range(2):
+        _fill_band(limits, side, band[side * highs[len(highs) - 1] :])
 
 
 @entry

@@ -14,13 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.kernels.compile.inner import inline, inner
-from linearq_cli.kernels.compile.simd import Floats, Ints, at, highest_bit, put
+from linearq_cli.kernels.compile.simd import Floats, Ints, aligned, at, highest_bit, put
 from linearq_cli.kernels.likelihood import headroom, llr, peak_llr, with_mean
 from linearq_cli.kernels.segment.feasible import ROOT, Sweep, Window, allowed_from, range_at
 from linearq_cli.kernels.sums import Sums, interval_size, interval_sums
 from linearq_cli.model.families import Law
 
 TIE = 1e-10  # log likelihoods this close count as equal
+FEW_STARTS = 256  # for this many, trying every pair is quicker than branch and bound
+ENDS = 16  # that are then tried at once
 
 
 class Fit(NamedTuple):
@@ -32,13 +34,14 @@ class Fit(NamedTuple):
     # The tree of starts again. A node holds its least carried cost, and its least and greatest
     # prefix sum of the excess over the reference; `wide` measures them from a chord.
     blocks: Floats
-    stack: Floats  # of nodes, each with the range that the starts to its right allow
+    # Of nodes, each with the range that the starts to its right allow; or `narrow`'s pairs.
+    stack: Floats
 
 
 def build_fit(places: int, widest: int) -> Fit:
     leaves = 1 << widest.bit_length()
     tables = np.zeros(places), np.zeros(places, np.int64), np.zeros(places)
-    return Fit(*tables, np.empty(6 * leaves), np.empty(512))
+    return Fit(*tables, np.empty(6 * leaves), aligned(3 * ENDS * (FEW_STARTS + 1)))
 
 
 @inline

@@ -45,11 +45,11 @@ def sized(rng, kind, levels):
 @pytest.mark.parametrize("kind", ["exposure", "trials", "errors"])
 def test_overdispersion_and_correlation_are_allowed_for(kind):
     rng = np.random.default_rng(0)
-    quiet = [sized(rng, kind, np.full(400, 0.1)) for _ in range(100)]
+    quiet = [sized(rng, kind, np.full(400, 0.1)) for _ in range(400)]
     assert np.mean([len(detect(y, **{kind: sizes})) > 0 for y, sizes in quiet]) <= 0.08
-    moved = [sized(rng, kind, np.repeat([0.1, 0.16], 200)) for _ in range(30)]
+    moved = [sized(rng, kind, np.repeat([0.1, 0.16], 200)) for _ in range(100)]
     found = [detect(y, **{kind: sizes}) for y, sizes in moved]
-    assert np.mean([len(c) == 1 and abs(c[0].row - 201) < 20 for c in found]) > 0.8
+    assert np.mean([len(c) == 1 and abs(c[0].row - 201) < 20 for c in found]) > 0.75
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9])

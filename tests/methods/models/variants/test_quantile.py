@@ -77,7 +77,7 @@ def test_the_level_holds(noise):
 @pytest.mark.parametrize("share", [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 def test_the_usual_thresholds_are_shipped(share):
     y = np.random.default_rng(0).normal(size=1234)
-    (part,) = segment(y, quantile=share)
+    part = segment(y, quantile=share)[0]
     assert part.source == "table, interpolated" and part.quantile == share
     assert part.threshold == pytest.approx(segment(y, quantile=share, seed=1)[0].threshold, abs=0.1)
     marks = f"binomial:prob={min(share, 1 - share):.2f}"

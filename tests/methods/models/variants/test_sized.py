@@ -93,8 +93,9 @@ def test_the_level_holds_with_very_uneven_sizes_and_small_counts(kind):
 @each_kind
 def test_overdispersion_gets_a_warning_and_real_steps_get_none(kind):
     rng = np.random.default_rng(2)
-    y, sizes = draw(kind, rng, rng.beta(2, 2, 300), 1.0)
-    assert "times the variance" in str(segment(y, **{kind: sizes}).warnings[0])
+    spread = (draw(kind, rng, rng.beta(2, 2, 300), 1.0) for _ in range(50))
+    warned = ["times the variance" in str(segment(y, **{kind: z}).warnings) for y, z in spread]
+    assert np.mean(warned) > 0.8
     y, sizes = draw(kind, rng, np.repeat([0.2, 0.6, 0.3], 100), 1.0)
     fit, test = segment(y, **{kind: sizes}), stat(y, 0.05, **{kind: sizes})
     assert len(fit) == 3 and test.reject and fit.warnings == test.warnings == ()
