@@ -39,11 +39,6 @@ def peak_megabytes(line: str) -> float:
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def _first_run(line: str) -> float:
-    with tempfile.TemporaryDirectory() as cache:
-        return linearq(line, False, LINEARQ_CACHE=cache)()
-
-
 def verdicts() -> None:
     """The cache of samples stays empty, as nothing is simulated."""
     rng, rows = np.random.default_rng(0), []
@@ -70,28 +65,6 @@ def run() -> None:
             "Seconds",
             ["Work", "Baseline", "Work, s", "Baseline, s", "Work over baseline"],
             list(_comparisons(folder)),
-        )
-        firsts = [
-            "stat FILE --mean auto --sd auto --alpha 0.05",
-            "segment FILE",
-            "segment FILE --noise auto",
-            "stat FILE --noise auto --alpha 0.05",
-            "simulate --n 1000",
-            "simulate --n 1000 --estimate mean,sd",
-            "simulate --n 1000 --sampling tails",
-            "segment FILE --noise ar:phi=0.5",
-            "segment FILE --estimator fdrseg",
-            "segment FILE --noise unequal",
-            "stat FILE --noise unequal --alpha 0.05",
-            "stat FILE --penalty weights --alpha 0.05",
-            "segment FILE --penalty weights",
-        ]
-        lines = [line.replace("FILE", f"{folder}/small.csv") for line in firsts]
-        first = interleave({line: partial(_first_run, line) for line in lines}, 3).values()
-        report(
-            "Seconds for the first run, compiling included",
-            ["command", "seconds"],
-            zip((f"`{line}`" for line in firsts), first, strict=True),
         )
         lines = {
             f"`simulate --n {n}`": f"simulate --n {n} --reps 2 --jobs 1" for n in ("1e8", "1e9")

@@ -54,7 +54,7 @@ def _bytes_per_row(y) -> float:
     return peak / y.size
 
 
-def _fleet(rng, count: int):
+def fleet(rng, count: int):
     """Series of 200 rows, of which every tenth has a step."""
     ys = rng.normal(size=(count, 200))
     ys[::10, 120:] += 2
@@ -75,7 +75,7 @@ def speed() -> None:
     header = ["series", "seconds", "over FPOP", "over n = 1e5", "bytes a row, 1e5", "1e6"]
     report("`detect` at n = 1e6", header, rows)
 
-    ys, table = _fleet(rng, 1000)
+    ys, table = fleet(rng, 1000)
     timers = {
         "one call, with `by`": here(partial(detect, table, by="name")),
         "a loop": here(lambda: [detect(y) for y in ys]),
@@ -88,7 +88,7 @@ def speed() -> None:
     with tempfile.TemporaryDirectory() as folder:
         timers = {}
         for count in 1000, 10_000:
-            pq.write_table(_fleet(rng, count)[1], path := Path(folder, f"{count}.parquet"))
+            pq.write_table(fleet(rng, count)[1], path := Path(folder, f"{count}.parquet"))
             command = [*LINEARQ, "detect", str(path), "--by", "name", "--quiet"]
             timers[count] = here(partial(subprocess.run, command, check=True, capture_output=True))
         times = interleave(timers, 3)

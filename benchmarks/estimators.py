@@ -80,5 +80,7 @@ def growth() -> None:
     header = "Method", "Signal", "Seconds at 1e5", "Seconds at 1e6", "Growth", "Bytes a point"
     report("The mean of five series", header, rows)
     ramps = {n: SMOOTH["ramp from 0 to 1"](np.arange(n)) for n in (1000, 10_000)}
-    times = interleave({n: here(partial(FITS["FDRSeg"], y), 1, False) for n, y in ramps.items()}, 1)
-    report("FDRSeg on a ramp with no noise, seconds", times, [times.values()])
+    timers = {n: here(partial(FITS["FDRSeg"], y)) for n, y in ramps.items()}
+    short, long = interleave(timers, 9).values()
+    header = "Seconds at 1e3", "Seconds at 1e4", "Growth"
+    report("FDRSeg on a ramp with no noise", header, [[short, long, long / short]])

@@ -76,6 +76,12 @@ def gaussian() -> None:
     speed_chart({name: [column[name] for column in columns.values()] for name in names})
 
 
+def short() -> None:
+    times = interleave({n: ours(n, 3e7) for n in (100, 300, 1000, 10**6)}, 21)
+    rows = ([f"{n:,}", 1e9 * time, time / times[10**6]] for n, time in times.items())
+    report("A Gaussian replication", ["n", "ns per observation", "over that at 1e6"], rows)
+
+
 def estimates() -> None:
     columns = []
     for power in range(2, 8):

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.detection import fleet
 from benchmarks.timing import here, in_r, installed_peers, interleave, r, report, send
 from linearq_cli import LinearqWarning, segment
 
@@ -49,9 +50,15 @@ def python_peers() -> None:
         y = SIGNALS[name](np.arange(n)) + rng.normal(size=n)
         timers = {"ours": here(partial(segment, y)), "FPOP": None, "fastcpd": None}
         timers |= {peer: here(partial(run, y)) for peer, run in peers.items()}
-        times = interleave(timers, 7)
-        rows.append([name, f"{n:,}", *times.values(), times["ours"] / times["FPOP"]])
-    report("Seconds", ["signal", "n", "linearq", "FPOP", "fastcpd", "linearq over FPOP"], rows)
+        ours, *theirs = interleave(timers, 21).values()
+        rows.append([name, f"{n:,}", ours, *theirs, ours / np.fmin(*theirs)])
+    header = ["signal", "n", "linearq", "FPOP", "fastcpd", "linearq over the faster"]
+    report("Seconds", header, rows)
+    ys, table = fleet(rng, 1000)
+    loop = here(lambda: list(map(peers["FPOP"], ys))) if "FPOP" in peers else None
+    ours, theirs = interleave({0: here(partial(segment, table, by="name")), 1: loop}, 11).values()
+    header = ["linearq, in one call", "a loop of FPOP", "linearq over that"]
+    report("1,000 series of 200 rows, seconds", header, [[ours, theirs, ours / theirs]])
 
 
 def smooth() -> None:
