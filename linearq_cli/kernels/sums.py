@@ -6,7 +6,7 @@ import numpy as np
 
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import by_type, inline, inner
-from linearq_cli.kernels.compile.simd import Floats, Vec, aligned, at, fma, load, put
+from linearq_cli.kernels.compile.simd import Floats, Vec, aligned, at, fma, load, load_like, put
 from linearq_cli.model.families import GAMMA, NORMAL, Law
 
 ROUNDING = 2.0**-50  # the margin, as a share of the largest centred sum
@@ -52,6 +52,17 @@ def sized_sums(values: Floats, sizes: Floats, mean: float) -> SizedSums:
     margin = centred.margin + ROUNDING * abs(mean) * float(of_sizes.head[-1])
     own = totals.head, totals.tail, centred.centred, margin, totals.tree
     return SizedSums(mean, *own, of_sizes.head, of_sizes.tail)
+
+
+def refill_sized(room: Sums | SizedSums, values: Floats, sizes: Floats) -> SizedSums:
+    """Do as `sized_sums` for a mean of 0, but in the arrays of `room`, which saves fresh memory."""
+    totals = fill_sums(Sums(*room[:6]), values, 0.0)
+    if isinstance(room, SizedSums):
+        head, tail = room.size_head, room.size_tail
+    else:
+        _, head, tail, *_ = empty_sums(sizes.size, Law(NORMAL, 0.0, 1.0))
+    accumulate(sizes, 0.0, head, tail, head, totals.tree[:0])
+    return SizedSums(*totals, head, tail)
 
 
 def empty_sums(n: int, law: Law) -> Sums:
@@ -172,9 +183,24 @@ def lane_numbers() -> Vec:
     return load(LANES, 0, 32)
 
 
+def _rows_to_lanes(sums: Sums, start: int, first: int, like: Vec) -> Vec:
+    return load_like(LANES, 0, like) + float(first - start)
+
+
+def _sizes_to_lanes(sums: SizedSums, start: int, first: int, like: Vec) -> Vec:
+    head, tail = sums.size_head, sums.size_tail
+    return (load_like(head, first, like) - at(head, start)) + (
+        load_like(tail, first, like) - at(tail, start)
+    )
+
+
+# The size from `start` to each position from `first` on, in a vector as wide as `like`.
+size_lanes = by_type({Sums: _rows_to_lanes, SizedSums: _sizes_to_lanes}, merge=True)
+
+
 @inline
 def excess_lanes(sums: Sums, mean: float, base: int, first: int) -> Vec:
     """Return the excess over `mean` from `base` to each of 32 positions from `first` on."""
     high, error = _two_sum(load(sums.head, first, 32), -at(sums.head, base))
     low = error + (load(sums.tail, first, 32) - at(sums.tail, base))
-    return fma(lane_numbers() + float(first - base), -mean, high) + low
+    return fma(size_lanes(sums, base, first, high), -mean, high) + low

@@ -20,7 +20,7 @@ from linearq_cli.kernels.segment.fit import Limits, solve, solve_gaussian
 from linearq_cli.kernels.segment.greedy import greedy, obeys, way_of
 from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import Fit, build_fit
-from linearq_cli.kernels.sums import Sums, fill_sums, sized_sums
+from linearq_cli.kernels.sums import Sums, fill_sums, refill_sized
 from linearq_cli.methods.observations import standardise_for_fit
 from linearq_cli.methods.parallel.precompile import precompiling
 from linearq_cli.methods.search.penalty_table import build_objective
@@ -31,6 +31,7 @@ from linearq_cli.model.listener import listener
 from linearq_cli.model.setting import Setting
 
 NARROW = 200  # limits narrower than this are cheap to search thoroughly from the start
+_EVEN = 1e6  # sizes within this factor of each other lose few digits to the sums within a block
 _ATTEMPTS = 3  # at the shortcut of `solve`, before it is dropped everywhere
 
 
@@ -54,7 +55,9 @@ def fit_totals(
     """Fit sufficient statistics, each of which may be the total of a row with a size of its own."""
     n, family = values.size, setting.family
     sweep = build_sweep(build_objective(setting, n), threshold, n)
-    sweep = sweep if sizes is None else sweep._replace(by_blocks=False)
+    if sizes is not None:
+        by_blocks = sweep.by_blocks and bool(sizes.max() < _EVEN * sizes.min())
+        sweep = sweep._replace(by_blocks=by_blocks, concave=False)
     with showing_progress(n, passes=2) as progress:
         warm_up = partial(_precompile_solver, sweep.by_blocks, sizes is not None)
         with precompiling(warm_up):
@@ -90,7 +93,7 @@ def _limits(
 
 
 def _summed(room: Sums, values: Floats, sizes: Floats | None) -> Any:
-    return fill_sums(room, values, 0.0) if sizes is None else sized_sums(values, sizes, 0.0)
+    return fill_sums(room, values, 0.0) if sizes is None else refill_sized(room, values, sizes)
 
 
 def _most_likely(sweep: Sweep, limits: Limits, progress: Ints) -> tuple[Ints, Floats]:

@@ -144,6 +144,15 @@ def load(_: Any, array: Any, index: Any, width: Any) -> Any:
     )
 
 
+@_op
+def load_like(_: Any, array: Any, index: Any, other: Any) -> Any:
+    """Load as many entries from `index` on as the `other` vector has lanes."""
+    vector = Vector(array.dtype, other.width)
+    return vector(array, types.int64, other), lambda c, b, s, a: b.load(
+        _address(c, b, s, a, vector), align=2
+    )
+
+
 def _run_length(array: Any) -> int:
     return max(1024 // array.dtype.bitwidth, 32)
 

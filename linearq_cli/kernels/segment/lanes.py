@@ -11,22 +11,24 @@ limit so far is held against the corners of a box around the chord of a block of
 import math
 from typing import NamedTuple
 
-from linearq_cli.kernels.compile.inner import inline, inner
+from linearq_cli.kernels.compile.inner import by_type, inline, inner
 from linearq_cli.kernels.compile.simd import (
     Floats,
     Ints,
     Vec,
     at,
     fma,
+    from_bits,
     lane_bits,
     last_lane,
-    load,
+    load_like,
     lowest_bit,
     maximum,
     minimum,
     put,
     splat,
     store,
+    to_bits,
     where,
 )
 from linearq_cli.kernels.objective import effective_length, needed_llr, penalty
@@ -42,12 +44,22 @@ from linearq_cli.kernels.segment.feasible import (
     survivors,
 )
 from linearq_cli.kernels.segment.shapes import LEAF, WIDTH, shape_at
-from linearq_cli.kernels.sums import excess_lanes, interval_mean, interval_sums, lane_numbers
+from linearq_cli.kernels.sums import (
+    SizedSums,
+    Sums,
+    excess_lanes,
+    has_sizes,
+    interval_mean,
+    interval_sums,
+    lane_numbers,
+    size_lanes,
+)
 
 _FEW = 4  # up to this many blocks of starts, trying all is quicker than bounding them
 # Data count as smooth once the surviving blocks beyond the usual number have added up to many.
 _USUAL, _MANY = 10, 1000
 _ROOM = 1.0 + 2.0**-30  # for the rounding of a block's shape
+_ROOT_BITS = 0x5FE6EB50C7B537A9  # less half the bits of x, it gives about those of 1 / sqrt(x)
 _EVERY, _LISTS, _CHORDS = range(3)  # the ways to choose the blocks of starts that are tried
 
 Guesses = tuple[int, int]
@@ -56,17 +68,45 @@ Sides = tuple[Vec, Vec]  # for each end, the LOWER and the UPPER side of a range
 
 @inner
 def table_widths(sweep: Sweep, longest: int) -> None:
-    """Fill `widths` and `inverses` up to this length. Length l has the index l + WIDTH."""
+    """Fill `widths` and `inverses` up to this length. Length l has the index l + WIDTH.
+
+    For rows with sizes, a width is that of an interval of size 1.
+    """
     objective = sweep.objective
     for index in range(at(sweep.tabled, 0), longest + WIDTH + 1):
         length, width = index - WIDTH, math.inf
         if 0 < length <= objective.longest:
             target = needed_llr(objective, sweep.threshold, penalty(objective, length), SHORTFALL)
             spread = math.sqrt(2.0 * target * effective_length(objective, length, length))
-            width = objective.law.size * spread / length if target >= 0.0 else -math.inf
+            divisor = math.sqrt(length) if has_sizes(sweep.sums) else float(length)
+            width = objective.law.size * spread / divisor if target >= 0.0 else -math.inf
         put(sweep.widths, index, width)
         put(sweep.inverses, index, 1.0 / max(length, 1))
         put(sweep.tabled, 0, index + 1)
+
+
+@inline
+def _inverse_root(x: Vec) -> Vec:
+    """Return 1 / sqrt(x) to an ulp or two, in half the time of a root and a division."""
+    root = from_bits(_ROOT_BITS - (to_bits(x) >> 1))  # good to 4%
+    error = fma(x * root, root * -1.0, 1.0)
+    root = fma(root * error, fma(fma(error, 0.3125, 0.375), error, 0.5), root)
+    error = fma(x * root, root * -1.0, 1.0)
+    return fma(root * error, fma(fma(error, 0.3125, 0.375), error, 0.5), root)
+
+
+def _of_rows(sums: Sums, sweep: Sweep, start: int, first: int, like: Vec) -> tuple[Vec, Vec]:
+    index = first - start + WIDTH
+    return load_like(sweep.inverses, index, like), load_like(sweep.widths, index, like)
+
+
+def _of_sizes(sums: SizedSums, sweep: Sweep, start: int, first: int, like: Vec) -> tuple[Vec, Vec]:
+    roots = _inverse_root(maximum(size_lanes(sums, start, first, like), 1e-100))
+    return roots * roots, roots * load_like(sweep.widths, first - start + WIDTH, like)
+
+
+# One over the size, and the width, of the interval from `start` to each end from `first` on.
+inverses_and_widths = by_type({Sums: _of_rows, SizedSums: _of_sizes}, merge=True)
 
 
 @inline
@@ -88,18 +128,15 @@ class Ends(NamedTuple):
 @inline
 def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) -> Sides:
     """Return the ranges that the intervals from one start allow, given bounds on its prefix sum."""
-    index = ends.first - start + WIDTH
-    inverses, widths = load(sweep.inverses, index, WIDTH), load(sweep.widths, index, WIDTH)
+    inverses, widths = inverses_and_widths(sweep.sums, sweep, start, ends.first, ends.heights)
     return (ends.heights - lowest) * inverses - widths, (highest - ends.heights) * inverses - widths
 
 
 @inline
-def _try_start(
-    sweep: Sweep, ends: Ends, index: int, height: float, ranges: tuple[Vec, Vec]
-) -> tuple[Vec, Vec]:
-    """Narrow each end's least and greatest mean by the interval from one start."""
-    sums, inverses = ends.heights - height, load(sweep.inverses, index, WIDTH)
-    widths = load(sweep.widths, index, WIDTH)
+def _try_start(sweep: Sweep, ends: Ends, start: int, ranges: tuple[Vec, Vec]) -> tuple[Vec, Vec]:
+    """Narrow each end's least and greatest mean by a start whose prefix sum is in `scratch`."""
+    sums = ends.heights - at(sweep.scratch, start & (WIDTH - 1))
+    inverses, widths = inverses_and_widths(sweep.sums, sweep, start, ends.first, sums)
     low, high = fma(sums, inverses, widths * -1.0), fma(sums, inverses, widths)
     return maximum(low, ranges[0]), minimum(high, ranges[1])
 
@@ -110,12 +147,12 @@ def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) 
     scratch, first = sweep.scratch, block << LEAF
     heights = excess_lanes(sweep.sums, ends.centre, ends.base, first)
     store(scratch, 0, where(lane_numbers() >= float(oldest - first), heights, math.nan))
-    ranges, index = (sides[0], 0.0 - sides[1]), ends.first - first + WIDTH
-    for i in range(8):  # starts 8 apart share most of their loads, and a NaN narrows nothing
-        ranges = _try_start(sweep, ends, index - i, at(scratch, i), ranges)
-        ranges = _try_start(sweep, ends, index - i - 8, at(scratch, i + 8), ranges)
-        ranges = _try_start(sweep, ends, index - i - 16, at(scratch, i + 16), ranges)
-        ranges = _try_start(sweep, ends, index - i - 24, at(scratch, i + 24), ranges)
+    ranges = sides[0], 0.0 - sides[1]
+    for start in range(first, first + 8):  # starts 8 apart share loads; a NaN narrows nothing
+        ranges = _try_start(sweep, ends, start, ranges)
+        ranges = _try_start(sweep, ends, start + 8, ranges)
+        ranges = _try_start(sweep, ends, start + 16, ranges)
+        ranges = _try_start(sweep, ends, start + 24, ranges)
     return ranges[0], 0.0 - ranges[1]
 
 
@@ -207,7 +244,8 @@ def grow_by_blocks(
     while end < stop:
         block = end + 1 >> LEAF
         first_end = block << LEAF
-        table_widths(sweep, first_end + WIDTH - start)
+        if at(sweep.tabled, 0) <= first_end + 2 * WIDTH - start:
+            table_widths(sweep, first_end + WIDTH - start)
         if way != _CHORDS and block - (start >> LEAF) >= _FEW:
             advance(sweep, window, start, end + 1, way == _EVERY, LEAF)
             one, other = survivors(sweep, LOWER, LEAF), survivors(sweep, UPPER, LEAF)

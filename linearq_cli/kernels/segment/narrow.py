@@ -25,10 +25,9 @@ from linearq_cli.kernels.compile.simd import (
     where,
 )
 from linearq_cli.kernels.segment.feasible import LOWER, UPPER, Sweep, Window, side_of
-from linearq_cli.kernels.segment.lanes import table_widths
-from linearq_cli.kernels.segment.shapes import WIDTH
+from linearq_cli.kernels.segment.lanes import inverses_and_widths, table_widths
 from linearq_cli.kernels.segment.starts import ENDS, TIE, Fit, leaf_at
-from linearq_cli.kernels.sums import LANES, excess_lanes, interval_mean
+from linearq_cli.kernels.sums import LANES, excess_lanes, interval_mean, size_lanes
 
 # `fit.stack` has these vectors for each start, and after them the least cost and its start.
 _COST, _LOWER, _UPPER = range(3)
@@ -64,10 +63,11 @@ def _try_starts(
     lower, upper, scale = evens(ranges), odds(ranges), 1.0 / sweep.objective.law.size
     least, best, start = splat(math.inf, ENDS), splat(float(window.last), ENDS), window.last
     while start >= window.first:
-        (carried, before), index = leaf_at(fit, leaves + start), first - start + WIDTH
-        mean = (heights - before) * load(sweep.inverses, index, ENDS)
+        carried, before = leaf_at(fit, leaves + start)
+        inverses, widths = inverses_and_widths(sweep.sums, sweep, start, first, ends)
+        mean, sizes = (heights - before) * inverses, size_lanes(sweep.sums, start, first, ends)
         if start < window.last:  # the greedy passes have seen those from the last start too
-            width = where(ends > float(seen), load(sweep.widths, index, ENDS), math.inf)
+            width = where(ends > float(seen), widths, math.inf)
             low, high = (mean - width) + centre, (mean + width) + centre
             lower = maximum(_running_maximum(low + absolute(low) * 2.0**-52), lower)
             upper = maximum(_running_maximum(absolute(high) * 2.0**-52 - high), upper)
@@ -79,7 +79,7 @@ def _try_starts(
         if lane_bits(is_empty) & 1:
             break
         allowed = minimum(maximum(mean, lower - centre), 0.0 - upper - centre) * scale
-        cost = carried - (ends - float(start)) * allowed * (mean * scale - allowed * 0.5)
+        cost = carried - sizes * allowed * (mean * scale - allowed * 0.5)
         cost = where(is_empty, math.inf, cost)
         best, least = where(cost <= least, float(start), best), minimum(cost, least)
         store(fit.stack, _place(window, start, _COST), cost)

@@ -13,7 +13,6 @@ from linearq_cli.kernels.compile.simd import Floats, Ints, at, largest, put, sma
 from linearq_cli.kernels.sums import (
     Sums,
     excess_lanes,
-    has_sizes,
     interval_size,
     interval_sums,
     interval_total,
@@ -60,7 +59,7 @@ def measure_blocks(
                 interval_size(sums, first, last) if last > first else 1.0
             )
             above = below = 0.0
-            if level == LEAF and not has_sizes(sums):
+            if level == LEAF:
                 heights = excess_lanes(sums, slope, first, first)
                 heights = where(lane_numbers() <= float(last - first), heights, 0.0)
                 above, below = largest(heights), -smallest(heights)

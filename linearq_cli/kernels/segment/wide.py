@@ -26,15 +26,22 @@ from linearq_cli.kernels.compile.simd import (
 from linearq_cli.kernels.segment.feasible import LOWER, ROOT, Sweep, Window, range_at, side_of
 from linearq_cli.kernels.segment.shapes import WIDTH
 from linearq_cli.kernels.segment.starts import TIE, Fit, leaf_at, put_three, starts_of, three_at
-from linearq_cli.kernels.sums import excess_lanes, interval_mean, lane_numbers
+from linearq_cli.kernels.sums import (
+    Sums,
+    excess_lanes,
+    interval_mean,
+    interval_size,
+    lane_numbers,
+    size_lanes,
+)
 
 _FEW = 8  # starts that are quicker to try than to bound
 
-Ends = tuple[Vec, Vec, Vec, Vec]  # positions, prefix sums, and ranges; about the centre, in sds
+Ends = tuple[int, Vec, Vec, Vec]  # the first, then prefix sums and ranges; about the centre, in sds
 
 
 @inline
-def _measure_bends(fit: Fit, window: Window) -> None:
+def _measure_bends(sums: Sums, fit: Fit, window: Window) -> None:
     """Record for each node how far its costs dip below, and its sums stray from, their chords."""
     leaves = window.leaves - window.first
     for node in range(ROOT, window.leaves // _FEW):
@@ -43,10 +50,11 @@ def _measure_bends(fit: Fit, window: Window) -> None:
         if first < last:
             cost, height = leaf_at(fit, leaves + first)
             last_cost, last_height = leaf_at(fit, leaves + last)
-            rate = (last_cost - cost) / (last - first)
-            slope = (last_height - height) / (last - first)
-            for step in range(1, last - first):
-                step_cost, step_sum = leaf_at(fit, leaves + first + step)
+            size = interval_size(sums, first, last)
+            rate, slope = (last_cost - cost) / size, (last_height - height) / size
+            for start in range(first + 1, last):
+                step_cost, step_sum = leaf_at(fit, leaves + start)
+                step = interval_size(sums, first, start)
                 dip = min(dip, step_cost - cost - step * rate)
                 bend = step_sum - height - step * slope
                 below, above = min(below, bend), max(above, bend)
@@ -54,10 +62,10 @@ def _measure_bends(fit: Fit, window: Window) -> None:
 
 
 @inline
-def _gain(ends: Ends, start: int, height: float, low: float, high: float) -> Vec:
+def _gain(sums: Sums, ends: Ends, start: int, height: float, low: float, high: float) -> Vec:
     """Return each end's gain from a start with this prefix sum and range; -inf if infeasible."""
-    positions, heights, lows, highs = ends
-    lengths, excess = positions - float(start), heights - height
+    first, heights, lows, highs = ends
+    lengths, excess = size_lanes(sums, start, first, heights), heights - height
     lows, highs = maximum(lows, low), minimum(highs, high)
     allowed = minimum(maximum(excess / lengths, lows), highs)
     return where(lows <= highs, allowed * (excess - 0.5 * lengths * allowed), -math.inf)
@@ -84,7 +92,12 @@ def _best_starts(
                 if start == window.last:  # the ends' own ranges are from this start
                     low, high = -math.inf, math.inf
                 gain = _gain(
-                    ends, start, height * scale, (low - centre) * scale, (high - centre) * scale
+                    sweep.sums,
+                    ends,
+                    start,
+                    height * scale,
+                    (low - centre) * scale,
+                    (high - centre) * scale,
                 )
                 better = carried - gain < least - TIE
                 best = where(better, float(start), best)
@@ -97,7 +110,8 @@ def _best_starts(
             start = last if corner & 1 else first
             carried, height = leaf_at(fit, leaves + start)
             height += above if corner & 2 else below
-            bound = minimum(carried + dip - _gain(ends, start, height * scale, low, high), bound)
+            gain = _gain(sweep.sums, ends, start, height * scale, low, high)
+            bound = minimum(carried + dip - gain, bound)
         if lane_bits(bound < least - TIE):
             nearer = 2 * node + (guess >= starts_of(window, 2 * node + 1)[0])
             put(stack, top, float(nearer ^ 1))
@@ -122,13 +136,13 @@ def solve_wide(
     """
     first_end, last_end, shift = limits
     scratch, scale, start = sweep.scratch, 1.0 / sweep.objective.law.size, window.first
-    _measure_bends(fit, window)
+    _measure_bends(sweep.sums, fit, window)
     for first in range(first_end, last_end + 1, WIDTH):
         ranges = load(forward, side_of(first + shift, LOWER), 64)
         lows = where(lane_numbers() <= float(last_end - first), evens(ranges) - centre, math.inf)
         heights = excess_lanes(sweep.sums, centre, window.first, first)
         highs = -centre - odds(ranges)
-        ends = lane_numbers() + float(first), heights * scale, lows * scale, highs * scale
+        ends = first, heights * scale, lows * scale, highs * scale
         best, least = _best_starts(sweep, fit, window, centre, ends, start)
         store(scratch, 0, best)
         store(scratch, WIDTH, least)

@@ -4,6 +4,7 @@ import pytest
 from cases import DATA
 
 from linearq_cli import segment, stat
+from linearq_cli.methods import smuce
 
 SYSTEMS = [{}, {}, {"intervals": "dyalen"}, {"intervals": "dyapar"}, {"max_length": 9}]
 each_kind = pytest.mark.parametrize("kind", naive.FAMILIES)
@@ -63,6 +64,18 @@ def test_a_long_fit_is_that_of_nearly_equal_rows_and_passes_its_own_test(kind, s
     y, sizes = draw(kind, rng, levels)
     fit = segment(y, 1.0, **{kind: sizes})
     assert len(fit) > 1 and stat(y, signal=fit, **{kind: sizes}).statistic <= 1.0 + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_errors_give_one_fit_by_blocks_of_ends_and_by_single_ends(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    errors = np.exp(rng.uniform(-3, 3, 4000))
+    y = rng.normal(np.arange(4000) // 700 % 2 * [0.06, 1][seed % 2], errors)
+    by_blocks = segment(y, 1.0, errors=errors)
+    monkeypatch.setattr(smuce, "_EVEN", 0)
+    by_ends = segment(y, 1.0, errors=errors)
+    assert len(by_ends) > 1 and np.allclose(by_blocks, by_ends, 1e-10, 1e-12)
+    assert by_blocks.band_low == pytest.approx(by_ends.band_low)
 
 
 @pytest.mark.parametrize(
