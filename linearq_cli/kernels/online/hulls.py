@@ -42,7 +42,7 @@ def _search(vertices: Floats, base: int, top: int, t: float, s: float, bar: floa
 
 
 @inline
-def _extend(vertices: Floats, base: int, top: int, t: float, s: float) -> tuple[int, float]:
+def extend(vertices: Floats, base: int, top: int, t: float, s: float) -> tuple[int, float]:
     """Add a point to one hull, whose last vertex is at `top`. Return its index and its bound."""
     k, total = at(vertices, top), at(vertices, top + 1)
     while top > base:
@@ -61,8 +61,8 @@ def _extend(vertices: Floats, base: int, top: int, t: float, s: float) -> tuple[
 def push(state: Floats, vertices: Floats, t: float, s: float) -> bool:
     """Add a prefix sum. Tell whether the statistic has passed the threshold, or a hull is full."""
     half, bar = len(vertices) >> 1, 2 * at(state, THRESHOLD)
-    lower, rising = _extend(vertices, 0, int(at(state, LOWER)), t, s)
-    upper, falling = _extend(vertices, half, half + int(at(state, UPPER)), t, -s)
+    lower, rising = extend(vertices, 0, int(at(state, LOWER)), t, s)
+    upper, falling = extend(vertices, half, half + int(at(state, UPPER)), t, -s)
     state[ROWS], state[SUM], state[LOWER], state[UPPER] = t, s, lower, upper - half
     if max(rising, falling) * _SLACK * t > bar * t + s * s:
         best, place = _search(vertices, 0, lower, t, s, bar)
@@ -76,17 +76,8 @@ def push(state: Floats, vertices: Floats, t: float, s: float) -> bool:
 
 
 @entry
-def push_values(state: Floats, vertices: Floats, values: Floats, centre: float, sd: float) -> int:
-    """Add values until the caller must act. Return how many were taken."""
-    for i in range(len(values)):
-        if push(state, vertices, state[ROWS] + 1, state[SUM] + (at(values, i) - centre) / sd):
-            return i + 1
-    return len(values)
-
-
-@entry
 def push_points(state: Floats, vertices: Floats, rows: Floats, sums: Floats) -> int:
-    """Do likewise with prefix sums, which may leave out rows."""
+    """Add prefix sums, which may skip rows, until the caller must act. Count those taken."""
     for i in range(len(rows)):
         if push(state, vertices, at(rows, i), at(sums, i)):
             return i + 1

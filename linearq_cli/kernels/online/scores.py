@@ -9,7 +9,8 @@ import math
 
 from linearq_cli.kernels.compile.entry import entry
 from linearq_cli.kernels.compile.inner import inline
-from linearq_cli.kernels.compile.simd import Floats, Ints, at, put
+from linearq_cli.kernels.compile.simd import Floats, Ints, at, load, put, store
+from linearq_cli.kernels.online.blocks import BLOCK, fits_block, push_block
 from linearq_cli.kernels.online.hulls import ROWS, SUM, push
 
 # The entries of a model: what was learnt, and then what is carried from row to row.
@@ -63,21 +64,49 @@ def _without_season(model: Floats, profile: Floats, phase: int, residual: float)
     return residual if count > 1 else 0.0
 
 
+@inline
+def _push_scored_block(
+    state: Floats, vertices: Floats, room: Floats, model: Floats, values: Floats, first: int
+) -> bool:
+    """Add a block of values with no season, or else leave everything as it was."""
+    carried = load(model, FILTERED, 4)
+    total, level = at(state, SUM), at(model, LEVEL)
+    for i in range(BLOCK):
+        total += _score(model, at(values, first + i) - level)
+        put(room, i, total)
+    if not push_block(state, vertices, room):
+        store(model, FILTERED, carried)
+        return False
+    for i in range(first, first + BLOCK):
+        put(values, i, at(values, i) - level)
+    return True
+
+
 @entry
 def push_scored(
-    state: Floats, vertices: Floats, model: Floats, values: Floats, phases: Ints, profile: Floats
+    state: Floats,
+    vertices: Floats,
+    room: Floats,
+    model: Floats,
+    values: Floats,
+    phases: Ints,
+    profile: Floats,
 ) -> int:
-    """Add values until the caller must act, and return how many were taken.
+    """Add values up to one at which the caller must act. Return its index, or else their number.
 
     Each of them is replaced by its residual. Without a season, `phases` is empty.
     """
-    for i in range(len(values)):
-        residual = at(values, i) - at(model, LEVEL)
-        if len(phases):
-            residual = _without_season(model, profile, at(phases, i), residual)
-        put(values, i, residual)
-        if push(state, vertices, state[ROWS] + 1, state[SUM] + _score(model, residual)):
-            return i + 1
+    for first in range(0, len(values), BLOCK):
+        is_whole = first + BLOCK <= len(values) and not len(phases) and fits_block(state, vertices)
+        if is_whole and _push_scored_block(state, vertices, room, model, values, first):
+            continue
+        for i in range(first, min(first + BLOCK, len(values))):
+            residual = at(values, i) - at(model, LEVEL)
+            if len(phases):
+                residual = _without_season(model, profile, at(phases, i), residual)
+            put(values, i, residual)
+            if push(state, vertices, state[ROWS] + 1, state[SUM] + _score(model, residual)):
+                return i
     return len(values)
 
 

@@ -16,7 +16,11 @@ class History:
         return self._room[max(self._size - self.window, 0) : self._size]
 
     def extend(self, values: Floats) -> None:
-        if (size := self._size + values.size) > self._room.size:
+        size = self._size + len(values)
+        if size == self._size + 1 <= len(self._room):  # a lone value, without the cost of a slice
+            self._room[self._size], self._size = values[0], size
+            return
+        if size > len(self._room):
             kept = np.append(self.values, values[-self.window :])[-self.window :]
             self._room, self._size, size, values = np.empty(2 * kept.size + 64), 0, kept.size, kept
         self._room[self._size : size], self._size = values, size

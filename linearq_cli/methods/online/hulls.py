@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from linearq_cli.kernels.online import hulls as kernel
+from linearq_cli.kernels.online.blocks import ROOM
 from linearq_cli.kernels.online.hulls import LOWER, PLACE, ROWS, STATISTIC, SUM, THRESHOLD, UPPER
 from linearq_cli.methods.observations import Floats
 
 MOST_VERTICES = 32_768  # of each hull. Noise has about log t of them, but a curve has t.
+_SPARE = 128  # vertices: enough for those of noise, and a block more
 _SPACING = 1 / 256  # that thinning leaves between vertices, over their distance from an end
 
 
@@ -17,7 +19,8 @@ class Hulls:
     """The hulls of the prefix sums since watching last started. Kernels add to them."""
 
     def __init__(self, threshold: float) -> None:
-        self.state, self.vertices = np.zeros(7), np.zeros(6 * 32)
+        self.state, self.vertices = np.zeros(7), np.zeros(6 * _SPARE)
+        self.room = np.full(ROOM, np.nan)  # for the kernels' work
         self.state[THRESHOLD] = threshold
 
     @property
@@ -36,13 +39,13 @@ class Hulls:
 
     def alarm(self) -> tuple[float, int] | None:
         """See to whatever stopped a kernel. After an alarm, return the statistic and its place."""
-        state = self.state
+        state = self.state.tolist()
         if 2 * max(state[LOWER], state[UPPER]) + 12 > self.vertices.size:
             self._make_room()
         if not state[PLACE]:
             return None
-        found, state[PLACE] = (float(state[STATISTIC]), int(state[PLACE])), 0.0
-        return found
+        self.state[PLACE] = 0.0
+        return state[STATISTIC], int(state[PLACE])
 
     def restart(self, rows: Floats, sums: Floats) -> None:
         """Start again from these prefix sums, which raise no alarm of their own."""
@@ -72,7 +75,7 @@ class Hulls:
         self._store([_thinned(s) if len(s) >= MOST_VERTICES else s for s in self._sides()])
 
     def _store(self, sides: list[Floats]) -> None:
-        halves = np.zeros((2, min(2 * max(map(len, sides)) + 32, MOST_VERTICES), 3))
+        halves = np.zeros((2, min(2 * max(map(len, sides)) + _SPARE, MOST_VERTICES), 3))
         for half, side, top in zip(halves, sides, (LOWER, UPPER), strict=True):
             half[: len(side)], self.state[top] = side, 3 * (len(side) - 1)
         self.vertices = halves.ravel()

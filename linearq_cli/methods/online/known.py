@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from linearq_cli.kernels.online.hulls import push_values
+from linearq_cli.kernels.online.blocks import push_values
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.online.monitor import Monitor, Step, place_odds
 from linearq_cli.methods.series import Index
@@ -21,11 +21,13 @@ class KnownNoise(Monitor):
         if not self.count:
             self._centre = float(values[0])
         hulls = self.hulls
-        taken = push_values(hulls.state, hulls.vertices, values, self._centre, self._sd)
-        self.count += taken
-        self.history.extend(values[:taken])
-        alarm = hulls.alarm()
-        return taken, self._restart(*alarm) if alarm else None
+        stop = push_values(hulls.state, hulls.vertices, hulls.room, values, self._centre, self._sd)
+        is_stopped = stop < len(values)
+        taken = values[: stop + 1] if is_stopped else values
+        self.count += len(taken)
+        self.history.extend(taken)
+        alarm = is_stopped and hulls.alarm()
+        return len(taken), self._restart(*alarm) if alarm else None
 
     def _restart(self, statistic: float, place: int) -> Step:
         """Describe the step, and start again from it. Of older rows, only vertices are known."""

@@ -17,7 +17,7 @@ from linearq_cli.methods.online.noise import Spread, learn_noise
 from linearq_cli.methods.series import Index
 
 WINDOW = 4096  # rows to learn from, unless the warm-up is longer
-_LONGEST_WAIT = 8192  # rows from one lesson to the next
+_LONGEST_WAIT = 32_768  # rows from one lesson to the next
 _FEWEST_CYCLES = 20  # that a season's shape remembers
 _BRIEFEST = 3
 
@@ -48,13 +48,16 @@ class LearntNoise(Monitor):
     def advance(self, values: Floats, phases: Index) -> tuple[int, Step | None]:
         if not self.count:
             self._model[m.LEVEL] = values[0]
-        hulls, residuals = self.hulls, values[: self._due - self.count].copy()
-        taken = m.push_scored(
-            hulls.state, hulls.vertices, self._model, residuals, phases, self._profile
+        hulls, wait = self.hulls, self._due - self.count
+        residuals = (values[:wait] if wait < len(values) else values).copy()
+        stop = m.push_scored(
+            hulls.state, hulls.vertices, hulls.room, self._model, residuals, phases, self._profile
         )
+        is_stopped = stop < len(residuals)
+        taken = stop + is_stopped
         self.count += taken
-        self.history.extend(residuals[:taken])
-        if alarm := hulls.alarm():
+        self.history.extend(residuals[:taken] if is_stopped else residuals)
+        if is_stopped and (alarm := hulls.alarm()):
             return taken, self._restart(*alarm)
         if self.count == self._due:
             self._learn(hulls.rows if self._sd else self.count - self._first)
@@ -66,12 +69,12 @@ class LearntNoise(Monitor):
         scores, kept = np.empty(residuals.size), age > residuals.size and self._sd
         if kept:  # the new scores must go on from the mean of those that the hulls hold
             m.fill_scores(model, residuals, scores)
-        mean = scores.mean() if kept else 0.0
+        mean = scores.sum() / scores.size if kept else 0.0
         own = min(age, residuals.size)
         self._sd = learn_noise(model, residuals, own, self._threshold, self._correlated)
         m.fill_scores(model, residuals, scores)
         if kept:
-            model[m.OFFSET] = mean - scores.mean()
+            model[m.OFFSET] = mean - scores.sum() / scores.size
         else:
             self.hulls.state[THRESHOLD] = self._threshold
             self.hulls.restart(np.arange(1.0, own + 1), scores[-own:].cumsum())

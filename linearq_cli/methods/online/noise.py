@@ -70,28 +70,27 @@ def learn_noise(
     model[m.SEASON_REACH] = model[m.REACH] / math.sqrt(1 - phi**2)
     m.fill_innovations(model, residuals, innovations)
 
-    jittered = np.sort(
-        np.resize(innovations, max(n, _JITTERED)) + _BLUR * sd * _jitter(max(n, _JITTERED))
-    )
+    enough = innovations if n >= _JITTERED else np.resize(innovations, _JITTERED)
+    jittered = np.sort(enough + _BLUR * sd * _jitter(enough.size))
     places = jittered[(_SHARES * jittered.size).astype(int)]
     slopes = np.diff(_SCORES) / np.maximum(np.diff(places), 0.1 * sd)
     slopes = np.concatenate([[min(slopes[0], 1 / sd)], slopes, [min(slopes[-1], 1 / sd)]])
     model[m.PLACES : m.SLOPES], model[m.SLOPES :], model[m.LOWEST] = places, slopes, _SCORES[0]
 
     scores = np.interp(innovations, places, _SCORES)
-    unit = max(float(scores.std()) * 1.015, 0.9)  # the factor restores the tails that were cut off
+    unit = max(_sd(scores) * 1.015, 0.9)  # the factor restores the tails that were cut off
     model[m.SLOPES :] /= unit
     model[m.LOWEST] /= unit
     slow = _slow_excess(scores / unit, 1.0 if phi > _SLOW else 3.0) if correlated else 1.0
-    sizes = np.abs(scores - scores.mean())
-    bursts = min(_slow_excess((sizes - sizes.mean()) / (sizes.std() + 0.1), 3.0), 2.0)
+    sizes = _centred(np.abs(_centred(scores)))
+    bursts = min(_slow_excess(sizes / (_sd(sizes) + 0.1), 3.0), 2.0)
     model[m.ALLOWANCE], slow = m.FAST_ALLOWANCE * (bursts == 1), slow * math.sqrt(bursts)
     model[m.GAIN] = 1 / math.sqrt(slow * _allowance(phi if correlated else -1.0, n, threshold))
     model[m.CLIP], model[m.OFFSET] = math.sqrt(2 * threshold / _ROWS_TO_ALARM), 0.0
     if inner.sd < floor and (odd := np.count_nonzero(np.abs(innovations) > 4 * floor)) > 4:
         # Without noise, any other value is as far out as such values are rare.
         model[m.CLIP] = min(model[m.CLIP], -NormalDist().inv_cdf(odd / n / 2.5))
-    sd = max(float(np.std(innovations.clip(inner.low, inner.high))) * 1.04, sd)
+    sd = max(_sd(innovations.clip(inner.low, inner.high)) * 1.04, sd)
     return sd * math.sqrt(slow) / (1 - phi)
 
 
@@ -100,16 +99,15 @@ def _without_clear_step(
 ) -> tuple[Floats, float]:
     """Return the residuals and their correlation, less any step that would pass for more."""
     spread = Spread.of(residuals)
-    tamed = (residuals.clip(spread.low, spread.high) - spread.middle) / (spread.sd or 1.0)
-    tamed -= tamed.mean()
+    tamed = _centred(residuals.clip(spread.low, spread.high) - spread.middle) / (spread.sd or 1.0)
     phi = _correlation(tamed) if correlated else 0.0
     if age < 8:
         return residuals, phi
     own, rows = tamed[-age:], np.arange(1.0, age)
-    gains = np.cumsum(own - own.mean())[:-1] ** 2 * age / (rows * (age - rows))
+    gains = _centred(own).cumsum()[:-1] ** 2 * age / (rows * (age - rows))
     place = int(gains.argmax()) + 1
     for part in own[:place], own[place:]:
-        part -= part.mean()
+        part -= part.sum() / part.size
     rest = _correlation(tamed) if correlated else 0.0
     variance = float(tamed @ tamed) / tamed.size * (1 + rest) / (1 - rest)
     if gains[place - 1] <= 2 * threshold * variance * _allowance(rest, tamed.size, threshold):
@@ -118,6 +116,15 @@ def _without_clear_step(
     for part in level[-age:][:place], level[-age:][place:]:
         part -= np.median(part)
     return level, rest
+
+
+def _centred(values: Floats) -> Floats:
+    return values - values.sum() / values.size  # on so few values, `mean` takes twice as long
+
+
+def _sd(values: Floats) -> float:
+    centred = _centred(values)
+    return math.sqrt(float(centred @ centred) / values.size)
 
 
 def _correlation(centred: Floats) -> float:
@@ -143,8 +150,8 @@ def _slow_excess(scores: Floats, errors: float) -> float:
     most, sums, width = 1.0, np.append(0.0, scores.cumsum()), 4
     while (blocks := scores.size / width) >= 8:
         ends = sums[:: width // 2]
-        squares = (ends[4:] - 2 * ends[2:-2] + ends[:-4]) ** 2 / (2 * width)
-        ratio, error = float(squares.mean()), math.sqrt(2 / blocks)
+        bends = ends[4:] - 2 * ends[2:-2] + ends[:-4]
+        ratio, error = float(bends @ bends) / (2 * width * bends.size), math.sqrt(2 / blocks)
         most, width = (
             max(most, ratio * (1 + error) if ratio > 1 + errors * error else 1.0),
             (4 if errors > 1 else 2) * width,

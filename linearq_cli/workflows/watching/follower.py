@@ -76,9 +76,8 @@ class Follower:
                 needed = np.arange(max(done - window - 1, placed), done)
                 if needed[0] > placed:
                     old = np.append(monitor.candidates(), [step.place] if step else []) - first
-                    needed = np.union1d(
-                        old[(old >= placed) & (old < done)].astype(np.int64), needed
-                    )
+                    old = np.unique(old[(old >= placed) & (old < needed[0])]).astype(np.int64)
+                    needed = np.append(old, needed)
                 own = rows + 1 + needed if isinstance(rows, int) else rows[needed]
                 self.places.extend(first + needed, own, series.labels(needed))
                 alarms += self.alarms_of(step) if step else []

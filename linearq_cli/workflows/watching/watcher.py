@@ -17,6 +17,7 @@ from linearq_cli.workflows.watching.follower import Alarm, Follower
 from linearq_cli.workflows.watching.rules import Rules
 
 _NO_PHASES = np.empty(0, np.int64)
+_NUMBER = float, int
 
 
 class Watcher:
@@ -83,7 +84,7 @@ class Watcher:
 
         A missing value is dropped with a warning, and counts as a row.
         """
-        if not (self._plain and isinstance(values, float | int) and abs(values) <= LARGEST):
+        if not (self._plain and isinstance(values, _NUMBER) and abs(values) <= LARGEST):
             return self._update(values)
         self._one[0] = values
         self.rows += 1

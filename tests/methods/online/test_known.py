@@ -38,6 +38,17 @@ def test_the_alarms_equal_brute_force_however_the_input_is_cut(seed):
     assert alarms == list(watch(3 * y, sd=3.0, threshold=threshold))
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_whole_blocks_give_the_alarms_of_single_rows(seed):
+    rng = np.random.default_rng(seed)
+    y = rng.standard_t([5, 50][seed % 2], 20_000) + np.repeat(rng.normal(0, 0.3, 20), 1000)
+    y = y.round([0, 9, 9][seed % 3])
+    options = {"threshold": rng.uniform(5, 12), "sd": [1, None][seed // 12]}
+    watcher = Watcher(**options)
+    singly = [alarm for part in y.reshape(-1, 50) for alarm in watcher.update(part)]
+    assert len(singly) > 3 and list(watch(y, **options)) == singly
+
+
 def test_a_large_offset_and_a_huge_step_lose_no_precision():
     y = np.round(signal(np.random.default_rng(0), 0, 1000) * 64) / 64
     plain = [alarm[:2] for alarm in found(watch(y, sd=1, threshold=8))]
