@@ -71,7 +71,7 @@ def run() -> None:
 
 
 def tests() -> None:
-    words = [sys.executable, "-m", "pytest", "-q", "-n", "2"]
+    words = [sys.executable, "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal"]
     with _trees() as trees:
         row = _compared([here(partial(_run, words, tree)) for tree in trees], 1)
     report("The tests, with their kernels compiled", ["seconds", "over 0.2.0's"], [row])

@@ -128,7 +128,7 @@ def _solve(sweep: Sweep, fit: Fit, limits: Limits, thorough: Ints, progress: Int
 
 
 def _precompile_solver(by_blocks: bool, sized: bool = False) -> None:
-    """Compile the dynamic programme alone, by solving no segment."""
+    """Compile the dynamic programme, by solving no segment."""
     sweep, none = build_sweep(build_objective(Setting(), 1), 0.0, 1), np.zeros(0, np.int64)
     if sized:
         sweep = sweep._replace(sums=_summed(sweep.sums, np.ones(1), np.ones(1)))
@@ -137,6 +137,15 @@ def _precompile_solver(by_blocks: bool, sized: bool = False) -> None:
         solve_gaussian(*start, none)
     else:
         solve(*start, 0, none)
+    precompile_answer()
+
+
+def precompile_answer() -> None:
+    """Compile the kernels that read off a fit, by reading one of no observations."""
+    zero = np.zeros(1, np.int64)
+    limits = Limits(zero, zero, zero, np.zeros(0), np.zeros(0))
+    trace_back(build_fit(1, 0), limits)
+    next(band_of(limits))
 
 
 def trace_back(fit: Fit, limits: Limits) -> Ints:

@@ -75,7 +75,7 @@ def test_the_shipped_tables_cover_what_the_docs_say():
     assert all(lookup(round(1.3**power), 0.9).caution is None for power in range(1, 62))
     with pytest.raises(InputError, match=r"table\(n=20000000"):
         lookup(2e7, intervals="dyalen")
-    assert all(lookup(10**power).sampling == "split" for power in range(8, 13))
+    assert all(lookup(10**power).records()[0]["sampling"] == "split" for power in range(8, 13))
 
 
 @pytest.mark.parametrize("file", shipped_tables(), ids=lambda file: file.name)

@@ -48,9 +48,11 @@ def allowance(n: int, alpha: float) -> float:
 def _shipped(alpha: float) -> dict[int, float]:
     """Beyond the last size, where the quantiles have all but settled, they stay as they are."""
     quantiles, known = Quantiles(None, _NULL), {}
+    tabled = set(quantiles.sizes(alpha))
     for m in quantiles.sizes(0.1):
-        curve = quantiles.curve(m, alpha)
-        if curve is not None and curve.covers(alpha):
+        if m in tabled:
+            known[m] = quantiles.answer(m, alpha).row.quantile
+        elif (curve := quantiles.curve(m, alpha)) is not None and curve.covers(alpha):
             known[m] = curve.threshold(alpha)[0]
     if not known:
         raise InputError(

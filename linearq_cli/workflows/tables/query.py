@@ -28,6 +28,8 @@ SAFE_N_WITH_SD = 100  # below this n, quantiles for an estimated sd are too unev
 Levels = dict[float, list[Row]]  # the rows that share a lookup key, by alpha
 TableIndex = dict[Hashable, Levels]  # a table's rows, by lookup key
 
+_NULL_NAMES = slice(Row._fields.index("family"), Row._fields.index("ci_low"))
+_NULL_OPTIONS = slice(Row._fields.index("min_length"), None)
 _lookup_key = lru_cache(maxsize=1024)(NullKey.lookup_key)
 
 
@@ -49,8 +51,8 @@ class Answer(Warned, Previewed):
         return getattr(self.row, name)
 
     def __iter__(self) -> Iterator[Row]:
-        """Yield the one row that the command prints."""
-        options = {key: value for key, value in self.row.options.items() if key != "sampling"}
+        """Yield the one row that the command prints. It names only an approximate sampling."""
+        options = dict(item for item in self.row.options.items() if item != ("sampling", "tails"))
         yield widened(Row._make(self.row[: len(Row._fields)]), {"source": self.source, **options})
 
     def records(self) -> list[dict[str, Any]]:
@@ -238,8 +240,11 @@ class Quantiles:
 
 def _index(rows: Iterable[Row]) -> TableIndex:
     index: TableIndex = {}
+    seen: dict[Any, Levels] = {}  # by the raw fields, which are quicker to compare
     for row in rows:
-        index.setdefault(_lookup_key(*row.distribution), {}).setdefault(row.alpha, []).append(row)
+        if (levels := seen.get(names := (type(row), row[_NULL_NAMES], row[_NULL_OPTIONS]))) is None:
+            levels = seen[names] = index.setdefault(_lookup_key(*row.distribution), {})
+        levels.setdefault(row.alpha, []).append(row)
     return index
 
 

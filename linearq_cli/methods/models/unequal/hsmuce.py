@@ -14,8 +14,9 @@ from linearq_cli.kernels.hsmuce.greedy import Data, greedy
 from linearq_cli.kernels.segment.fit import Limits
 from linearq_cli.kernels.segment.starts import build_fit
 from linearq_cli.methods.models.unequal.statistic import Scaled, scaled
+from linearq_cli.methods.parallel.precompile import precompiling
 from linearq_cli.methods.segmentation import Steps
-from linearq_cli.methods.smuce import band_of, showing_progress, trace_back
+from linearq_cli.methods.smuce import band_of, precompile_answer, showing_progress, trace_back
 from linearq_cli.model.intervals import DYALEN, Intervals
 
 _SHORTFALL = 1 - 2.0**-40  # of a threshold, so that a level on its edge passes despite rounding
@@ -27,7 +28,7 @@ def fit_hsmuce(y: Floats, intervals: Intervals, thresholds: Floats) -> Steps:
     factors = np.full(int(lengths[-1]).bit_length(), np.inf)
     factors[-lengths.size :] = 2 * _SHORTFALL * thresholds / (lengths * (lengths - 1))
     data = Data(series.values, series.floors, factors, intervals.system == DYALEN)
-    with showing_progress(y.size, passes=1) as progress:
+    with showing_progress(y.size, passes=1) as progress, precompiling(precompile_answer):
         limits = _limits(data)
         ends, means = _most_likely(data, series, limits, progress)
     levels, low, high = (x * series.unit + series.centre for x in (means, *band_of(limits)))
