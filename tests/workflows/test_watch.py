@@ -132,6 +132,11 @@ def test_a_signal_ends_it_cleanly_with_its_state_saved(live, linearq, number):
     assert linearq("watch --sd 1 --state s --format value", input="7.5\n").stdout == "7\n"
 
 
+def test_an_input_with_no_value_is_not_taken_for_a_quiet_one(linearq):
+    rows = "".join(f"2025-03-{day},\n" for day in range(10, 30))
+    linearq("watch --quiet", input="day,ms\n" + rows).refused("no row has a value")
+
+
 def test_a_closed_pipe_ends_it_quietly(live):
     process = live()
     process.stdout.close()

@@ -165,6 +165,8 @@ class Session:
 
     def _sum_up(self, rows: int) -> None:
         followers, notes = self._followers.values(), [f"watched {counted(rows, 'new row')}"]
+        if rows and not followers and self._path is None:
+            raise InputError("no row has a value, so nothing was watched; give a column of numbers")
         if early := sum(follower.monitor.warming_up for follower in followers):
             which = f"{early:,} of {len(followers):,} series are" if len(followers) > 1 else "it is"
             if self._path is None:
