@@ -31,8 +31,8 @@ def beside_r() -> None:
         ("`weights`", {"penalty": "weights"}, "gauss", "dyaLen"),
         ("H-SMUCE", {"noise": "unequal"}, "hsmuce", "dyaPar"),
     ):
-        options = f'family = "{family}", intervalSystem = "{system}", output = "vector"'
-        peer = in_r("stepR", f"stepR::monteCarloSimulation({n}, 30, {options})", 30 * n)
+        given = f'family = "{family}", intervalSystem = "{system}", output = "vector"'
+        peer = in_r("stepR", f"stepR::monteCarloSimulation({n}, 30, {given})", 30 * n)
         mine, theirs = interleave({0: ours(n, **options), 1: peer}).values()
         rows.append([f"{name} replication", "1e5", mine * n, "stepR", theirs * n, theirs / mine])
     for name, power, package, call, field in (
