@@ -1,8 +1,10 @@
 """Results as rows. A row is a named tuple, and an option that is used can add fields to it."""
 
 import dataclasses
+import gc
 from collections import deque, namedtuple
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import chain, repeat
 from typing import Any, Generic, TypeVar, overload
@@ -35,6 +37,19 @@ def _wide_class(base: type, names: tuple[str, ...]) -> type:
     return type(base.__name__, (namedtuple(base.__name__, names), base), members)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Making thousands of rows would set off searches of the whole heap, and they hold no cycle."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]]) -> list[R]:
     """Give rows more attributes, while they unpack and compare as they did.
 
