@@ -48,7 +48,9 @@ def _run(words: list[str], tree: Path, cache: str | None = None) -> None:
     """Run in a tree, with this cache or else an empty one."""
     with tempfile.TemporaryDirectory() as empty:
         variables = os.environ | {"PYTHONPATH": str(tree), "LINEARQ_CACHE": cache or empty}
-        subprocess.run(words, check=True, capture_output=True, cwd=tree, env=variables)
+        done = subprocess.run(words, check=False, capture_output=True, cwd=tree, env=variables)
+    if done.returncode:
+        sys.exit(f"{words} failed in {tree}:\n{(done.stdout + done.stderr).decode()[-2000:]}")
 
 
 def _compared(timers: list, rounds: int) -> list[float]:

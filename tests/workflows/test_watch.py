@@ -5,6 +5,7 @@ import os
 import select
 import signal
 import subprocess
+from functools import partial
 
 import numpy as np
 import pandas
@@ -109,7 +110,9 @@ def live(tmp_path):
     def start(*options):
         pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
         command = [*COMMAND, "watch", "--sd", "1", "--format", "value", *options]
-        started.append(process := subprocess.Popen(command, cwd=tmp_path, bufsize=0, **pipes))
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # background jobs ignore it
+        process = subprocess.Popen(command, cwd=tmp_path, bufsize=0, preexec_fn=heed, **pipes)
+        started.append(process)
         process.stdin.write(b"0.5\n0.25\n50.5\n")
         assert select.select([process.stdout], [], [], 120)[0]
         assert os.read(process.stdout.fileno(), 99) == b"3\n"

@@ -70,7 +70,7 @@ def mean_reaching(law: Law, lengths: Floats, ratios: Floats, sign: int) -> Float
     return np.exp(far)
 
 
-def draw_totals(rng: np.random.Generator, law: Law, means: Floats, rows: int) -> Floats:
+def draw_totals(rng: "np.random.Generator", law: Law, means: Floats, rows: int) -> Floats:
     """Draw a total of so many rows for each of the means."""
     size = rows * law.size
     if law.curve == GAMMA:
