@@ -11,13 +11,37 @@ from importlib.util import find_spec
 import numpy as np
 
 from benchmarks import signals
+from benchmarks.noises import ar
 from benchmarks.timing import here, interleave, report
 from linearq_cli import Watcher, simulate
+
+
+def _counts(mean):
+    return lambda rng, n: rng.poisson(mean, n).astype(float)
+
+
+def _scaled(level, sd, phi=0.0):
+    return lambda rng, n: level + sd * ar(phi)(rng, n)
+
+
+def _waits(scale):
+    return lambda rng, n: rng.gamma(3, scale, n)
+
 
 SEED, RUNS = int(os.environ.get("SEED", 2030)), int(os.environ.get("RUNS", 1000))
 HORIZON, STEPS = 10_000, (0.25, 0.5, 1, 2, 4)
 SEASONS = {"season": 24, "a season of 17.3 rows, AR 0.5": 17.3, "seasons of 7 and 30 rows": 210}
 QUIET = signals.QUIET | signals.FRESH_QUIET | signals.HARD_QUIET
+
+# The values before a step and after it, and its size. The last three were added after tuning.
+GROWING = {
+    "Poisson, mean 0.01 to 0.2": (_counts(0.01), _counts(0.2), 0.19),
+    "Poisson, mean 0 to 20": (_counts(0), _counts(20), 20),
+    "Gaussian, sd 1 to 4, step 20": (_scaled(0, 1), _scaled(20, 4), 20),
+    "AR 0.7, sd 1 to 5, step 40": (_scaled(0, 1, 0.7), _scaled(40, 5, 0.7), 40),
+    "gamma of shape 3, times 8": (_waits(1), _waits(8), 21),
+    "Poisson, mean 2 to 12": (_counts(2), _counts(12), 10),
+}
 
 
 def _rng(name: str):
@@ -49,10 +73,37 @@ def _noise_row(name: str) -> list[str]:
     return [name, f"{np.median(delays):.0f}", *(f"{share:.1%}" for share in shares)]
 
 
+def _growing_row(name: str) -> list[str]:
+    """After 2,000 rows, the step lasts for 1,000 more, or else for 30."""
+    rng, (old, new, step), firsts, counts, ends = _rng(name), GROWING[name], [], [], []
+    for _ in range(RUNS // 4):
+        y = np.append(old(rng, 2000), new(rng, 1000))
+        alarms = [a for a in Watcher().update(y) if a.alarm > 2000]
+        firsts, counts = firsts + alarms[:1], [*counts, len(alarms)]
+        brief = Watcher().update(np.append(y[:2030], old(rng, 1000)))
+        ends.append(any(a.alarm > 2030 and a.change < 0 for a in brief))
+    held = [a.change_low <= step <= a.change_high for a in firsts]
+    shares = np.equal(counts, 0), np.greater(counts, 1), held, ends
+    return [name, *(f"{np.mean(share):.0%}" for share in shares)]
+
+
+def _hint_row(name: str) -> list[str]:
+    rng, said = _rng(name), []
+    for _ in range(RUNS // 10):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            list(map(Watcher().update, QUIET[name](rng, HORIZON).reshape(-1, 500)))
+        said.append(" ".join(str(each.message) for each in caught))
+    return [name, *(f"{np.mean([w in text for text in said]):.0%}" for w in ("season", "trend"))]
+
+
 def false_alarms() -> None:
     header = ["noise", "median delay", "a false alarm", "missed", "size held", "place held"]
     with ProcessPoolExecutor() as pool:
         report("The noise is learnt", header, pool.map(_noise_row, QUIET))
+        header = ["values", "missed", "several alarms", "size held", "end of 30 rows seen"]
+        report("The noise grows with the step", header, pool.map(_growing_row, GROWING))
+        report("With no --season", ["noise", "season?", "trend?"], pool.map(_hint_row, QUIET))
     plain = simulate(10**6, 4 * RUNS, SEED, None, intervals="online").samples
     shares = [np.mean(plain > Watcher(alpha=a, horizon=10**6).threshold) for a in (0.2, 0.05)]
     report("The true level at a horizon of 1e6", ["alpha 0.2", "alpha 0.05"], [shares])

@@ -366,6 +366,7 @@ VARIANTS = [
 DAYS = [f"2025-01-{day:02},{day % 3}\n" for day in range(1, 29)]
 WATCH = [
     case("watch y.csv", "--warmup 10", "--sd 1"),
+    case("watch cases/hourly.csv", "--season"),
     case("watch y.csv --sd 1 --threshold 9 --alpha 0.1", "!--alpha", "!--threshold"),
     case("watch y.csv --sd 1e-50", "--sd 1"),
     case("watch y.csv --sd 1 --season 4", "!--sd", "!--season"),

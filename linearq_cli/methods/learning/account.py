@@ -85,7 +85,9 @@ def _noise(learnt: Learnt, findings: Findings) -> str:
         kind = "wandering noise" if wanders(noise, residuals.size) else "noise"
         traits = [f"{kind} of {size}", f"correlation {min(noise.correlation, 0.99):.2f}"]
     if tamed.rounding:
-        traits += [f"rounded to {tamed.rounding * learnt.unit:.3g}"] * (tamed.rounding > sd / 10)
+        units = np.diff(tamed.raw) / tamed.rounding  # a sensor that sticks has ties, but no unit
+        if tamed.rounding > sd / 10 and np.mean(np.abs(units - units.round()) < 0.1) > 0.98:
+            traits.append(f"rounded to {tamed.rounding * learnt.unit:.3g}")
     elif gap:
         traits.append(f"in two modes {gap * learnt.unit:.3g} apart")
     elif shape := _shape(tamed.deviations):

@@ -56,6 +56,13 @@ class Hulls:
             self.alarm()
         self.state[THRESHOLD] = threshold
 
+    def retry(self, sums: Floats) -> tuple[float, int] | None:
+        """Start again from the prefix sums of all rows, and return any alarm at the last."""
+        rows = np.arange(1.0, sums.size + 1)
+        self.restart(rows[:-1], sums[:-1])
+        kernel.push_points(self.state, self.vertices, rows[-1:], sums[-1:])
+        return self.alarm()
+
     def saved(self) -> dict[str, Any]:
         lower, upper = self._sides()
         return {"state": self.state, "lower": lower.ravel(), "upper": upper.ravel()}

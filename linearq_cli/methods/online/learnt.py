@@ -12,14 +12,16 @@ import numpy as np
 from linearq_cli.kernels.online import scores as m
 from linearq_cli.kernels.online.hulls import THRESHOLD
 from linearq_cli.methods.observations import Floats
+from linearq_cli.methods.online.growth import as_loud, grown_sd
 from linearq_cli.methods.online.monitor import Monitor, Step, place_odds
-from linearq_cli.methods.online.noise import Spread, learn_noise
+from linearq_cli.methods.online.noise import Spread, learn_noise, move_level
 from linearq_cli.methods.series import Index
 
 WINDOW = 4096  # rows to learn from, unless the warm-up is longer
 _LONGEST_WAIT = 32_768  # rows from one lesson to the next
 _FEWEST_CYCLES = 20  # that a season's shape remembers
 _BRIEFEST = 3
+_FEW = 6  # fewer rows seldom prove that the noise has grown, so their range stands for its sd
 
 
 class LearntNoise(Monitor):
@@ -32,10 +34,18 @@ class LearntNoise(Monitor):
         self._model[m.SEASON_REACH] = math.inf
         self._first, self._due = 0, warmup  # the first value to learn from, and when to learn next
         self._sd = 0.0  # of long sums of the noise; 0 during the warm-up
+        self._levels: list[list[float]] = []  # each step in the history, and the level before it
 
     @property
     def warming_up(self) -> bool:
         return not self._sd
+
+    def latest_values(self) -> Floats:
+        """Put the levels back into the history's residuals."""
+        places, levels = np.array([*self._levels, [self.count, self._model[m.LEVEL]]]).T
+        residuals = self.history.values
+        indices = np.arange(self.count - residuals.size, self.count)
+        return residuals + levels[places.searchsorted(indices, "right")]
 
     def expect_season(self, phases: int, unusable: int) -> None:
         """Prepare for so many phases, and for more values that only fill in the first cycle."""
@@ -57,22 +67,37 @@ class LearntNoise(Monitor):
         taken = stop + is_stopped
         self.count += taken
         self.history.extend(residuals[:taken] if is_stopped else residuals)
-        if is_stopped and (alarm := hulls.alarm()):
+        if is_stopped and (alarm := hulls.alarm()) and (alarm := self._confirmed(alarm)):
             return taken, self._restart(*alarm)
         if self.count == self._due:
             self._learn(hulls.rows if self._sd else self.count - self._first)
         return taken, None
 
-    def _learn(self, age: int) -> None:
-        """Learn from the history, in which the last `age` values came after the last change."""
-        model, residuals = self._model, self.history.values[self._first - self.count :]
+    @property
+    def _residuals(self) -> Floats:
+        return self.history.values[self._first - self.count :]
+
+    def _confirmed(self, alarm: tuple[float, int]) -> tuple[float, int] | None:
+        """If the noise has grown since the last step, an alarm must stand under its new size."""
+        age = self.hulls.rows
+        if not grown_sd(self._residuals, age):
+            return alarm
+        return self.hulls.retry(self._learn(age)[-age:].cumsum())
+
+    def _learn(self, age: int) -> Floats:
+        """Learn from the history, whose last `age` values came after the last change. Score it."""
+        model, residuals = self._model, self._residuals
         scores, kept = np.empty(residuals.size), age > residuals.size and self._sd
         if kept:  # the new scores must go on from the mean of those that the hulls hold
             m.fill_scores(model, residuals, scores)
         mean = scores.sum() / scores.size if kept else 0.0
         own = min(age, residuals.size)
-        self._sd = learn_noise(model, residuals, own, self._threshold, self._correlated)
-        m.fill_scores(model, residuals, scores)
+        lesson = residuals
+        if sd := grown_sd(residuals, age):
+            lesson = np.append(as_loud(residuals[:-age], sd), residuals[-age:])
+        self._sd = learn_noise(model, lesson, own, self._threshold, self._correlated)
+        residuals[-own:] = lesson[-own:]  # their level has moved
+        m.fill_scores(model, lesson, scores)
         if kept:
             model[m.OFFSET] = mean - scores.sum() / scores.size
         else:
@@ -82,13 +107,18 @@ class LearntNoise(Monitor):
         self._due = self.count + min(
             max(own if known < WINDOW else age, 4), max(known // 4, 16), _LONGEST_WAIT
         )
+        return scores
 
     def _restart(self, statistic: float, place: int) -> Step:
         """Describe the step by the residuals themselves, as their scores were clipped."""
         length, sd = self.hulls.rows, self._sd
         recent, since = self.history.values[-length:], length - place
-        spread, odds = Spread.of(self.history.values[self._first - self.count :]), np.empty(0)
-        if since < recent.size:
+        spread, odds = Spread.of(self._residuals), np.empty(0)
+        if since < recent.size and (events := spread.events(recent, since)) is not None:
+            before, after = float(events[:-since].mean()), float(events[-since:].mean())
+            sd = max(sd, float(events[:-since].std()), float(events[-since:].std()))
+            odds = place_odds(events, before, after - before, sd)
+        elif since < recent.size:
             for _ in range(2):
                 before, after = spread.level(recent[:-since]), spread.level(recent[-since:])
                 reach = min(sd, (spread.high - spread.low) / 4) * 2
@@ -103,20 +133,26 @@ class LearntNoise(Monitor):
             before = after - sd * (float(sums[-1] - total) / since - total / place)
         seen = self._profile[::2][self._profile[1::2] > 0]
         level = float(self._model[m.LEVEL] + (seen.mean() if seen.size else 0.0))
-        step = self.described(since, level + before, after - before, sd, statistic, odds)
-        recent[-since:] -= after
+        new_sd = float(np.ptp(recent[-since:])) if since < _FEW else grown_sd(recent, since)
+        step = self.described(since, level + before, after - before, sd, statistic, odds, new_sd)
+        oldest = self.count - self.history.window
+        self._levels = [each for each in self._levels if oldest < each[0] < step.place]
+        self._levels.append([step.place, step.before])
+        recent[-since:] -= move_level(self._model, after)
         recent[:-since] -= before
-        self._model[m.LEVEL] += after
         self._learn(min(since, recent.size))
         return step
 
     def saved(self) -> dict[str, Any]:
         own = {"model": self._model, "profile": self._profile, "sd": self._sd}
-        return super().saved() | own | {"first": self._first, "due": self._due}
+        return (
+            super().saved() | own | {"first": self._first, "due": self._due, "levels": self._levels}
+        )
 
     def restore(self, saved: dict[str, Any]) -> None:
         super().restore(saved)
         self._model[:], self._profile = saved["model"], saved["profile"].copy()
+        self._levels = saved.get("levels", [])
         self._sd, self._first, self._due = (
             float(saved["sd"]),
             int(saved["first"]),

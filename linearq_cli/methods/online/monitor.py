@@ -59,14 +59,23 @@ class Monitor(ABC):
         self.history.extend(saved["history"])
 
     def described(
-        self, since: int, before: float, change: float, sd: float, statistic: float, odds: Floats
+        self,
+        since: int,
+        before: float,
+        change: float,
+        sd: float,
+        statistic: float,
+        odds: Floats,
+        new_sd: float = 0.0,
     ) -> Step:
         """Describe a step with so many rows `since`, in noise whose long sums have this sd.
 
-        `odds` are the log odds of the latest places, as `place_odds` gives them.
+        `odds` are the log odds of the latest places, as `place_odds` gives them. `new_sd` is that
+        of the rows since, if it may be larger.
         """
         earlier, place = self.hulls.rows - since, self.count - since
-        error, sign = sd * math.sqrt(1 / earlier + 1 / since), math.copysign(1, change)
+        error = math.hypot(sd / math.sqrt(earlier), max(sd, new_sd) / math.sqrt(since))
+        sign = math.copysign(1, change)
         low, high = sorted((change - sign * _INWARDS * error, change + sign * _OUTWARDS * error))
         reach = math.ceil(12 * (sd / change) ** 2) if change else since
         first, last = max(place - reach, place - earlier + 1), min(place + reach, self.count - 1)

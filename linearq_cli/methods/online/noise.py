@@ -47,6 +47,25 @@ class Spread(NamedTuple):
         reach = self.low - self.middle, self.high - self.middle
         return middle + float((values - middle).clip(*reach).mean())
 
+    def events(self, values: Floats, since: int) -> Floats | None:
+        """If a step only made rare events more or less frequent, return the values to average.
+
+        Those are all of them, with only the wildest pulled in.
+        """
+        tied = float(np.median(values[-since:]))
+        if self.middle not in (self.low, self.high) or np.median(values[:-since]) != tied:
+            return None
+        sizes = np.abs(values[values != tied] - tied)
+        reach = 5 * float(np.median(sizes)) if sizes.size else 0.0
+        return values.clip(tied - reach, tied + reach)
+
+
+def move_level(model: Floats, change: float) -> float:
+    """Add to the model's level, and return what that came to after rounding."""
+    old = float(model[m.LEVEL])
+    model[m.LEVEL] += change
+    return float(model[m.LEVEL]) - old
+
 
 def learn_noise(
     model: Floats, residuals: Floats, age: int, threshold: float, correlated: bool
@@ -56,16 +75,15 @@ def learn_noise(
     That level is moved from those residuals into the model.
     """
     spread, n = Spread.of(residuals), residuals.size
-    residuals[-age:] -= (moved := spread.level(residuals[-age:]))
-    model[m.LEVEL] += moved
+    residuals[-age:] -= move_level(model, spread.level(residuals[-age:]))
     residuals, phi = _without_clear_step(residuals, age, threshold, correlated)
-    floor = max(1e-12 * abs(model[m.LEVEL]), 1e-100)
 
     innovations = np.append(
         residuals[0] * math.sqrt(1 - phi**2), residuals[1:] - phi * residuals[:-1]
     )
     inner = Spread.of(innovations)
-    sd = max(inner.sd, floor)
+    is_silent = inner.sd <= max(2.0**-51 * abs(model[m.LEVEL]), 1e-300)  # all is rounding error
+    sd = max(1e-12 * abs(model[m.LEVEL]), 1e-100) if is_silent else inner.sd
     model[m.PHI], model[m.REACH] = phi, max(3.5 * sd, inner.high - inner.low)
     model[m.SEASON_REACH] = model[m.REACH] / math.sqrt(1 - phi**2)
     m.fill_innovations(model, residuals, innovations)
@@ -87,7 +105,7 @@ def learn_noise(
     model[m.ALLOWANCE], slow = m.FAST_ALLOWANCE * (bursts == 1), slow * math.sqrt(bursts)
     model[m.GAIN] = 1 / math.sqrt(slow * _allowance(phi if correlated else -1.0, n, threshold))
     model[m.CLIP], model[m.OFFSET] = math.sqrt(2 * threshold / _ROWS_TO_ALARM), 0.0
-    if inner.sd < floor and (odd := np.count_nonzero(np.abs(innovations) > 4 * floor)) > 4:
+    if is_silent and (odd := np.count_nonzero(np.abs(innovations) > 4 * sd)) > 4:
         # Without noise, any other value is as far out as such values are rare.
         model[m.CLIP] = min(model[m.CLIP], -NormalDist().inv_cdf(odd / n / 2.5))
     sd = max(_sd(innovations.clip(inner.low, inner.high)) * 1.04, sd)

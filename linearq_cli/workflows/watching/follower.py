@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from linearq_cli.files.series.messages import quote
 from linearq_cli.methods.learning.assumptions import SECONDS
 from linearq_cli.methods.learning.changes import Found
 from linearq_cli.methods.online.known import KnownNoise
@@ -14,8 +15,10 @@ from linearq_cli.methods.online.phases import Phases
 from linearq_cli.methods.online.times import is_date, times_of
 from linearq_cli.methods.series import Index, Series
 from linearq_cli.model.errors import InputError
+from linearq_cli.model.listener import warn
 from linearq_cli.model.options import Option
 from linearq_cli.model.records import widened
+from linearq_cli.workflows.watching.doubts import STREAK, season_doubt, trend_doubt
 from linearq_cli.workflows.watching.places import Places
 from linearq_cli.workflows.watching.rules import Rules
 
@@ -51,8 +54,14 @@ class Alarm(NamedTuple):
 
 
 class Follower:
-    def __init__(self, rules: Rules, column: str | None, group: str | None) -> None:
-        self.rules, self.column, self.group = rules, column, group
+    """`doubted` has the kinds of doubt that were warned of. The series of one run share it."""
+
+    def __init__(
+        self, rules: Rules, column: str | None, group: str | None, doubted: set[str]
+    ) -> None:
+        self.rules, self.column, self.group, self._doubted = rules, column, group, doubted
+        self._streak = 0  # of the latest steps in one direction; negative if they fell
+        self._looked = 0  # the number of values at the last look for a season
         self.hidden = Counter[str]()  # the alarms that each filter hid
         self.places, season = Places(), rules.season
         self.monitor: Monitor = (
@@ -84,11 +93,15 @@ class Follower:
                 placed = done
         if len(self.places.indices) > 2 * window + monitor.hulls.vertices.size:
             self._forget()
+        self._look_for_season()
         return alarms
 
     def alarms_of(self, step: Step) -> list[Alarm]:
         """Return the alarm that the latest value raised, unless a filter hides it."""
         place, earliest, latest, before, change, low, high, clear, statistic = step
+        self._streak = max(self._streak, 0) + 1 if change > 0 else min(self._streak, 0) - 1
+        if abs(self._streak) == STREAK:
+            self._doubt("trend", trend_doubt(self._whose, change > 0))
         found = Found(
             place, "step", before, change, 0, place, place, 0, 0, clear, change, before * clear
         )
@@ -107,14 +120,33 @@ class Follower:
     def saved(self) -> dict[str, Any]:
         self._forget()
         own = {"places": vars(self.places), "phases": self._phases and vars(self._phases)}
-        return {"monitor": self.monitor.saved()} | own
+        return {"monitor": self.monitor.saved(), "streak": self._streak} | own
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.monitor.restore(saved["monitor"])
+        self._streak, self._looked = int(saved.get("streak", 0)), self.monitor.count
         self.places, self._phases = (
             Places(**saved["places"]),
             saved["phases"] and Phases(**saved["phases"]),
         )
+
+    @property
+    def _whose(self) -> str:
+        return "" if self.group is None else f" of {quote(self.group)}"
+
+    def _look_for_season(self) -> None:
+        """Look each time that the number of values has passed a power of two."""
+        monitor, before, self._looked = self.monitor, self._looked, self.monitor.count
+        is_open = self._phases is None and "season" not in self._doubted
+        is_due = monitor.count.bit_length() > before.bit_length()
+        if is_open and is_due and isinstance(monitor, LearntNoise):
+            values = monitor.latest_values()
+            self._doubt("season", season_doubt(self._whose, values, monitor.count, self.places))
+
+    def _doubt(self, kind: str, text: str | None) -> None:
+        if text and kind not in self._doubted:
+            self._doubted.add(kind)
+            warn(text)
 
     def _forget(self) -> None:
         monitor = self.monitor

@@ -43,6 +43,7 @@ class Session:
         self._feed = Feed(reading, state is not None, warn)
         self._followers: dict[Name, Follower] = {}
         self._seen: dict[Name, Seen] = {}
+        self._doubted: set[str] = set()
         self._rows = self._last_row = 0  # of all runs: their number, and the last with a value
         self._offset = 0  # from a row of this input to its number among those
         self._unsettled: dict[Name, bool] | None = None  # None if no row of this input can be old
@@ -84,7 +85,8 @@ class Session:
         for series, old, rows in zip(batch.series, olds, numbers, strict=True):
             name = series.column, series.group
             if name not in self._followers:
-                self._followers[name], self._seen[name] = Follower(self._rules, *name), Seen()
+                self._followers[name] = Follower(self._rules, *name, self._doubted)
+                self._seen[name] = Seen()
                 _check_order(series)
             if self._path:
                 from_top = self._unsettled is not None and name not in self._unsettled
@@ -144,7 +146,7 @@ class Session:
             for saved in state["series"]:
                 name = column, group = tuple(saved["name"])
                 self._followers[name], self._seen[name] = (
-                    Follower(self._rules, column, group),
+                    Follower(self._rules, column, group, self._doubted),
                     Seen(**saved["seen"]),
                 )
                 self._followers[name].restore(saved)

@@ -67,7 +67,7 @@ class Watcher:
 
     def _start(self, rules: Rules) -> None:
         self.rows = 0  # so far, with those that were missing
-        self._follower, self._one = Follower(rules, None, None), np.empty(1)
+        self._follower, self._one = Follower(rules, None, None, set()), np.empty(1)
         self._plain = rules.season is None  # whether a lone value needs no phase, and no new place
 
     @property
@@ -84,12 +84,13 @@ class Watcher:
 
         A missing value is dropped with a warning, and counts as a row.
         """
-        if not (self._plain and isinstance(values, _NUMBER) and abs(values) <= LARGEST):
+        is_usual = self._plain and self.rows & (self.rows + 1)  # powers of two get more checks
+        if not (is_usual and isinstance(values, _NUMBER) and abs(values) <= LARGEST):
             return self._update(values)
         self._one[0] = values
         self.rows += 1
         step = self._follower.monitor.advance(self._one, _NO_PHASES)[1]
-        return self._follower.alarms_of(step) if step else []
+        return public(self._follower.alarms_of)(step) if step else []
 
     def skip(self, rows: int = 1) -> None:
         """Count rows that have no value."""

@@ -165,3 +165,10 @@ def test_the_levels_beside_a_step_in_a_walk_are_those_of_the_values():
     y = 500 + normal(2000).cumsum() + 40 * (np.arange(2000) >= 1500)
     (change,) = detect(y)
     assert (change.before, change.after) == pytest.approx(y[1499:1501], abs=2.5)
+
+
+def test_only_values_with_a_unit_are_called_rounded():
+    y = np.random.default_rng(0).normal(50, 5, 600)
+    stuck = np.where(np.arange(600) < 400, y, 50)
+    assert "rounded" not in detect(stuck).series[0].learnt
+    assert "rounded to 5" in detect((y / 5).round() * 5).series[0].learnt

@@ -79,3 +79,18 @@ def test_a_season_follows_the_times_through_a_gap():
 def test_a_series_that_ends_in_the_warm_up_says_so():
     with pytest.warns(LinearqWarning, match="too short for any alarm"):
         assert list(watch([0.0] * 20 + [9.0] * 20)) == []
+
+
+@pytest.mark.parametrize(("offset", "unit"), [(1e12, 0.01), (1e15, 1), (0, 1e-200), (0, 1e90)])
+def test_neither_an_offset_nor_the_unit_hides_a_step(offset, unit):
+    y = np.random.default_rng(6).normal(size=3000) + 3 * (np.arange(3000) >= 2000)
+    (alarm,) = watch(offset + unit * y)
+    assert alarm.row == pytest.approx(2001, abs=1)
+    assert alarm.change / unit == pytest.approx(3, abs=1.2)
+
+
+def test_rare_events_that_grow_frequent_have_their_rates_for_levels():
+    y = np.arange(3000) % np.where(np.arange(3000) < 2000, 100, 5) == 0
+    (alarm,) = watch(y.astype(float))
+    assert (alarm.before, alarm.after) == pytest.approx((0.01, 0.2), rel=0.2)
+    assert alarm.change_low < 0.19 < alarm.change_high
