@@ -17,6 +17,7 @@ from linearq_cli.workflows.watching.places import Places
 
 STREAK = 5  # steps in one direction that suggest a trend
 _LEAST_ROWS = 100
+_FEWEST_CYCLES = 2.8  # as many as the latest values hold of a day, in minutes
 _FAINTEST = 0.3  # the sd of a season that matters, over that of the moves from cycle to cycle
 _SAMPLED = 15  # labels that a step or a cycle of time is measured on
 
@@ -30,18 +31,21 @@ def trend_doubt(whose: str, rising: bool) -> str:
 
 def season_doubt(whose: str, values: Floats, count: int, places: Places) -> str | None:
     """Look for a season in the latest `values`, of `count` in all."""
-    if values.size < _LEAST_ROWS or not (unit := float(np.ptp(values))):
+    low, high = np.quantile(values, [0.02, 0.98])  # spikes do no harm, even if they recur
+    if values.size < _LEAST_ROWS or low == high:
         return None
-    y, last = (values - values[-1]) / unit, places.at(count - 1)[1]
+    y, last = (values.clip(low, high) - low) / (high - low), places.at(count - 1)[1]
     step = _time_of(1, values.size, count, places)
     is_dated = step > 0 and is_date(last)
     is_even = is_dated and _time_of(y.size // 2, y.size, count, places) < 0.51 * y.size * step
     timing = Timing(np.arange(float(y.size)), step if is_even else None)
-    if (rows := propose_period(y, timing)) is None:
+    if (rows := propose_period(y, timing)) and rows > y.size / _FEWEST_CYCLES:
+        rows = propose_period(y, timing._replace(seconds=None))
+    if rows is None:
         return None
     season = fit_season(y, timing, (rows,), math.inf)
     moves = y[round(rows) :] - y[: -round(rows)]
-    if not season.wave.std() > _FAINTEST * moves.clip(*np.quantile(moves, [0.01, 0.99])).std():
+    if not season.wave.std() > _FAINTEST * moves.std():
         return None
     period = Period(float(f"{rows:.5g}"), None)
     if step > 0:  # rows may be missing from each cycle, as at night

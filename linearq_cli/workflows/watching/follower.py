@@ -111,7 +111,8 @@ class Follower:
         at, first, last, now = map(
             self.places.at, (place, earliest, latest, self.monitor.count - 1)
         )
-        levels = before, before + change, change, 100 * change / abs(before) if clear else None
+        after = (before + change) * (abs(before + change) > 1e-13 * abs(change)) + 0.0  # a true 0
+        levels = before, after, change, 100 * change / abs(before) if clear else None
         limits = low, high, first[0], last[0], first[1], last[1]
         p_value = self.rules.p_value(statistic)
         alarm = Alarm._make([*at, "step", *levels, *limits, p_value, self.column, *now])
