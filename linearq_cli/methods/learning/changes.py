@@ -31,6 +31,12 @@ class Found(NamedTuple):
     level: float  # what `effect` can be a percentage of, or else 0
 
 
+def levels_around(before: float, change: float) -> tuple[float, float]:
+    """Return the levels before and after a change. One that is only rounding error is 0."""
+    first, second = (x if abs(x) > 1e-13 * abs(change) else 0.0 for x in (before, before + change))
+    return first, second
+
+
 def level_changes(learnt: Learnt, findings: Findings, test: Test, alpha: float) -> list[Found]:
     """List the steps and the changes of slope. A knot with both gives both, if each holds up."""
     (values, times, _), knots, *_, freedom = findings.fit

@@ -1,14 +1,18 @@
 """Pooling rows of unequal size, so that the learner gets values of about equal precision.
 
 A row that says little joins its neighbours. Precision allows for overdispersion, a variance beyond
-that of sampling, which all rows share whatever their size (Williams 1982).
+that of sampling, which all rows share whatever their size (Williams 1982). The rows of a
+brief event that stands far out are kept apart, as in one pool they would pass for an outlier.
 """
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from linearq_cli.methods.learning.assumptions import SHORTEST
+from linearq_cli.methods.learning.taming import running_median
 from linearq_cli.methods.learning.timing import Timing
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index, Sizes
@@ -18,6 +22,10 @@ _AROUND = 80  # rows on each side, whose precision a pool must match
 _SHARE = 0.8  # of that precision
 _COUNT = 4.0  # that a pool must expect, for its rate to be roughly Gaussian
 _FEWEST = 16  # pools, which come before both
+_FAR, _LEANING = 3.5, 1.0  # in a row's own sds: one that stands out, and one that goes along
+_UNUSUAL = 3.0  # an event leaps so many times as far as one pool in 20 strays from the level
+_EVEN = 3.0  # the mean square of scores below which an event has one level
+_USUAL = 15  # pools, whose median is the level that an event stands out from
 
 
 class Pools(NamedTuple):
@@ -25,6 +33,8 @@ class Pools(NamedTuple):
     weights: Floats  # of each row: one over its variance, in any unit
     starts: Index  # of each pool
     dispersion: float  # the variance of a typical row, over that which its size explains
+    outliers: Index  # the rows of events that were too brief; their rates are now the usual ones
+    errors: dict[int, float]  # at both ends of an event, the standard error of its level
 
     def means(self, x: Floats) -> Floats:
         totals = np.add.reduceat(x * self.weights, self.starts)
@@ -39,7 +49,8 @@ class Pools(NamedTuple):
         return Timing(times - times[0], rows.seconds)
 
 
-def pool(y: Floats, sizes: Sizes) -> Pools:
+def pool(y: Floats, sizes: Sizes, shortest: int) -> Pools:
+    """Pool the rows. An event of fewer than `shortest` is set aside as outliers."""
     rates, needed = y, np.zeros(y.size)
     if sizes.option is Option.errors:
         variances = sizes.values**2
@@ -58,7 +69,61 @@ def pool(y: Floats, sizes: Sizes) -> Pools:
     shares = np.minimum(weights * sums / np.maximum(_SHARE * squares, 1e-300), 1.0)
     shares = np.minimum(shares, needed) if needed.any() else shares
     shares = np.maximum(shares, min(_FEWEST / y.size, 1.0))
-    return Pools(rates, weights, _starts(shares), 1 + extra / float(np.median(variances)))
+    dispersion = 1 + extra / float(np.median(variances))
+    pools = Pools(rates, weights, _starts(shares), dispersion, np.empty(0, np.int64), {})
+    if not _USUAL <= pools.starts.size < y.size:
+        return pools
+    levels = running_median(pools.means(rates), _USUAL).repeat(np.diff(pools.starts, append=y.size))
+
+    def variances_at(level: Floats | float, rows: slice) -> Floats:
+        if sizes.option is Option.errors:
+            return variances[rows] + extra
+        size = sizes.values[rows]
+        own = level if sizes.option is Option.exposure else level * (1 - level)
+        return np.maximum(variances[rows], own / size) + 0.5 / size**2 + extra  # counts are skewed
+
+    return _with_events(pools, levels, variances_at, shortest)
+
+
+def _with_events(
+    pools: Pools, levels: Floats, variances_at: Callable[..., Floats], shortest: int
+) -> Pools:
+    """Give each event that spans few pools some of its own, or set it aside if it is too brief."""
+    rates, starts, n = pools.rates.copy(), pools.starts, levels.size
+    keep, is_brief, added = np.ones(starts.size, bool), np.zeros(n, bool), []
+    errors: dict[int, float] = {}
+    usual = float(np.quantile(np.abs(pools.means(rates - levels)), 0.95))
+    for far in _events((rates - levels) / np.sqrt(variances_at(levels, slice(n)))):
+        rows = slice(far[0], far[-1] + 1)
+        first, last = starts.searchsorted([rows.start, rows.stop], "right") - 1
+        height = float(np.median(pools.rates[far] - levels[far]))
+        beside = np.r_[max(rows.start - 2, 0) : rows.start, rows.stop : min(rows.stop + 2, n)]
+        foot = np.average(pools.rates[beside] - levels[beside], weights=pools.weights[beside])
+        if abs(height - foot) < _UNUSUAL * usual:
+            continue
+        if rows.stop - rows.start < shortest:
+            is_brief[rows], rates[rows] = True, levels[rows]
+        elif last - first <= 2 * SHORTEST:
+            keep[max(first, 1) : last + 2] = False  # so that no small remnant is a pool
+            added += [*far[:: 1 + far.size // (4 * SHORTEST)], rows.stop]
+            level = float(np.average(rates[rows], weights=pools.weights[rows]))
+            weights = 1 / variances_at(level, rows)
+            if np.mean((rates[rows] - level) ** 2 * weights) < _EVEN:
+                rates[rows] = level  # or else its rows' own noise would pass for steps and slopes
+                errors |= dict.fromkeys([rows.start, rows.stop], float(weights.sum()) ** -0.5)
+    starts = np.union1d(starts[keep], [row for row in added if row < n]).astype(np.int64)
+    outliers = np.flatnonzero(is_brief)
+    return pools._replace(rates=rates, starts=starts, outliers=outliers, errors=errors)
+
+
+def _events(scores: Floats) -> Iterator[Index]:
+    """Yield the rows that stand out in each run that leans one way, if there are enough."""
+    for side in scores, -scores:
+        far = np.flatnonzero(side > _FAR)
+        runs = np.cumsum(side < _LEANING)[far]
+        _, firsts, counts = np.unique(runs, return_index=True, return_counts=True)
+        for k in np.flatnonzero(counts >= SHORTEST):
+            yield far[firsts[k] : firsts[k] + counts[k]]
 
 
 def _extra_variance(rates: Floats, variances: Floats) -> float:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from linearq_cli.files.report import check_report, save_report
-from linearq_cli.methods.learning.changes import Found
+from linearq_cli.methods.learning.changes import Found, levels_around
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.segmentation import as_input
 from linearq_cli.methods.series import Index, Series
@@ -104,15 +104,16 @@ class Detection:
         rows, labels = series.rows(index).tolist(), series.labels(index) or [None] * index.size
         group, made = {} if series.group is None else {"group": series.group}, []
         for k, found in enumerate(self._reported):
-            before, change, (at, low, high) = found.before, found.change, range(3 * k, 3 * k + 3)
+            change, (at, low, high) = found.change, range(3 * k, 3 * k + 3)
+            before, after = levels_around(found.before, change)
             row = Change(
                 row=rows[at],
                 label=labels[at],
                 kind=found.kind,
                 before=before,
-                after=before + change,
+                after=after,
                 change=change,
-                percent=100 * change / abs(before) if found.clear_of_zero else None,
+                percent=100 * change / abs(before) if found.clear_of_zero and before else None,
                 change_low=change - found.reach,
                 change_high=change + found.reach,
                 row_low=rows[low],

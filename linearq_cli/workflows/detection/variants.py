@@ -1,5 +1,6 @@
 """What `detect` does with one series under `--quantile`, or with rows of unequal size."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from linearq_cli.methods.learning import account
 from linearq_cli.methods.learning.assumptions import SHORTEST
-from linearq_cli.methods.learning.changes import Found, level_changes
+from linearq_cli.methods.learning.changes import REACH, Found, level_changes
 from linearq_cli.methods.learning.learner import learn
 from linearq_cli.methods.learning.pooling import Pools, pool
 from linearq_cli.methods.learning.quantile_steps import least_quantile_step, quantile_steps
@@ -21,6 +22,8 @@ from linearq_cli.workflows.detection.analysis import Analysis, Analyst, Sample
 from linearq_cli.workflows.detection.p_values import LEAST_P, multiscale_p_values
 
 _HALFWAY_LLR = 6.5  # that a step in the middle needs at the default level
+
+_FEWEST_EVENTS = 25  # that are seen four times in five, where there were hardly any before
 
 
 def for_variant(analyst: Analyst, option: Option, value: Any) -> Analyst:
@@ -96,16 +99,19 @@ class PoolingAnalyst(Analyst):
         edges, wave = np.append(pools.starts, n), found.fitted - found.trend
         moved, changes = edges.copy(), []
         for change in found.changes:
-            first, last = edges[change.earliest - 1] + 1, edges[change.latest + 1] - 1
+            first, last = int(edges[change.earliest - 1]) + 1, int(edges[change.latest + 1]) - 1
             if change.kind == "step":
                 moved[change.place] = _best_row(pools, edges, change, float(wave[change.place]))
             place = int(moved[change.place])
-            changes.append(change._replace(place=place, earliest=int(first), latest=int(last)))
+            reach = math.hypot(change.reach, REACH["step"] * pools.errors.get(place, 0.0))
+            changes.append(change._replace(place=place, reach=reach, earliest=first, latest=last))
         lengths, parts = np.diff(np.maximum.accumulate(moved)), [found.description]
         if pools.dispersion > 1.2:
             parts.append(f"{pools.dispersion:.3g} times the variance that the sizes explain")
         if pools.starts.size < n:
             parts.append(f"small rows were pooled, which left {pools.starts.size:,} values")
+        if pools.outliers.size:
+            parts.append(f"{pools.outliers.size:,} rows in events that were too brief")
         heaviest = [
             edges[k] + pools.weights[edges[k] : edges[k + 1]].argmax() for k in found.outliers
         ]
@@ -113,24 +119,32 @@ class PoolingAnalyst(Analyst):
             changes=changes,
             description="; ".join(parts),
             hints=[hint for hint in found.hints if Option.kind("spread") not in hint],
+            least_step=_countable(found.least_step, sample),
             trend=found.trend.repeat(lengths),
             fitted=found.fitted.repeat(lengths),
-            outliers=np.array(heaviest, np.int64),
+            outliers=np.union1d(np.array(heaviest, np.int64), pools.outliers),
         )
 
     def least_step(self, sample: Sample, alpha: float) -> float | None:
         _, analyst, pooled = self._pooled(sample)
-        return analyst.least_step(pooled, alpha)
+        return _countable(analyst.least_step(pooled, alpha), sample)
 
     def _pooled(self, sample: Sample) -> tuple[Pools, Analyst, Sample]:
         y, timing, sizes = sample
         assert sizes is not None
         if sizes.option is not Option.errors:
             check_support(y, Family("poisson"), None, f"correct it, or leave out {sizes.option}")
-        pools, shortest = pool(y, sizes), self.told.shortest
+        pools, shortest = pool(y, sizes, self.told.shortest), self.told.shortest
         shortest = max(round(shortest * pools.starts.size / y.size), min(shortest, SHORTEST))
         analyst = Analyst(replace(self.told, shortest=shortest), self.kinds, self.alpha)
         return pools, analyst, Sample(pools.means(pools.rates), pools.timing(timing), None)
+
+
+def _countable(step: float | None, sample: Sample) -> float | None:
+    """However quiet the counts, a step must add some events to the second half to be seen."""
+    if step is None or sample.sizes is None or sample.sizes.option is Option.errors:
+        return step
+    return max(step, 2 * _FEWEST_EVENTS / float(sample.sizes.values.sum()))
 
 
 def _best_row(pools: Pools, edges: Index, step: Found, wave: float) -> int:

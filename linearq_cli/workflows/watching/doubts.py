@@ -31,11 +31,12 @@ def trend_doubt(whose: str, rising: bool) -> str:
 
 def season_doubt(whose: str, values: Floats, count: int, places: Places) -> str | None:
     """Look for a season in the latest `values`, of `count` in all."""
-    low, high = np.quantile(values, [0.02, 0.98])  # spikes do no harm, even if they recur
+    spikes = values.size // 50  # on each side. They do no harm, even if they recur.
+    low, high = np.sort(values)[[spikes, -1 - spikes]]
     if values.size < _LEAST_ROWS or low == high:
         return None
     y, last = (values.clip(low, high) - low) / (high - low), places.at(count - 1)[1]
-    step = _time_of(1, values.size, count, places)
+    step = math.nan if last is None else _time_of(1, values.size, count, places)
     is_dated = step > 0 and is_date(last)
     is_even = is_dated and _time_of(y.size // 2, y.size, count, places) < 0.51 * y.size * step
     timing = Timing(np.arange(float(y.size)), step if is_even else None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from linearq_cli.files.series.messages import quote
 from linearq_cli.methods.learning.assumptions import SECONDS
-from linearq_cli.methods.learning.changes import Found
+from linearq_cli.methods.learning.changes import Found, levels_around
 from linearq_cli.methods.online.known import KnownNoise
 from linearq_cli.methods.online.learnt import LearntNoise
 from linearq_cli.methods.online.monitor import Monitor, Step
@@ -111,8 +111,8 @@ class Follower:
         at, first, last, now = map(
             self.places.at, (place, earliest, latest, self.monitor.count - 1)
         )
-        after = (before + change) * (abs(before + change) > 1e-13 * abs(change)) + 0.0  # a true 0
-        levels = before, after, change, 100 * change / abs(before) if clear else None
+        before, after = levels_around(before, change)
+        levels = before, after, change, 100 * change / abs(before) if clear and before else None
         limits = low, high, first[0], last[0], first[1], last[1]
         p_value = self.rules.p_value(statistic)
         alarm = Alarm._make([*at, "step", *levels, *limits, p_value, self.column, *now])

@@ -93,3 +93,32 @@ def test_degenerate_series_have_no_change(y):
     sizes = np.arange(5, 45)
     for options in {"quantile": 0.5}, {"exposure": np.full(40, 2)}, {"errors": sizes}:
         assert not detect(y, **options) and "no change" in detect(y, **options).summary
+
+
+@pytest.mark.parametrize("kind", ["trials", "exposure", "errors"])
+def test_a_brief_outage_is_not_pooled_into_an_outlier(kind):
+    rng, rates, seen, set_aside = np.random.default_rng(0), np.full(600, 0.01), 0, 0
+    rates[400:405] = 0.5
+    for _ in range(20):
+        sizes = np.ceil(rng.lognormal(5, 1.5, 600))
+        y = rng.binomial(sizes.astype(int), rates)
+        if kind == "errors":
+            y, sizes = rng.normal(rates, 0.1 * sizes**-0.5), 0.1 * sizes**-0.5
+        found = [change.row for change in detect(y, **{kind: sizes})]
+        seen += found == pytest.approx([401, 406], abs=2)
+        longer = detect(y, min_segment=8, **{kind: sizes})
+        set_aside += not longer and len(longer.series[0].outliers) >= 3
+    assert seen >= 16 and set_aside >= 16
+
+
+def test_a_rate_of_zero_is_given_as_zero():
+    sizes = np.ceil(np.random.default_rng(7).lognormal(5, 0.1, 600))
+    y = np.random.default_rng(8).poisson(sizes * 0.3 * (np.arange(600) >= 400))
+    assert detect(y, exposure=sizes)[0].before == 0
+
+
+def test_the_least_step_from_no_events_would_be_seen():
+    rng = np.random.default_rng(9)
+    sizes = np.ceil(rng.lognormal(5, 1, 600))
+    step = detect(0 * sizes, exposure=sizes).series[0].least_step * (np.arange(600) >= 300)
+    assert sum(bool(detect(rng.poisson(sizes * step), exposure=sizes)) for _ in range(30)) >= 20
