@@ -83,7 +83,7 @@ def _invented(job) -> float:
 
 def _found(job) -> float:
     detector, name = job
-    case = CASES[name]
+    case = (CASES | signals.INCIDENTS)[name]
     series = _draws(name, case.draw, _runs(detector))
     return float(np.mean([f1_score(detector(y, **dict(case.told)), case) for y in series]))
 
@@ -112,6 +112,7 @@ def scoreboard() -> None:
             ("everyday changes", signals.EVERYDAY),
             ("harder cases", signals.HARD),
             ("cases that it was not tuned on", signals.FRESH),
+            ("brief incidents whose noise grows", signals.INCIDENTS),
         ):
             jobs = [(detector, name) for name in names for detector in tools.values()]
             _table(f"F1: {title}", ["case", *tools], names, pool.map(_found, jobs), ".2f")

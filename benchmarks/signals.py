@@ -211,3 +211,30 @@ FRESH = {
         5,
     ),
 }
+
+
+def _incident(rows: int, usual: Noise, loud: Noise) -> Case:
+    def draw(rng, n):
+        return np.where((np.arange(n) - 300) % n < rows, loud(rng, n), usual(rng, n))
+
+    return Case(np.zeros(600), [300, 300 + rows], draw, 1)
+
+
+# The noise grows with the level. The last three were added after tuning.
+INCIDENTS = {
+    "10 rows times 10, sd 5%": _incident(
+        10, lambda rng, n: rng.normal(100, 5, n), lambda rng, n: rng.normal(1000, 50, n)
+    ),
+    "20 counts of 50 among those of 1": _incident(
+        20, lambda rng, n: rng.poisson(1, n), lambda rng, n: rng.poisson(50, n)
+    ),
+    "15 rows times 6, gamma of shape 9": _incident(
+        15, lambda rng, n: rng.gamma(9, 1, n), lambda rng, n: rng.gamma(9, 6, n)
+    ),
+    "8 rows of 40 to 90, AR 0.5 about 0": _incident(
+        8, ar(0.5), lambda rng, n: rng.uniform(40, 90, n)
+    ),
+    "25 rows at -30, t5 times 5": _incident(
+        25, white, lambda rng, n: 5 * rng.standard_t(5, n) - 30
+    ),
+}

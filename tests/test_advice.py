@@ -48,6 +48,8 @@ def reading(content, options, *fixes):
     return Case(f"stat in --mean auto {options} --sd 99", fixes, content)
 
 
+SPIKES = np.random.default_rng(0).normal(size=2000)
+SPIKES[1200::25] = 30
 TWO = "a,b\n5,2\n3,4\n9,1\n"
 TIMED = "t,y\n1,5\n2,3\n3,9\n"
 SHEETS = xlsx(A=[["y"], [5], [2]], B=[["y"], [7], [1]], C=[])
@@ -362,6 +364,7 @@ VARIANTS = [
     case("stat in --trials m", "--family binomial:prob=0.1", content="k,m\n0,3\n0,4\n"),
     case("detect y.csv --quantile 0.5 --kind spread", "!--kind", "!--quantile"),
     case("detect cases/outage.csv --quantile 0.5", "!--quantile"),
+    case("detect in", "--quantile", content="\n".join(map(str, SPIKES))),
 ]
 DAYS = [f"2025-01-{day:02},{day % 3}\n" for day in range(1, 29)]
 WATCH = [

@@ -70,7 +70,8 @@ def level_changes(learnt: Learnt, findings: Findings, test: Test, alpha: float) 
             if bit == BEND:
                 before, effect = unit * float(found.before[k, 1]), change * float(spans[k])
                 usable = abs(before) > 4 * unit * float(found.before_errors[k, 1])
-            reach = REACH[name] * student * unit * float(found.errors[k, column])
+            error = math.hypot(found.errors[k, column], learnt.errors.get(place, 0) * (bit == STEP))
+            reach = REACH[name] * student * unit * error
             level, (first, last) = float(levels[k] * clear[k]), limits[k].tolist()
             if p_value <= alpha and math.isfinite(change):
                 details = p_value, score, usable, effect, level

@@ -13,6 +13,7 @@ import numpy as np
 from linearq_cli.methods.learning.assumptions import SHORTEST, Assumptions
 from linearq_cli.methods.learning.candidates import Contest
 from linearq_cli.methods.learning.crowds import burst_length, clear_steps, is_restless
+from linearq_cli.methods.learning.incidents import quietened
 from linearq_cli.methods.learning.modes import two_modes
 from linearq_cli.methods.learning.periods import calendar_periods, propose_period
 from linearq_cli.methods.learning.scales import scales_of
@@ -51,6 +52,7 @@ class Learnt(NamedTuple):
     timing: Timing
     values: Floats  # before any season was taken out, and before taming
     told: Assumptions
+    errors: dict[int, float]  # at the ends of each brief and loud stretch, that of its level
 
     def findings(self, test: Test, alpha: float) -> Findings:
         _, season, _, contest, _, raw = self.best
@@ -78,7 +80,8 @@ def learn(y: Floats, timing: Timing, told: Assumptions) -> Learnt:
     y = np.minimum(np.maximum(y, -_FARTHEST * unit), _FARTHEST * unit) / unit
     zero = -centre / unit
     best, rival = _best_two(y, timing, told, zero)
-    return Learnt(_calmed(best), rival, centre, unit, timing, y, told)
+    best, errors = _with_incidents(_calmed(best))
+    return Learnt(best, rival, centre, unit, timing, y, told, errors)
 
 
 def _best_two(
@@ -118,6 +121,17 @@ def _calmed(best: Explanation) -> Explanation:
             break
         contest = Contest(tamed.values, times, scales_of(tamed, True, 2**turn), contest.told)
     return best._replace(tamed=tamed, contest=contest)
+
+
+def _with_incidents(best: Explanation) -> tuple[Explanation, dict[int, float]]:
+    contest = best.contest
+    if not contest.tried[0].changes:
+        return best, {}
+    values, errors = quietened(best.tamed.raw, contest)
+    if errors:
+        tamed, contest = _contest(values, contest.observed.times, contest.told, best.season)
+        best = _calmed(best._replace(tamed=tamed, contest=contest))
+    return best, errors
 
 
 def shows_season(learnt: Learnt) -> bool:

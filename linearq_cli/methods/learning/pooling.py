@@ -88,22 +88,26 @@ def pool(y: Floats, sizes: Sizes, shortest: int) -> Pools:
 def _with_events(
     pools: Pools, levels: Floats, variances_at: Callable[..., Floats], shortest: int
 ) -> Pools:
-    """Give each event that spans few pools some of its own, or set it aside if it is too brief."""
+    """Give each event pools of its own, or set it aside if it is too brief."""
     rates, starts, n = pools.rates.copy(), pools.starts, levels.size
     keep, is_brief, added = np.ones(starts.size, bool), np.zeros(n, bool), []
     errors: dict[int, float] = {}
-    usual = float(np.quantile(np.abs(pools.means(rates - levels)), 0.95))
+    strays = np.sort(np.abs(pools.means(rates - levels)))
     for far in _events((rates - levels) / np.sqrt(variances_at(levels, slice(n)))):
         rows = slice(far[0], far[-1] + 1)
         first, last = starts.searchsorted([rows.start, rows.stop], "right") - 1
         height = float(np.median(pools.rates[far] - levels[far]))
         beside = np.r_[max(rows.start - 2, 0) : rows.start, rows.stop : min(rows.stop + 2, n)]
         foot = np.average(pools.rates[beside] - levels[beside], weights=pools.weights[beside])
-        if abs(height - foot) < _UNUSUAL * usual:
+        others = max(strays.size - (last - first + 1), 0)  # the event's own pools stray most
+        if abs(height - foot) < _UNUSUAL * strays[int(0.95 * others)]:
             continue
         if rows.stop - rows.start < shortest:
             is_brief[rows], rates[rows] = True, levels[rows]
-        elif last - first <= 2 * SHORTEST:
+        elif last - first > 2 * SHORTEST:  # no pool may straddle an end
+            keep[max(first, 1) : first + 1] = keep[last + 1 : last + 2] = False
+            added += [rows.start, rows.stop]
+        else:
             keep[max(first, 1) : last + 2] = False  # so that no small remnant is a pool
             added += [*far[:: 1 + far.size // (4 * SHORTEST)], rows.stop]
             level = float(np.average(rates[rows], weights=pools.weights[rows]))

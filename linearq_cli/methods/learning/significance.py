@@ -31,6 +31,7 @@ Test = Callable[[Floats, Index, Index], Floats]
 # in a series of under so many rows, which says little about its noise.
 _TIE, _SHORT = 0.05, 200
 _FEW = 30  # with fewer degrees of freedom, a knot stays where it fits best
+_ONE_BY_ONE = 12  # of so few knots only the weakest goes, as the others may pass once it has
 _WANDERING = 40  # noise wanders if the series is worth fewer independent values than this
 
 
@@ -121,6 +122,8 @@ def _tested(
         by_spikes = spike_chances(fit, signal, found, raw)
         p_values = np.maximum(test(scores, found.lengths, found.stretches), by_spikes)
         if (failed := ~(p_values <= alpha)).any():
+            if failed.size <= _ONE_BY_ONE:
+                failed = np.arange(failed.size) == p_values.argmax()
             left = without_weakest(fit.knots, p_values, failed)
             fit = fit._replace(knots=pieces.improved(left, fit.knots))
             continue

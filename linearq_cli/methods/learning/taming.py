@@ -20,6 +20,7 @@ from linearq_cli.methods.series import Index
 _BLOCK = 16  # rows that give one estimate of the local sd
 REACH = 2.3  # in local sds
 FAR = 2.8  # a value this many local sds from the median is a spike
+_LEAP = 8.0  # a move of so many local sds is none of the noise's own
 _MOST_PULLED = 0.2  # a larger share of the rows is the noise itself
 _WIDEST = 95
 _CHANCE = 0.03  # that the noise's spikes make a run which survives
@@ -66,6 +67,10 @@ def tame(y: Floats, times: Floats, shortest: int, accuracy: float) -> Tamed:
     rounding = _rounding(residuals, moves)
     resolution = max(rounding / 2, accuracy, NO_NOISE, 1e-12 * n)  # long sums lose precision
     sds = least = _local_sds(_without_holds(np.abs(moves)) / math.sqrt(2), resolution, n)
+    if shortest >= SHORTEST and (shifts := _to_either_side(moves, sds)) is not None:
+        y, raw = y + shifts, raw + shifts
+        medians = running_median(y, width)
+        residuals = y - medians
     first = width
     while True:
         deviations = residuals / sds
@@ -98,6 +103,25 @@ def running_median(y: Floats, width: int) -> Floats:
     medians = np.empty(y.size)
     fill_medians(y, np.sort(y[:width]), medians)
     return medians
+
+
+def _to_either_side(moves: Floats, sds: Floats) -> Floats | None:
+    """Return the shifts that take the one or two rows within a leap to its nearer side, if any.
+
+    A row that a change only partly filled is its own median, but is far from both levels.
+    """
+    rows = np.flatnonzero(np.abs(moves) > _LEAP * sds[1:])
+    goes_on = (np.diff(rows) == 1) & (np.diff(np.sign(moves[rows])) == 0)
+    edges = np.flatnonzero(np.diff(goes_on, prepend=False, append=False)).reshape(-1, 2)
+    if not edges.size:
+        return None
+    shifts = np.zeros(sds.size)
+    for within in range(1, SHORTEST):
+        spans = rows[edges[edges[:, 1] - edges[:, 0] == within, :1]] + np.arange(within + 1)
+        done = moves[spans].cumsum(axis=1)
+        done, left = done[:, :-1], done[:, -1:] - done[:, :-1]
+        shifts[spans[:, 1:]] = np.where(np.abs(done) < np.abs(left), -done, left)
+    return shifts
 
 
 def _local_sds(sizes: Floats, resolution: float, n: int) -> Floats:

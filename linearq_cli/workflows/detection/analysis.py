@@ -11,6 +11,7 @@ from linearq_cli.methods.learning.sensitivity import least_step
 from linearq_cli.methods.learning.significance import Findings
 from linearq_cli.methods.learning.spread import spread_changes
 from linearq_cli.methods.learning.timing import Timing, timing_of
+from linearq_cli.methods.learning.unreported import outlier_hints, season_hints
 from linearq_cli.methods.observations import Floats
 from linearq_cli.methods.series import Index, Series, Sizes
 from linearq_cli.model.errors import InputError
@@ -87,6 +88,9 @@ class Analyst:
         trend = fitted = learnt.in_data_units(signal := findings.anchored)
         if season := learnt.best.season:
             fitted = learnt.in_data_units(season.added(signal))
+            hints += season_hints(learnt, season.added(signal) - signal)
+        if not (changes or hints):
+            hints += outlier_hints(learnt)
         least = None
         if y.size > _TOO_LONG_TO_REPEAT and not changes:
             least = least_step(y, learnt, findings, multiscale_p_values, alpha)

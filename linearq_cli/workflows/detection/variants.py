@@ -22,7 +22,7 @@ from linearq_cli.workflows.detection.analysis import Analysis, Analyst, Sample
 from linearq_cli.workflows.detection.p_values import LEAST_P, multiscale_p_values
 
 _HALFWAY_LLR = 6.5  # that a step in the middle needs at the default level
-
+_REFUSED = Option.kind("spread"), Option.quantile(0.99), Option.quantile(0.01)  # with sizes
 _FEWEST_EVENTS = 25  # that are seen four times in five, where there were hardly any before
 
 
@@ -118,7 +118,7 @@ class PoolingAnalyst(Analyst):
         return found._replace(
             changes=changes,
             description="; ".join(parts),
-            hints=[hint for hint in found.hints if Option.kind("spread") not in hint],
+            hints=[hint for hint in found.hints if not any(name in hint for name in _REFUSED)],
             least_step=_countable(found.least_step, sample),
             trend=found.trend.repeat(lengths),
             fitted=found.fitted.repeat(lengths),

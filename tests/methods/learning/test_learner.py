@@ -172,3 +172,45 @@ def test_only_values_with_a_unit_are_called_rounded():
     stuck = np.where(np.arange(600) < 400, y, 50)
     assert "rounded" not in detect(stuck).series[0].learnt
     assert "rounded to 5" in detect((y / 5).round() * 5).series[0].learnt
+
+
+@pytest.mark.parametrize("name", signals.INCIDENTS)
+def test_a_brief_incident_with_louder_noise_is_two_steps_whose_limits_hold(name):
+    case, rng = signals.INCIDENTS[name], np.random.default_rng(0)
+    draws = [case.draw(rng) for _ in range(300)]
+    size = np.mean(draws, axis=0)[300:305].mean() - np.mean(draws, axis=0)[:300].mean()
+    found = [changes for changes in map(detect, draws[:30]) if len(changes) == 2]
+    assert len(found) >= 22
+    assert np.mean([first.change_low < size < first.change_high for first, _ in found]) > 0.7
+
+
+@pytest.mark.parametrize(
+    ("gain", "shift", "is_hinted"), [(0, 0, True), (2, 0, True), (1, 6, True), (1, 0, False)]
+)
+def test_a_season_that_changes_gets_a_hint(gain, shift, is_hinted):
+    rows = np.arange(2000)
+    late = rows >= 1200
+    wave = 10 * np.sin((rows + shift * late) * np.pi / 12) * np.where(late, gain, 1)
+    _, hints = heard(detect, wave + normal(2000))
+    assert any("the season itself changes" in hint for hint in hints) == is_hinted
+
+
+@pytest.mark.parametrize(("height", "share"), [(30, 0.99), (-30, 0.01)])
+def test_spikes_that_begin_get_a_hint_that_finds_them(height, share):
+    spikes = height * (np.arange(4000) % 25 == 0)
+    assert heard(detect, normal(4000) + spikes)[1] == []
+    y = normal(4000) + spikes * (np.arange(4000) >= 2400)
+    result, (hint,) = heard(detect, y)
+    assert not result and f"quantile={share}" in hint
+    assert rows(y, quantile=share) == pytest.approx([2401], abs=100)
+
+
+@pytest.mark.parametrize("length", [4, 20])
+def test_rows_that_an_outage_only_partly_fills_belong_to_one_side(length):
+    rng, right = np.random.default_rng(0), 0
+    for _ in range(20):
+        y = np.full(600, 100.0)
+        y[299 : 301 + length] = 100 * rng.random(), *[0] * length, 100 * rng.random()
+        changes = [change.change for change in detect(y + rng.normal(size=600))]
+        right += changes == pytest.approx([-100, 100], abs=3)
+    assert right >= 18

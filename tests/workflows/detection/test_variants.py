@@ -81,11 +81,11 @@ def test_no_change_in_a_quantile_has_a_meaning():
 
 def test_rare_events_are_pooled_and_a_burst_still_shows():
     rng = np.random.default_rng(0)
-    km = np.exp(rng.normal(size=600))
     rate = np.where((np.arange(600) >= 300) & (np.arange(600) < 320), 20, 0.2)
-    changes = detect(rng.poisson(rate * km), exposure=km)
-    assert [change.row for change in changes] == pytest.approx([301, 321], abs=2)
-    assert "pooled" in changes.summary
+    found = [detect(rng.poisson(rate * km), exposure=km) for km in rng.lognormal(size=(40, 600))]
+    rows = [[change.row for change in changes] for changes in found]
+    assert sum(each == pytest.approx([301, 321], abs=2) for each in rows) >= 32
+    assert all("pooled" in changes.summary for changes in found)
 
 
 @pytest.mark.parametrize("y", [np.zeros(40), np.full(40, 5.0), np.eye(40)[7]])
