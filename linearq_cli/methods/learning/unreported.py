@@ -15,13 +15,17 @@ _LEAST_GAIN, _CLEAR = 0.4, 6.0  # a change of the season's strength, and its sco
 _FEWEST_OUTLIERS, _UNEVEN = 10, 12.0  # the last is a log likelihood ratio
 
 
-def season_hints(learnt: Learnt, wave: Floats) -> list[str]:
-    """Measure the strength and the timing of the fitted `wave` in each cycle. Look for steps."""
-    assert learnt.best.season is not None
-    period = max(learnt.best.season.periods)
+def season_hints(learnt: Learnt, signal: Floats) -> list[str]:
+    """Measure the season's strength and timing about `signal` in each cycle. Look for steps."""
+    season = learnt.best.season
+    assert season is not None
+    wave, residuals = season.added(signal) - signal, learnt.best.tamed.values - signal
+    if 2 * wave.var() < np.diff(residuals).var():  # fainter than the noise
+        return []
+    period = max(season.periods)
     length = period * math.ceil(learnt.timing.span / period / _MOST_CYCLES)
     starts = np.flatnonzero(np.diff(learnt.timing.times // length, prepend=-1))
-    rest = learnt.values - learnt.best.raw + learnt.best.tamed.values  # tamed, with the season
+    rest = learnt.values - learnt.best.raw + residuals  # tamed, with the season
     rises = np.gradient(wave)  # what a shift in time adds a multiple of
     rises *= wave.std() / (rises.std() or 1.0)
     if not any(_has_step(_gains(rest, shape, starts)) for shape in (wave, rises)):

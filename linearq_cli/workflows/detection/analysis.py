@@ -88,7 +88,7 @@ class Analyst:
         trend = fitted = learnt.in_data_units(signal := findings.anchored)
         if season := learnt.best.season:
             fitted = learnt.in_data_units(season.added(signal))
-            hints += season_hints(learnt, season.added(signal) - signal)
+            hints += season_hints(learnt, signal)
         if not (changes or hints):
             hints += outlier_hints(learnt)
         least = None

@@ -195,6 +195,16 @@ def test_a_season_that_changes_gets_a_hint(gain, shift, is_hinted):
     assert any("the season itself changes" in hint for hint in hints) == is_hinted
 
 
+@pytest.mark.parametrize(("size", "gain", "step"), [(3, 1, 500), (0.8, 0, 0)])
+def test_a_large_step_or_a_faint_season_gets_no_such_hint(size, gain, step):
+    rows = np.arange(6000)
+    late = rows >= 3612
+    y = size * np.sin(rows * np.pi / 12) * np.where(late, gain, 1) + step * late + normal(6000)
+    result, hints = heard(detect, y)
+    assert "season" in result.summary
+    assert not any("the season itself changes" in hint for hint in hints)
+
+
 @pytest.mark.parametrize(("height", "share"), [(30, 0.99), (-30, 0.01)])
 def test_spikes_that_begin_get_a_hint_that_finds_them(height, share):
     spikes = height * (np.arange(4000) % 25 == 0)
