@@ -77,13 +77,14 @@ def _runs(detector) -> int:
 
 def _invented(job) -> float:
     detector, name, n = job
-    series = _draws(f"{name} {n}", lambda rng: QUIET[name](rng, n), _runs(detector))
+    draw = (QUIET | signals.COMPOUND_QUIET)[name]
+    series = _draws(f"{name} {n}", lambda rng: draw(rng, n), _runs(detector))
     return float(np.mean([len(detector(y)) > 0 for y in series]))
 
 
 def _found(job) -> float:
     detector, name = job
-    case = (CASES | signals.INCIDENTS)[name]
+    case = (CASES | signals.INCIDENTS | signals.COMPOUND)[name]
     series = _draws(name, case.draw, _runs(detector))
     return float(np.mean([f1_score(detector(y, **dict(case.told)), case) for y in series]))
 
@@ -102,6 +103,7 @@ def scoreboard() -> None:
             ("the kinds that it was tuned on", signals.QUIET),
             ("harder kinds", signals.HARD_QUIET),
             ("kinds that it was not tuned on", signals.FRESH_QUIET),
+            ("compound trends", signals.COMPOUND_QUIET),
         ):
             jobs = [(tools[tool], name, n) for name in names for tool, n in columns]
             header = ["noise", *(f"{tool}, {n:,}" for tool, n in columns)]
@@ -113,6 +115,7 @@ def scoreboard() -> None:
             ("harder cases", signals.HARD),
             ("cases that it was not tuned on", signals.FRESH),
             ("brief incidents whose noise grows", signals.INCIDENTS),
+            ("compound trends", signals.COMPOUND),
         ):
             jobs = [(detector, name) for name in names for detector in tools.values()]
             _table(f"F1: {title}", ["case", *tools], names, pool.map(_found, jobs), ".2f")

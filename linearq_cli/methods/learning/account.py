@@ -38,7 +38,9 @@ def spell_periods(season: Season | None, timing: Timing) -> str:
 def describe(learnt: Learnt, findings: Findings) -> str:
     """Say in one line what was learnt besides the changes."""
     parts, outliers = [*patterns(learnt, findings), _noise(learnt, findings)], learnt.outliers.size
-    if not (findings.places.size or findings.fit.sloped):
+    if learnt.log_floor:
+        parts[-1] = f"in the logarithms, {parts[-1]}"
+    elif not (findings.places.size or findings.fit.sloped):
         parts.insert(0, f"a level of {learnt.in_data_units(findings.signal[:1])[0]:.4g}")
     if (shortest := learnt.best.contest.told.shortest) > learnt.told.shortest:
         parts.append(f"frequent bursts, so that what lasts under {shortest:,} rows is an outlier")
@@ -52,13 +54,17 @@ def patterns(learnt: Learnt, findings: Findings) -> list[str]:
     if season:
         periods = spell_periods(season, learnt.timing).split(",")
         listed = " and ".join(period + " rows" * period[-1].isdigit() for period in periods)
-        scaling = ", scaling with the level" * (season.zero is not None)
+        scaling = ", scaling with the level" * (season.zero is not None or learnt.log_floor > 0)
         parts.append(f"{'seasons' if periods[1:] else 'a season'} of {listed}{scaling}")
     if findings.fit.sloped:
         first = findings.fit.knots[0, 0] - 1
         rise = (findings.signal[first] - findings.signal[0]) / max(learnt.timing.times[first], 1e-9)
         bent = (findings.fit.knots[:, 1] & BEND).any()
-        parts.append("slopes" if bent else f"a trend of {learnt.unit * rise:+.3g} per row")
+        trend = "slopes" if bent else f"a trend of {learnt.unit * rise:+.3g} per row"
+        if learnt.log_floor:
+            rate = f"{100 * math.expm1(learnt.unit * rise):+.3g}% per row"
+            trend = f"a compound trend of {'changing rates' if bent else rate}"
+        parts.append(trend)
     return parts
 
 
@@ -113,6 +119,11 @@ def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
     """Name the explanations with other changes that are about as good, and how to force each."""
     (cost, season, _, contest, *_), rival, hints = learnt.best, learnt.rival, []
     best, count = contest.tried[0], findings.places.size
+    if learnt.could_bend:
+        hints.append(
+            "a change of slope fits about as well as a compound trend; "
+            f"{Option.trend('linear')} forces straight pieces"
+        )
     other = next((fit for fit in contest.tried if fit.sloped != best.sloped), None)
     if other and other.cost < best.cost + _AS_GOOD and other.changes != count:
         if other.sloped and other.changes < count:

@@ -53,6 +53,8 @@ class Learnt(NamedTuple):
     values: Floats  # before any season was taken out, and before taming
     told: Assumptions
     errors: dict[int, float]  # at the ends of each brief and loud stretch, that of its level
+    log_floor: float = 0.0  # if not 0, logarithms were learnt, with this in place of a zero
+    could_bend: bool = False  # whether straight pieces fit about as well as those logarithms
 
     def findings(self, test: Test, alpha: float) -> Findings:
         _, season, _, contest, _, raw = self.best

@@ -1,11 +1,15 @@
 """What `detect` does with one series. It needs only numbers, so a worker process can do it."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from linearq_cli.methods.learning import account
 from linearq_cli.methods.learning.assumptions import Assumptions
 from linearq_cli.methods.learning.changes import Found, level_changes
+from linearq_cli.methods.learning.compounding import from_logarithms, in_logarithms
 from linearq_cli.methods.learning.learner import Learnt, learn
 from linearq_cli.methods.learning.sensitivity import least_step
 from linearq_cli.methods.learning.significance import Findings
@@ -66,8 +70,7 @@ class Analyst:
 
     def analyse(self, sample: Sample) -> Analysis:
         """The level and the spread are two tests, which share alpha if both are asked for."""
-        (y, timing, _), alpha = sample, self._share(self.alpha)
-        learnt = learn(y, timing, self.told)
+        y, learnt, alpha = sample.values, self._learn(sample), self._share(self.alpha)
         findings = learnt.findings(multiscale_p_values, alpha)
         changes = level_changes(learnt, findings, multiscale_p_values, alpha)
         hints, outliers = account.other_readings(learnt, findings), learnt.outliers
@@ -89,20 +92,26 @@ class Analyst:
         if season := learnt.best.season:
             fitted = learnt.in_data_units(season.added(signal))
             hints += season_hints(learnt, signal)
+        if learnt.log_floor:
+            trend, fitted = np.exp(trend), np.exp(fitted)
+            changes = from_logarithms(changes, trend, learnt.log_floor)
         if not (changes or hints):
             hints += outlier_hints(learnt)
         least = None
         if y.size > _TOO_LONG_TO_REPEAT and not changes:
-            least = least_step(y, learnt, findings, multiscale_p_values, alpha)
+            least = _least_step(y, learnt, findings, alpha)
         about = account.describe(learnt, findings), hints, trend, fitted, outliers, least
         return Analysis(changes, min(factor * p_value, 1.0), *about)
 
     def least_step(self, sample: Sample, alpha: float) -> float | None:
         """Return the least step that would be found in the middle of a series with no change."""
-        y, timing, _ = sample
-        learnt, alpha = learn(y, timing, self.told), max(self._share(alpha), LEAST_P)
+        learnt, alpha = self._learn(sample), max(self._share(alpha), LEAST_P)
         findings = learnt.findings(multiscale_p_values, alpha)
-        return least_step(y, learnt, findings, multiscale_p_values, alpha)
+        return _least_step(sample.values, learnt, findings, alpha)
+
+    def _learn(self, sample: Sample) -> Learnt:
+        plain = learn(sample.values, sample.timing, self.told)
+        return in_logarithms(sample.values, plain) or plain
 
     def _share(self, alpha: float) -> float:
         return alpha / 2 if "spread" in self.kinds and len(self.kinds) > 1 else alpha
@@ -110,3 +119,12 @@ class Analyst:
     def _spread_changes(self, learnt: Learnt, findings: Findings) -> bool:
         varies = learnt.best.contest.scales.sds.size > 1
         return varies and bool(spread_changes(learnt, findings, multiscale_p_values, self.alpha)[0])
+
+
+def _least_step(y: Floats, learnt: Learnt, findings: Findings, alpha: float) -> float:
+    if not learnt.log_floor:
+        return least_step(y, learnt, findings, multiscale_p_values, alpha)
+    logs = np.log(np.maximum(y, learnt.log_floor))
+    step = least_step(logs, learnt, findings, multiscale_p_values, alpha)
+    level = math.exp(learnt.in_data_units(findings.signal)[y.size // 2])
+    return level * math.expm1(step) if step < 100 else math.inf
