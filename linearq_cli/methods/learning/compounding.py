@@ -27,7 +27,10 @@ def in_logarithms(y: Floats, plain: Learnt) -> Learnt | None:
     if len(plain.told.slopes) < 2 or not _may_compound(y, plain):
         return None
     least = float(y[y > 0].min())
-    logged = learn(np.log(np.maximum(y, _FLOOR * least)), plain.timing, plain.told)
+    logged = learn(logs := np.log(np.maximum(y, _FLOOR * least)), plain.timing, plain.told)
+    if logged.best.season and not y.all():  # zeros lack the season, which is no fault of the fit
+        wave = logged.unit * (logged.values - logged.best.raw)
+        logged = learn(logs + wave * (y == 0), plain.timing, plain.told)
     ours, theirs = logged.best.contest.tried[0], plain.best.contest.tried[0]
     more = np.count_nonzero(ours.knots[:, 1] & BEND) - np.count_nonzero(theirs.knots[:, 1] & BEND)
     # Noise that grows with a straight line favours the logarithms too. But it leaves them curved,
