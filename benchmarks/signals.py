@@ -257,7 +257,7 @@ def _from(row: int, size: float):
     return lambda n: size * (np.arange(n) >= row)
 
 
-# A steady share of growth or decay. In both, the last three were added after tuning.
+# A steady share of growth or decay.
 COMPOUND_QUIET = {
     "times 50, sd 3%": _compound(50, _logs(0.03)),
     "times 2, sd 1%": _compound(2, _logs(0.01)),
