@@ -313,6 +313,8 @@ def noisy(signal, seed=0, phi=0.0):
     return "".join(f"{y}\n" for y in signal + lfilter([1], [1, -phi], shocks))
 
 
+KNEE = np.interp(np.arange(200), [0, 100, 200], [30, 40, 60])
+KNEE *= np.exp(0.04 * np.random.default_rng(58).normal(size=200))  # passes for compound growth
 BUILDS = "commit,name,ms\n" + "".join(
     f"{k * 7919**3 % 16**8:08x},{name},{k * k % 7}\n" for k in range(1, 13) for name in ("a", "b")
 )
@@ -333,6 +335,7 @@ DETECT = [
     case("detect in --min-change 7", "--min-change 3", content=noisy(np.repeat([0, 5, 10], 40), 1)),
     case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
     case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 2)),
+    case("detect in", "--trend", content="".join(f"{y}\n" for y in KNEE)),
     case("detect in", "--noise", content=noisy(np.zeros(100), 4, 0.6)),
     case("detect in", "--season", content=noisy(5 * (np.arange(300) // 25 % 2))),
     case("segment cases/office.csv --noise auto", "--season"),
