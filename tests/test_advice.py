@@ -516,9 +516,8 @@ def followed(words, fix, message):
     return [word for group in options.values() for word in group]
 
 
-@pytest.mark.parametrize(
-    "case", CASES, ids=lambda case: f"{case.command[:70]} {case.content[:20]!a}"
-)
+# Not named by content: a workbook holds the time of its making, which differs between workers.
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.command[:70])
 def test_following_the_advice_gets_further(case, said, tmp_path):
     messages, folder = said(case)
     message = advice_in(messages)
