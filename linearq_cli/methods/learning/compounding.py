@@ -27,7 +27,8 @@ def in_logarithms(y: Floats, plain: Learnt) -> Learnt | None:
     if len(plain.told.slopes) < 2 or not _may_compound(y, plain):
         return None
     least = float(y[y > 0].min())
-    logged = learn(logs := np.log(np.maximum(y, _FLOOR * least)), plain.timing, plain.told)
+    floor = max(_FLOOR * least, math.ulp(0.0))  # the product can underflow to 0
+    logged = learn(logs := np.log(np.maximum(y, floor)), plain.timing, plain.told)
     if logged.best.season and not y.all():  # zeros lack the season, which is no fault of the fit
         wave = logged.unit * (logged.values - logged.best.raw)
         logged = learn(logs + wave * (y == 0), plain.timing, plain.told)
@@ -46,7 +47,7 @@ def in_logarithms(y: Floats, plain: Learnt) -> Learnt | None:
     if not lead > (_NARROWLY if is_simpler else _CLEARLY):
         return None
     could_bend = bool(more < 0 and lead < _BEYOND_DOUBT)
-    return logged._replace(log_floor=_FLOOR * least, could_bend=could_bend)
+    return logged._replace(log_floor=floor, could_bend=could_bend)
 
 
 def _may_compound(y: Floats, plain: Learnt) -> bool:

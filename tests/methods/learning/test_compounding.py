@@ -48,6 +48,17 @@ def test_a_step_is_given_in_the_unit_of_the_data(unit):
     assert -0.33 < step.change_low / step.before < -0.3 < step.change_high / step.before < -0.27
 
 
+@pytest.mark.parametrize("last_log", [-735, -744, -760])
+def test_a_decay_that_underflows_is_answered_in_the_unit_of_the_data(last_log):
+    y = noisy(np.exp(np.linspace(0, last_log, 400) - 3 * (np.arange(400) >= 5)))
+    found = detect(y)
+    assert "a trend of" not in str(found)
+    assert all(0 <= change.before <= 1 for change in found if change.kind == "step")
+    if last_log > -750:  # further down, a tail of zeros can spoil the line in the logarithms
+        (step,) = found
+        assert step.row == 6 and step.percent == pytest.approx(-95, abs=1)
+
+
 def test_a_change_of_rate_is_given_as_a_rise_per_row():
     (bend,) = detect(noisy(CURVE * 0.995 ** np.maximum(ROWS - 200, 0), sd=0.01))
     assert bend.kind == "slope" and abs(bend.row - 201) < 5
