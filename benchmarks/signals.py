@@ -240,7 +240,7 @@ INCIDENTS = {
 }
 
 
-def _logs(sd: float, noise: Noise = white):
+def _lognormal(sd: float, noise: Noise = white):
     return lambda rng, level: level * np.exp(sd * noise(rng, level.size))
 
 
@@ -253,53 +253,60 @@ def _weekends(n):
     return -0.4 * (np.arange(n) % 7 > 4)
 
 
-def _from(row: int, size: float):
+def _shift_from(row: int, size: float):
     return lambda n: size * (np.arange(n) >= row)
 
 
 # A steady share of growth or decay.
 COMPOUND_QUIET = {
-    "times 50, sd 3%": _compound(50, _logs(0.03)),
-    "times 2, sd 1%": _compound(2, _logs(0.01)),
+    "times 50, sd 3%": _compound(50, _lognormal(0.03)),
+    "times 2, sd 1%": _compound(2, _lognormal(0.01)),
     "times 50, counts": _compound(50, lambda rng, level: rng.poisson(level)),
-    "times 10, weekends": _compound(10, _logs(0.05), _weekends),
-    "over 20, t3": _compound(0.05, _logs(0.02, NOISES["t3"])),
-    "times 5, AR 0.5": _compound(5, _logs(0.04, ar(0.5))),
+    "times 10, weekends": _compound(10, _lognormal(0.05), _weekends),
+    "over 20, t3": _compound(0.05, _lognormal(0.02, NOISES["t3"])),
+    "times 5, AR 0.5": _compound(5, _lognormal(0.04, ar(0.5))),
     "times 1,000, gamma": _compound(1000, lambda rng, level: rng.gamma(20, level)),
 }
 COMPOUND = {
     name: Case(np.zeros(400), changes, noise, margin)
     for name, changes, margin, noise in [
-        ("times 50, a fall of 30%", [250], 5, _compound(50, _logs(0.03), _from(250, -0.35))),
+        (
+            "times 50, a fall of 30%",
+            [250],
+            5,
+            _compound(50, _lognormal(0.03), _shift_from(250, -0.35)),
+        ),
         (
             "times 15, weekends, a fall of 20%",
             [250],
             5,
-            _compound(15, _logs(0.05), lambda n: _weekends(n) + _from(250, -0.22)(n)),
+            _compound(15, _lognormal(0.05), lambda n: _weekends(n) + _shift_from(250, -0.22)(n)),
         ),
         (
             "growth that stops",
             [250],
             20,
-            _compound(50, _logs(0.03), lambda n: _from(250, -0.01)(n).cumsum()),
+            _compound(50, _lognormal(0.03), lambda n: _shift_from(250, -0.01)(n).cumsum()),
         ),
         (
             "over 10, t3, a rise of 10%",
             [300],
             5,
-            _compound(0.1, _logs(0.02, NOISES["t3"]), _from(300, 0.1)),
+            _compound(0.1, _lognormal(0.02, NOISES["t3"]), _shift_from(300, 0.1)),
         ),
         (
             "times 4, AR 0.5, a fall of 10%",
             [90],
             5,
-            _compound(4, _logs(0.02, ar(0.5)), _from(90, -0.1)),
+            _compound(4, _lognormal(0.02, ar(0.5)), _shift_from(90, -0.1)),
         ),
         (
             "times 20, an outage",
             [200, 210],
             1,
-            _compound(20, _logs(0.05), lambda n: np.where(np.arange(n) // 10 == 20, -np.inf, 0)),
+            _compound(
+                20, _lognormal(0.05), lambda n: np.where(np.arange(n) // 10 == 20, -np.inf, 0)
+            ),
         ),
     ]
 }

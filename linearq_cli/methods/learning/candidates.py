@@ -51,6 +51,11 @@ class Candidate(NamedTuple):
     def changes(self) -> int:
         return len(self.knots) - 1
 
+    @property
+    def bends(self) -> int:
+        """The number of its changes at which the slope changes."""
+        return int(np.count_nonzero(self.knots[:, 1] & BEND))
+
 
 class Contest:
     """The candidates for one series. `tried` lists them all, the cheapest first."""

@@ -8,7 +8,6 @@ are bursts like the outliers around them. The changes of a signal stand clear of
 
 import numpy as np
 
-from linearq_cli.kernels.learning.least_squares import BEND
 from linearq_cli.methods.learning.candidates import Candidate, Contest
 
 # The scores, shares and counts were set by simulation and on server metrics.
@@ -39,7 +38,7 @@ def is_restless(contest: Contest) -> bool:
         return False
     if not (best.sloped or best.noise.correlated) and contest.scales.sds.size == 1:
         return _share_below(_BARELY, best, contest) > _MOST_FAINT
-    curved = np.count_nonzero(best.knots[:, 1] & BEND) >= _MANY_BENDS
+    curved = best.bends >= _MANY_BENDS
     return _share_below(_FAINT, best, contest) > (_MOST_FAINT_BENDS if curved else _MOST_FAINT)
 
 

@@ -61,6 +61,7 @@ class Learnt(NamedTuple):
         return significant(contest, raw, season.parameters if season else 0, test, alpha)
 
     def in_data_units(self, levels: Floats) -> Floats:
+        """Undo the centre and the unit. If logarithms were learnt, these are still logarithms."""
         return self.centre + self.unit * levels
 
     @property

@@ -1,6 +1,5 @@
 """What `detect` does with one series. It needs only numbers, so a worker process can do it."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +8,11 @@ import numpy as np
 from linearq_cli.methods.learning import account
 from linearq_cli.methods.learning.assumptions import Assumptions
 from linearq_cli.methods.learning.changes import Found, level_changes
-from linearq_cli.methods.learning.compounding import from_logarithms, in_logarithms
+from linearq_cli.methods.learning.compounding import (
+    from_logarithms,
+    in_logarithms,
+    least_step_from_logarithms,
+)
 from linearq_cli.methods.learning.learner import Learnt, learn
 from linearq_cli.methods.learning.sensitivity import least_step
 from linearq_cli.methods.learning.significance import Findings
@@ -122,9 +125,5 @@ class Analyst:
 
 
 def _least_step(y: Floats, learnt: Learnt, findings: Findings, alpha: float) -> float:
-    if not learnt.log_floor:
-        return least_step(y, learnt, findings, multiscale_p_values, alpha)
-    logs = np.log(np.maximum(y, learnt.log_floor))
-    step = least_step(logs, learnt, findings, multiscale_p_values, alpha)
-    level = math.exp(learnt.in_data_units(findings.signal)[y.size // 2])
-    return level * math.expm1(step) if step < 100 else math.inf
+    find = least_step_from_logarithms if learnt.log_floor else least_step
+    return find(y, learnt, findings, multiscale_p_values, alpha)
