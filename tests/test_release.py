@@ -48,7 +48,7 @@ def assert_same(now, then):
 
 
 def parsed(output):
-    """JSON as it is; CSV as the cells of each line, by position."""
+    """JSON or JSON Lines as it is; CSV as the cells of each line, by position."""
 
     def cell(text):
         try:
@@ -58,6 +58,8 @@ def parsed(output):
 
     if output.startswith("["):
         return json.loads(output)
+    if output.startswith("{"):
+        return list(map(json.loads, output.splitlines()))
     return [dict(enumerate(map(cell, line))) for line in csv.reader(output.splitlines())]
 
 
@@ -69,6 +71,19 @@ def field_names(output):
 def assert_answer(result, then):
     assert result.returncode == then["status"], result.stderr
     assert_same(parsed(result.stdout), parsed(then["output"]))
+
+
+def assert_same_changes(result, then):
+    """A learnt answer keeps its fields and its changes. Each may move within its limits."""
+    assert result.returncode == then["status"], result.stderr
+    now, old = (list(csv.DictReader(text.splitlines())) for text in (result.stdout, then["output"]))
+    assert result.stdout.startswith(then["output"].partition("\n")[0])
+    for rows in now, old:
+        rows.sort(key=lambda row: (row.get("group"), int(row["row"])))
+    for new, was in zip(now, old, strict=True):
+        assert all(new.get(name) == was.get(name) for name in ("kind", "column", "group"))
+        assert int(was["row_low"]) <= int(new["row"]) <= int(was["row_high"])
+        assert float(was["change_low"]) <= float(new["change"]) <= float(was["change_high"])
 
 
 @every(lambda release: release.commands)
@@ -85,6 +100,26 @@ def test_estimates_keep_their_fields(linearq, release, question):
     result, then = linearq(question), field_names(release.answers["commands"][question]["output"])
     assert result.returncode == 0, result.stderr
     assert field_names(result.stdout)[: len(then)] == then
+
+
+@every(lambda release: release.plain_cases)
+def test_plain_cases_keep_their_changes(linearq, release, question):
+    assert_same_changes(linearq(question), release.answers["commands"][question])
+
+
+@every(lambda release: release.states)
+def test_watch_goes_on_from_a_released_state(linearq, release, question):
+    file, _, options = release.states[question]
+    shutil.copy(release.folder / question, question)
+    result, then = linearq("watch", file, options, "--state", question), release.answers["states"]
+    assert result.rows
+    (assert_answer if "--sd" in options else assert_same_changes)(result, then[question])
+
+
+@every(lambda release: release.pickles)
+def test_released_pickles_open_and_work(release, question):
+    now = json.loads(json.dumps(calls.ask_pickle(release, question)))
+    assert_same(now, release.answers["pickles"][question])
 
 
 @every(lambda release: release.answers.get("options", ()))
@@ -106,9 +141,9 @@ def test_results_keep_their_attributes(release, question):
 
 @every(lambda release: release.answers["signatures"])
 def test_arguments_keep_their_places_and_defaults(release, question):
-    now = calls.signature(getattr(linearq_cli, question))
+    now = calls.signature(calls.public_callables()[question])
     then = release.answers["signatures"][question]
-    positional = [entry for entry in then if entry[1] != "KEYWORD_ONLY"]
+    positional = [entry for entry in then if "POSITIONAL" in entry[1]]
     assert now[: len(positional)] == positional and all(entry in now for entry in then)
 
 

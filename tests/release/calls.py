@@ -5,6 +5,7 @@
 
 import inspect
 import json
+import pickle
 import shutil
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -36,6 +37,9 @@ class Release:
     cached: list[str]  # each of these commands left one file in the cache of samples
     fields_only: list[str] = field(default_factory=list)  # commands whose numbers may improve
     results: list[str] = field(default_factory=list)  # objects whose attributes must stay
+    plain_cases: list[str] = field(default_factory=list)  # learnt answers that leave no doubt
+    pickles: dict[str, tuple[str, str]] = field(default_factory=dict)
+    states: dict[str, tuple[str, int, str]] = field(default_factory=dict)
 
     @property
     def folder(self):
@@ -50,11 +54,15 @@ class Release:
             shutil.copy(file, folder)
 
 
-def evaluate(expression):
+def evaluate(expression, **names):
     """The value of an expression, in a current folder that holds the inputs."""
-    names = {}
     exec(PRELUDE, names)
     return eval(expression, names)
+
+
+def ask_pickle(release, name):
+    it = pickle.loads((release.folder / "pickles" / name).read_bytes())
+    return evaluate(release.pickles[name][1], it=it)
 
 
 def attributes(result):
@@ -64,6 +72,19 @@ def attributes(result):
 def signature(function):
     parameters = inspect.signature(function).parameters.values()
     return [[p.name, p.kind.name, repr(p.default)] for p in parameters]
+
+
+def public_callables():
+    """Each public function, and the constructor and public methods of what programs make."""
+    import linearq_cli
+
+    found = {name: getattr(linearq_cli, name) for name in linearq_cli.__all__}
+    for name, kind in list(found.items()):
+        members = vars(kind).items() if inspect.isclass(kind) else ()
+        found |= {f"{name}.{key}": member for key, member in members if key[0] != "_"}
+    if "Watcher" in found:
+        found["Watcher.__init__"] = found["Watcher"].__init__
+    return {name: member for name, member in found.items() if inspect.isfunction(member)}
 
 
 def option_names():

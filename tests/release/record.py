@@ -3,9 +3,9 @@
 The records of a release are written once. A later release gets a folder of its own.
 """
 
-import inspect
 import json
 import os
+import pickle
 import shutil
 import sqlite3
 import subprocess
@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from contextlib import chdir, closing, contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -87,6 +88,24 @@ def kill_a_run(release):
     return run(f"{release.killed} --format csv")
 
 
+def keep_pickle(release, name):
+    (release.folder / "pickles").mkdir(exist_ok=True)
+    made = calls.evaluate(release.pickles[name][0])
+    (release.folder / "pickles" / name).write_bytes(pickle.dumps(made))
+    return calls.ask_pickle(release, name)
+
+
+def keep_state(release, name):
+    """Watch the top of a file and keep the state. Return the answer to the whole file."""
+    file, count, options = release.states[name]
+    lines = Path(file).read_text().splitlines(keepends=True)
+    Path(file).write_text("".join(lines[:count]))
+    assert run(f"watch {file} {options} --state {name}")["status"] == 0
+    shutil.copy(name, release.folder)
+    Path(file).write_text("".join(lines))
+    return run(f"watch {file} {options} --state {name}")
+
+
 def record(release, cache):
     os.environ["LINEARQ_CACHE"] = str(cache)
     (release.folder / "inputs").mkdir(parents=True)
@@ -96,20 +115,19 @@ def record(release, cache):
     keep_caches(release, cache)
     with among_inputs(release):
         answers["resumed"] = kill_a_run(release)
-    answers["commands"] = each(release, run, release.commands + release.fields_only)
+    lines = release.commands + release.fields_only + release.plain_cases
+    answers["commands"] = each(release, run, lines)
+    answers["pickles"] = each(release, partial(keep_pickle, release), release.pickles)
+    answers["states"] = each(release, partial(keep_state, release), release.states)
     answers["expressions"] = each(release, calls.evaluate, release.expressions)
     results = each(release, calls.evaluate, release.results)
     answers["attributes"] = {text: calls.attributes(result) for text, result in results.items()}
-    public = {name: getattr(linearq_cli, name) for name in linearq_cli.__all__}
-    answers["signatures"] = {
-        name: calls.signature(member)
-        for name, member in public.items()
-        if inspect.isfunction(member)
-    }
+    public = calls.public_callables()
+    answers["signatures"] = {name: calls.signature(member) for name, member in public.items()}
     answers["options"] = calls.option_names()
     for module, names in release.homes.items():
         assert all(hasattr(import_module(f"linearq_cli.{module}"), name) for name in names)
-    assert set(public) - {"__version__"} <= set().union(*release.homes.values())
+    assert set(linearq_cli.__all__) - {"__version__"} <= set().union(*release.homes.values())
     (release.folder / "answers.json").write_text(json.dumps(answers, indent=1) + "\n")
 
 

@@ -1,0 +1,2 @@
+def slope(length, n):
+    return 1 - length / n
