@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online
+.PHONY: demo test test-fast test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq detect tests/data/nile.csv --format table
@@ -13,6 +13,13 @@ demo: $(VENV)/.installed
 PARALLEL = -n auto --maxprocesses 4 --dist worksteal
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q $(PARALLEL)
+
+# For after each edit: the quick tests of every folder, and the rules of the layout.
+FAST = core reading runtime/test_*.py scan null/test_adjust.py null/test_sd.py learning models/test_auto.py \
+	thresholds/tables/test_claims.py fits/test_*.py detection/test_[dg]*.py watching/test_watch.py \
+	commands/test_options.py test_aliases.py test_project.py
+test-fast: $(VENV)/.installed-dev
+	$(BIN)/pytest -q $(PARALLEL) -m "not slow" $(addprefix tests/,$(FAST))
 
 # The tests with each dependency at its floor in pyproject.toml. What those depend on is current.
 FLOORS = build/floors

@@ -2,77 +2,56 @@
 
 import platform
 import sys
+from pkgutil import resolve_name
 
 import llvmlite.binding
 import numba
 import numpy as np
 
-from benchmarks import (
-    commands,
-    coordinator,
-    detection,
-    error_rates,
-    estimators,
-    figures,
-    kills,
-    noise,
-    paper,
-    replication,
-    scoreboard,
-    segmentation,
-    split,
-    start_up,
-    stored,
-    studies,
-    variants,
-    vectors,
-    watch_kills,
-    watching,
-)
 from benchmarks.timing import R_PEERS, installed_peers
 
 PARTS = {
-    "scoreboard": scoreboard.scoreboard,
-    "limits": scoreboard.limits,
-    "annotated": scoreboard.annotated,
-    "detect": detection.speed,
-    "watch": watching.speed,
-    "watch-alarms": watching.false_alarms,
-    "watch-delays": watching.delays,
-    "watch-kills": watch_kills.run,
-    "replication": replication.gaussian,
-    "short": replication.short,
-    "settings": replication.settings,
-    "vectors": vectors.run,
-    "stored": stored.run,
-    "commands": commands.run,
-    "start-up": start_up.run,
-    "test-time": start_up.tests,
-    "segment": segmentation.run,
-    "python-peers": segmentation.python_peers,
-    "smooth": segmentation.smooth,
-    "estimators": estimators.beside_r,
-    "growth": estimators.growth,
-    "variants": variants.study,
-    "variants-speed": variants.speed,
-    "fdr": error_rates.false_discoveries,
-    "unequal": error_rates.unequal,
-    "estimates": replication.estimates,
-    "verdicts": commands.verdicts,
-    "tails": studies.tails,
-    "split": split.speed,
-    "split-levels": split.levels,
-    "cliffs": split.cliffs,
-    "p-values": studies.p_values,
-    "paper": paper.run,
-    "figures": figures.run,
-    "levels": studies.levels,
-    "noise": noise.study,
-    "warnings": noise.warnings_study,
-    "noise-speed": noise.speed,
-    "interpolation": studies.interpolation,
-    "kills": kills.run,
-    "coordinator": coordinator.run,
+    "scoreboard": "detection.scoreboard:scoreboard",
+    "limits": "detection.scoreboard:limits",
+    "annotated": "detection.scoreboard:annotated",
+    "detect": "detection.speed:speed",
+    "watch": "watching.alarms:speed",
+    "watch-alarms": "watching.alarms:false_alarms",
+    "watch-delays": "watching.alarms:delays",
+    "watch-kills": "watching.kills:run",
+    "replication": "null.replication:gaussian",
+    "short": "null.replication:short",
+    "settings": "null.replication:settings",
+    "vectors": "runtime.vectors:run",
+    "stored": "scan.stored:run",
+    "commands": "commands.whole:run",
+    "start-up": "commands.start_up:run",
+    "test-time": "commands.start_up:tests",
+    "segment": "fits.segmentation:run",
+    "python-peers": "fits.segmentation:python_peers",
+    "smooth": "fits.segmentation:smooth",
+    "estimators": "fits.estimators:beside_r",
+    "growth": "fits.estimators:growth",
+    "variants": "models.variants:study",
+    "variants-speed": "models.variants:speed",
+    "fdr": "fits.error_rates:false_discoveries",
+    "unequal": "fits.error_rates:unequal",
+    "estimates": "null.replication:estimates",
+    "verdicts": "commands.whole:verdicts",
+    "tails": "thresholds.studies:tails",
+    "split": "null.split:speed",
+    "split-levels": "null.split:levels",
+    "cliffs": "null.split:cliffs",
+    "p-values": "thresholds.studies:p_values",
+    "paper": "scan.paper:run",
+    "figures": "figures:run",
+    "levels": "thresholds.studies:levels",
+    "noise": "models.noise:study",
+    "warnings": "models.noise:warnings_study",
+    "noise-speed": "models.noise:speed",
+    "interpolation": "thresholds.studies:interpolation",
+    "kills": "thresholds.kills:run",
+    "coordinator": "runtime.coordinator:run",
 }
 
 
@@ -86,7 +65,7 @@ def main() -> None:
         print(f"{peer}: {installed_peers().get(peer, 'not installed in R, so it is left out')}")
     for name in names:
         print(f"\n## {name}")
-        PARTS[name]()
+        resolve_name(f"benchmarks.{PARTS[name]}")()
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ while (length(line <- readLines(input, 1))) {
 """
 _PYTHON_LOOP = """
 import sys
-from benchmarks.replication import ours
+from benchmarks.null.replication import ours
 for line in sys.stdin: print(eval(line), flush=True)
 """
 

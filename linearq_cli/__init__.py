@@ -3,27 +3,28 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from linearq_cli.model.errors import InputError, LinearqError, LinearqWarning
+from linearq_cli import aliases
+from linearq_cli.core.errors import InputError, LinearqError, LinearqWarning
 from linearq_cli.version import __version__
 
 if TYPE_CHECKING:
-    from linearq_cli.methods.null.simulation import Simulation
-    from linearq_cli.methods.segmentation import Segment, Segmentation, Segmentations
-    from linearq_cli.methods.series import Series
-    from linearq_cli.methods.statistic import Statistic, statistic
-    from linearq_cli.model.records import Rows
-    from linearq_cli.model.rows import Row
-    from linearq_cli.workflows.detect import detect
-    from linearq_cli.workflows.detection.result import Change, Changes, Detection
-    from linearq_cli.workflows.lookup import Answer, lookup
-    from linearq_cli.workflows.read import Dataset, read
-    from linearq_cli.workflows.segment import segment
-    from linearq_cli.workflows.simulate import simulate
-    from linearq_cli.workflows.stat import StatResult, StatRow, stat
-    from linearq_cli.workflows.table import table
-    from linearq_cli.workflows.watch import watch
-    from linearq_cli.workflows.watching.follower import Alarm
-    from linearq_cli.workflows.watching.watcher import Watcher
+    from linearq_cli.core.records import Rows
+    from linearq_cli.core.rows import Row
+    from linearq_cli.core.series import Series
+    from linearq_cli.detection.detect import detect
+    from linearq_cli.detection.result import Change, Changes, Detection
+    from linearq_cli.fits.segmenting.result import Segment, Segmentation, Segmentations
+    from linearq_cli.fits.segmenting.segment import segment
+    from linearq_cli.fits.statistic import Statistic, statistic
+    from linearq_cli.fits.testing.stat import StatResult, StatRow, stat
+    from linearq_cli.null.simulation import Simulation
+    from linearq_cli.reading.read import Dataset, read
+    from linearq_cli.thresholds.lookup import Answer, lookup
+    from linearq_cli.thresholds.simulate import simulate
+    from linearq_cli.thresholds.table import table
+    from linearq_cli.watching.follower import Alarm
+    from linearq_cli.watching.watch import watch
+    from linearq_cli.watching.watcher import Watcher
 
 __all__ = [
     "Alarm",
@@ -60,36 +61,40 @@ __all__ = [
 
 # Imported on first use, so that `linearq --help` and `lookup` do not pay for Numba.
 _HOMES = {
-    "detect": "workflows.detect",
-    "lookup": "workflows.lookup",
-    "read": "workflows.read",
-    "segment": "workflows.segment",
-    "simulate": "workflows.simulate",
-    "stat": "workflows.stat",
-    "statistic": "methods.statistic",
-    "table": "workflows.table",
-    "watch": "workflows.watch",
-    "Alarm": "workflows.watching.follower",
-    "Watcher": "workflows.watching.watcher",
-    "Answer": "workflows.lookup",
-    "Change": "workflows.detection.result",
-    "Changes": "workflows.detection.result",
-    "Detection": "workflows.detection.result",
-    "Dataset": "workflows.read",
-    "Row": "model.rows",
-    "Rows": "model.records",
-    "Segment": "methods.segmentation",
-    "Segmentation": "methods.segmentation",
-    "Segmentations": "methods.segmentation",
-    "Series": "methods.series",
-    "Simulation": "methods.null.simulation",
-    "StatResult": "workflows.stat",
-    "StatRow": "workflows.stat",
-    "Statistic": "methods.statistic",
+    "detect": "detection.detect",
+    "lookup": "thresholds.lookup",
+    "read": "reading.read",
+    "segment": "fits.segmenting.segment",
+    "simulate": "thresholds.simulate",
+    "stat": "fits.testing.stat",
+    "statistic": "fits.statistic",
+    "table": "thresholds.table",
+    "watch": "watching.watch",
+    "Alarm": "watching.follower",
+    "Watcher": "watching.watcher",
+    "Answer": "thresholds.lookup",
+    "Change": "detection.result",
+    "Changes": "detection.result",
+    "Detection": "detection.result",
+    "Dataset": "reading.read",
+    "Row": "core.rows",
+    "Rows": "core.records",
+    "Segment": "fits.segmenting.result",
+    "Segmentation": "fits.segmenting.result",
+    "Segmentations": "fits.segmenting.result",
+    "Series": "core.series",
+    "Simulation": "null.simulation",
+    "StatResult": "fits.testing.stat",
+    "StatRow": "fits.testing.stat",
+    "Statistic": "fits.statistic",
 }
+
+aliases.install()
 
 
 def __getattr__(name: str) -> Any:
+    if aliases.is_released_package(f"{__name__}.{name}") or name in aliases.MOVED:
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

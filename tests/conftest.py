@@ -9,8 +9,8 @@ import pytest
 from forked import run_forked
 from hypothesis import HealthCheck, settings
 
-from linearq_cli.model.listener import NOBODY
-from linearq_cli.model.messages import Spelling
+from linearq_cli.core.listener import NOBODY
+from linearq_cli.core.messages import Spelling
 
 # Compiled kernels are kept between runs, but never in the user's own cache.
 CACHE = Path(__file__).parent.parent / "build" / "test-cache"

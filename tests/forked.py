@@ -10,8 +10,9 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-JOBS = "read", "detect", "watch", "stat", "segment", "simulate", "table", "lookup"
-OURS = "commands.app", "files.series", *(f"workflows.{job}" for job in JOBS)
+from linearq_cli import _HOMES
+
+OURS = "commands.app", "reading.reader", *_HOMES.values()
 THEIRS = "matplotlib.figure", "pandas", "pydantic.main", "rich.table"  # an absent one is skipped
 CONTEXT = multiprocessing.get_context("forkserver")
 CONTEXT.set_forkserver_preload([*THEIRS, *(f"linearq_cli.{name}" for name in OURS)])

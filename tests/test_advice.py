@@ -25,13 +25,13 @@ import numpy as np
 import pytest
 import typer
 from cases import DATA, NILE
-from reading import parquet, xlsx
+from inputs import parquet, xlsx
 from scipy.signal import lfilter
 
 import linearq_cli
 from linearq_cli.commands import process, terminal
 from linearq_cli.commands.app import app
-from linearq_cli.model.messages import Spelling
+from linearq_cli.core.messages import Spelling
 
 
 class Case(NamedTuple):

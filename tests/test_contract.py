@@ -19,16 +19,16 @@ from scipy.stats import binom, norm, poisson
 
 import linearq_cli
 from linearq_cli import InputError, Series, read, segment, simulate, stat
-from linearq_cli.methods.noise.correlation import correlations
-from linearq_cli.methods.registry import (
+from linearq_cli.core.correlation import correlations
+from linearq_cli.core.messages import Spelling
+from linearq_cli.fits.estimators.registry import ESTIMATORS
+from linearq_cli.models.registry import (
     NOISE_MODELS,
     SAMPLINGS,
     THRESHOLD_KINDS,
     VARIANTS,
     parse_noise,
 )
-from linearq_cli.model.messages import Spelling
-from linearq_cli.workflows.estimators.registry import ESTIMATORS
 
 MODELS = [
     *({"noise": model.usage.split()[-1]} for model in NOISE_MODELS.values()),

@@ -1,4 +1,4 @@
-"""The docs stay in step with the product, and the layers with the docs."""
+"""The docs stay in step with the product, and the folders with the docs."""
 
 import ast
 import os
@@ -17,8 +17,8 @@ from forked import run_forked
 import linearq_cli
 from linearq_cli import statistic
 from linearq_cli.commands.app import app
-from linearq_cli.model.messages import Spelling
-from linearq_cli.model.options import Option
+from linearq_cli.core.messages import Spelling
+from linearq_cli.core.options import Option
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -71,6 +71,7 @@ def run_examples(found, folder, fresh=True):
         "docs/architecture.md",
     ],
 )
+@pytest.mark.slow
 def test_examples_run(name, tmp_path):
     found = list(examples((ROOT / name).read_text()))
     assert found
@@ -80,6 +81,7 @@ def test_examples_run(name, tmp_path):
 COMMANDS = typer.main.get_command(app).commands
 
 
+@pytest.mark.slow
 def test_the_example_in_each_help_runs(tmp_path):
     found = [("sh", command.help.partition("Example: ")[2], "") for command in COMMANDS.values()]
     assert all(code.startswith("linearq") for _, code, _ in found)
@@ -126,7 +128,6 @@ SOURCES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file
     for file in ROOT.glob("linearq_cli/**/*.py")
 }
-RELEASED_ALIAS = "linearq_cli.methods.simulation"
 
 
 def imports_of(module):
@@ -145,16 +146,29 @@ def imports_of(module):
     return names
 
 
-def test_imports_point_down_the_layers():
-    layers = ["model", "pictures", "kernels", "methods", "files", "workflows", "commands"]
-    for rank, layer in enumerate(layers):
-        banned = {f"linearq_cli.{higher}" for higher in layers[rank + 1 :]} | {RELEASED_ALIAS}
-        banned |= {"linearq_cli.kernels"} if layer == "commands" else {"typer", "rich"}
-        for module in SOURCES.keys() - {RELEASED_ALIAS}:
-            if module.startswith(f"linearq_cli.{layer}"):
-                assert not any(name.startswith(tuple(banned)) for name in imports_of(module)), (
-                    module
-                )
+FOLDERS = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
+
+
+def test_imports_point_up_the_table_of_folders():
+    assert set(FOLDERS) == {file.parent.name for file in ROOT.glob("linearq_cli/*/__init__.py")}
+    for rank, folder in enumerate(FOLDERS):
+        allowed = {*FOLDERS[: rank + 1], "version"}
+        for module in (name for name in SOURCES if f"{name}.".startswith(f"linearq_cli.{folder}.")):
+            names = [name.split(".") for name in imports_of(module)]
+            assert {
+                name[1] for name in names if name[0] == "linearq_cli" and name[1:]
+            } <= allowed, module
+            assert folder == "commands" or not {name[0] for name in names} & {"typer", "rich"}
+
+
+def test_no_class_name_stands_twice():
+    texts = (file.read_text() for file in SOURCES.values())
+    names = [name for text in texts for name in re.findall(r"^class _?(\w+)", text, re.M)]
+    assert names and [name for name in names if names.count(name) > 1] == []
+
+
+def test_the_benchmarks_mirror_the_folders():
+    assert {file.parent.name for file in ROOT.glob("benchmarks/*/*.py")} <= set(FOLDERS)
 
 
 def test_each_test_file_is_named_after_what_it_tests():
@@ -167,7 +181,7 @@ def test_each_test_file_is_named_after_what_it_tests():
 
 def test_no_imports_form_a_circle():
     graph = {module: imports_of(module) & SOURCES.keys() for module in SOURCES}
-    assert "linearq_cli.kernels.search.scan" in graph["linearq_cli.methods.null.search"]
+    assert "linearq_cli.null.single.short" in graph["linearq_cli.null.single.experiment"]
     assert len(list(TopologicalSorter(graph).static_order())) == len(SOURCES)
 
 
@@ -178,6 +192,4 @@ def test_no_message_spells_a_flag_by_hand():
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
         flags = [text for text in texts if re.search(r"--[a-z]", str(text))]
-        assert not flags or module.startswith(
-            ("linearq_cli.commands", "linearq_cli.model.messages")
-        )
+        assert not flags or module.startswith(("linearq_cli.commands", "linearq_cli.core.messages"))

@@ -1,18 +1,23 @@
 """`linearq detect` declares its options, calls `linearq_cli.detect`, and prints the changes."""
 
+import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import linearq_cli
 from linearq_cli.commands import options as o
-from linearq_cli.commands.output import Format, emit_changes
+from linearq_cli.commands.output import Format, emit, for_a_person
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
+from linearq_cli.commands.screen import readable, rich_table, split_to_fit, width_of
+from linearq_cli.core.listener import listener, printable
 
 if TYPE_CHECKING:
-    from linearq_cli.workflows.read import Dataset
+    from linearq_cli.detection.result import Changes
+    from linearq_cli.reading.read import Dataset
 
 CHANGE_REPORTED = 3  # the exit status under --fail
 _GATE, _MODEL = "Gate", "What you know"
@@ -68,27 +73,49 @@ def detect(
     Example: linearq detect nile.csv --plot nile.png
     """
     with in_shell(quiet, jobs):
-        result = linearq_cli.detect(
-            data,
-            kind=kind or "step,slope",
-            alpha=alpha,
-            min_change=min_change,
-            direction=direction,
-            last=last,
-            since=since,
-            min_segment=min_segment,
-            plot=plot,
-            report=report,
-            season=season or "auto",
-            trend=trend,
-            noise=noise,
-            quantile=quantile,
-            exposure=exposure,
-            trials=trials,
-            errors=errors,
-            adjust=adjust,
-            jobs=jobs,
-        )
+        result = linearq_cli.detect(data, **o.keywords(locals()))
         emit_changes(result, style)
     if fail and result:
         raise typer.Exit(CHANGE_REPORTED)
+
+
+def emit_changes(changes: "Changes", style: Format) -> None:
+    """Print the result of `detect`. Its summary stays out of the way of a program that reads it."""
+    if sys.stdout is not None and for_a_person(style):
+        show_changes(changes, changes.summary.split("\n"))
+        sys.stdout.flush()
+        return
+    listener().tell(changes.summary)
+    emit(changes.records(), style)
+    if not changes and style != Format.value:
+        print("[]" if style == Format.json else ",".join(changes.fields), flush=True)
+
+
+def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
+    """Print the summary's first line, a table of the changes, and the summary's other lines."""
+    from rich.console import Console
+    from rich.text import Text
+
+    from linearq_cli.detection.pages.content import HEADINGS, cells_of, names_of
+
+    console = Console(width=None if sys.stdout.isatty() else 1000)
+    names = names_of([(getattr(change, "group", None), change.column) for change in changes])
+    rows = map(cells_of, names, changes)
+    cells = {
+        h.lower(): [readable("", c.text) for c in own]
+        for h, *own in zip(HEADINGS, *rows, strict=True)
+    }
+    if " series " not in summary[0]:
+        del cells["series"]
+    for name in "began", "90% limits", "change", "kind":  # the first to be left out
+        telling = name == "kind" and set(cells[name]) != {"step"}
+        if changes and not telling and width_of(cells) > console.width:
+            del cells[name]
+    texts = {name: "" if name in ("series", "since", "kind", "began") else 0 for name in cells}
+    with console.capture() as captured:
+        console.print(Text(printable(summary[0]), style="bold"))
+        for part in split_to_fit(cells, console.width) if changes else []:
+            console.print(rich_table(part, texts), crop=False)
+        for line in summary[1:]:
+            console.print(Text(printable(line), style="dim"))
+    sys.stdout.write(captured.get())

@@ -7,7 +7,7 @@ import linearq_cli
 from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
-from linearq_cli.model.numbers import DEFAULT_ALPHAS
+from linearq_cli.core.numbers import DEFAULT_ALPHAS
 
 _TABLE = o.option("--table", "FILE", o.COMMON, "The table to read.", "the shipped tables")
 
@@ -32,13 +32,5 @@ def lookup(
     Example: linearq lookup --n 25000 --alpha 0.05 --format value
     """
     with in_shell(quiet):
-        result = linearq_cli.lookup(
-            n=n,
-            alpha=alpha or DEFAULT_ALPHAS,
-            noise=noise,
-            family=family,
-            estimate=estimate,
-            table=table,
-            **o.scales(penalty, weights, intervals, min_length, max_length),
-        )
+        result = linearq_cli.lookup(**o.keywords(locals(), alpha=DEFAULT_ALPHAS))
     emit(result.records(), style)

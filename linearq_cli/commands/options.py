@@ -1,12 +1,12 @@
 """The options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from linearq_cli.commands.output import Format
-from linearq_cli.model import numbers
+from linearq_cli.core import numbers
 
 # Numbers arrive as text, such as 1e6, which the library parses as it does a Python caller's.
 if TYPE_CHECKING:
@@ -147,27 +147,14 @@ Style = Annotated[
 Plot = Annotated[Path | None, option("--plot", "FILE", OUTPUT, "Draw a PNG, SVG or PDF picture.")]
 Quiet = Annotated[bool, option("--quiet", None, OUTPUT, "No progress, warnings or hints.", False)]
 
-
-class Scales(TypedDict):
-    """The keywords, common to all functions, that choose the intervals and their penalty."""
-
-    penalty: Any
-    weights: Numbers
-    intervals: str
-    min_length: Number
-    max_length: Number
+_SHELL_ONLY = "data", "style", "quiet", "verbose", "fail"
 
 
-def scales(
-    penalty: Any, weights: Numbers, intervals: str | None, min_length: Number, max_length: Number
-) -> Scales:
-    """Fill in the library's defaults, which give way where the noise or the weights need others."""
-    from linearq_cli.model.setting import INTERVALS, PENALTY
+def keywords(options: dict[str, Any], **defaults: object) -> dict[str, Any]:
+    """Turn a command's `locals()` into the keywords of the function of the same name.
 
-    return Scales(
-        penalty=PENALTY if penalty is None else penalty,
-        weights=weights,
-        intervals=INTERVALS if intervals is None else intervals,
-        min_length=min_length,
-        max_length=max_length,
-    )
+    An option that was left out takes the function's default, or else one of `defaults`. But the
+    shell uses all cores, which the function takes None to mean.
+    """
+    given = {name: value for name, value in options.items() if value is not None or name == "jobs"}
+    return defaults | {name: value for name, value in given.items() if name not in _SHELL_ONLY}

@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from linearq_cli.commands.terminal import ShellUser, say
-from linearq_cli.methods.parallel.precompile import precompiling_allowed
-from linearq_cli.model.errors import InputError, LinearqError
-from linearq_cli.model.listener import heard_by
+from linearq_cli.core.errors import InputError, LinearqError
+from linearq_cli.core.listener import heard_by
+from linearq_cli.runtime.compile.precompile import precompiling_allowed
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from linearq_cli.model.listener import Progress
-from linearq_cli.model.numbers import spell_seconds
+from linearq_cli.core.listener import Progress
+from linearq_cli.core.numbers import spell_seconds
 
 _DELAY = 0.5
 

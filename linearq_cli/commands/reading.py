@@ -11,7 +11,7 @@ import typer
 from linearq_cli.commands.options import COMMON, READING, Number, option
 
 if TYPE_CHECKING:
-    from linearq_cli.workflows.read import Dataset
+    from linearq_cli.reading.read import Dataset
 
 _FILE = typer.Argument(
     metavar="FILE",
@@ -54,24 +54,10 @@ def _dataset(
     header: Annotated[bool | None, _HEADER] = None,
 ) -> "Dataset":
     """Describe the input. It is read on first use, so that bad options are refused first."""
-    from linearq_cli.files.series import ReadOptions
-    from linearq_cli.workflows.read import Dataset
+    given = dict(locals())
+    from linearq_cli.reading.read import unread
 
-    options = ReadOptions(
-        column=tuple(column or ()),
-        by=by,
-        time=time,
-        sort=sort,
-        na=tuple(na or ()),
-        missing=missing,
-        skip=0 if skip is None else skip,
-        sheet=sheet,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        header=header,
-    )
-    return Dataset(file, options)
+    return unread(**given)
 
 
 def reads_series(command: Callable[..., None]) -> Callable[..., None]:

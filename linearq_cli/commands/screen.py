@@ -4,7 +4,7 @@ import sys
 from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
-from linearq_cli.model.listener import printable
+from linearq_cli.core.listener import printable
 
 Record = Mapping[str, Any]
 Columns = dict[str, list[str]]
@@ -45,58 +45,16 @@ def show(records: Sequence[Record], caption_fields: Set[str]) -> None:
     idle = {"outliers"} if not most else {"n_outliers"} if most <= _MOST_OUTLIERS else set()
     idle |= {"p_bound", "thresholds"}
     idle |= {key for key in ("end_low", "end_high") if first.get(key, 0) is None}
-    caption = [f"{key}={_readable(key, first[key])}" for key in shared if first[key] is not None]
+    caption = [f"{key}={readable(key, first[key])}" for key in shared if first[key] is not None]
 
     console = Console(width=None if sys.stdout.isatty() else 1000)
     columns, hidden = _fitted(records, [key for key in keys if key not in idle], console.width)
     caption += [f"(--format csv shows {', '.join(hidden)})"] * bool(hidden)
     with console.capture() as captured:  # Rich would handle a closed pipe in its own way
-        for number, part in enumerate(_split(columns, console.width)):
-            console.print(*[""] * bool(number), _table(part, first), crop=False)
+        for number, part in enumerate(split_to_fit(columns, console.width)):
+            console.print(*[""] * bool(number), rich_table(part, first), crop=False)
         console.print(Text("  ".join(caption), style="dim"))
     sys.stdout.write(captured.get())
-
-
-def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
-    """Print the summary's first line, a table of the changes, and the summary's other lines."""
-    from rich.console import Console
-    from rich.text import Text
-
-    from linearq_cli.pictures.pages.content import HEADINGS, cells_of, names_of
-
-    console = Console(width=None if sys.stdout.isatty() else 1000)
-    names = names_of([(getattr(change, "group", None), change.column) for change in changes])
-    rows = map(cells_of, names, changes)
-    cells = {
-        h.lower(): [_readable("", c.text) for c in own]
-        for h, *own in zip(HEADINGS, *rows, strict=True)
-    }
-    if " series " not in summary[0]:
-        del cells["series"]
-    for name in "began", "90% limits", "change", "kind":  # the first to be left out
-        telling = name == "kind" and set(cells[name]) != {"step"}
-        if changes and not telling and _width(cells) > console.width:
-            del cells[name]
-    texts = {name: "" if name in ("series", "since", "kind", "began") else 0 for name in cells}
-    with console.capture() as captured:
-        console.print(Text(printable(summary[0]), style="bold"))
-        for part in _split(cells, console.width) if changes else []:
-            console.print(_table(part, texts), crop=False)
-        for line in summary[1:]:
-            console.print(Text(printable(line), style="dim"))
-    sys.stdout.write(captured.get())
-
-
-def alarm_line(alarm: Any) -> str:
-    """Say in one line when an alarm came, and what changed since when."""
-    from linearq_cli.pictures.changes import how_much, when
-    from linearq_cli.pictures.pages.content import number, shortened
-
-    now = f"row {alarm.alarm}" if alarm.alarm_label is None else shortened(alarm.alarm_label)
-    names = [getattr(alarm, "group", None), alarm.column * (not alarm.column.isdigit())]
-    before, after = (number(level, alarm.change) for level in (alarm.before, alarm.after))
-    what = " ".join([*map(shortened, filter(None, names)), how_much(alarm)])
-    return f"{now}: {what}, from {before} to {after}, since {shortened(when(alarm))}"
 
 
 def _fitted(records: Sequence[Record], keys: list[str], width: int) -> tuple[Columns, list[str]]:
@@ -112,23 +70,23 @@ def _fitted(records: Sequence[Record], keys: list[str], width: int) -> tuple[Col
         (brief, main, "\n"),
     ):
         columns = {key: [_cell(key, r, labelled, gap) for r in records] for key in shown}
-        if _width(columns) <= width:
+        if width_of(columns) <= width:
             break
     return columns, [key for key in keys + labels if key not in shown + labelled]
 
 
-def _split(columns: Columns, width: int) -> list[Columns]:
+def split_to_fit(columns: Columns, width: int) -> list[Columns]:
     """Split the columns into tables that each fit the width, repeating those that name a row."""
     parts: list[Columns] = [{}]
     for key, cells in columns.items():
-        if _width(parts[-1] | {key: cells}) > width and parts[-1].keys() - _NAMES:
+        if width_of(parts[-1] | {key: cells}) > width and parts[-1].keys() - _NAMES:
             names = [name for part in parts for name in part if name in _NAMES]
             parts.append({name: [c.split("\n")[0] for c in columns[name]] for name in names})
         parts[-1][key] = cells
     return parts
 
 
-def _width(columns: Columns) -> int:
+def width_of(columns: Columns) -> int:
     return sum(_widest(key, cells) + 2 for key, cells in columns.items()) - 2
 
 
@@ -138,13 +96,13 @@ def _widest(key: str, cells: list[str]) -> int:
     return max(cell_len(line) for cell in (key, *cells) for line in cell.split("\n"))
 
 
-def _table(columns: Columns, first: Record) -> Any:
+def rich_table(columns: Columns, first: Record) -> Any:
     from rich import box
     from rich.table import Table
     from rich.text import Text  # as Text, a label is never read as markup
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    table.width = _width(columns)
+    table.width = width_of(columns)
     for key, cells in columns.items():
         side: Any = "left" if isinstance(first[key], str) else "right"
         table.add_column(key, justify=side, no_wrap=True, width=_widest(key, cells))
@@ -159,12 +117,12 @@ def _cell(key: str, record: Record, labelled: list[str], gap: str) -> str:
         rows = record[key].split()
         return " ".join(rows[:_MOST_OUTLIERS]) + " ..." * (len(rows) > _MOST_OUTLIERS)
     text = "<=" * (key in ("p_value", "p_adjusted") and record["p_bound"])
-    text += _readable(key, record[key])
+    text += readable(key, record[key])
     label = record[f"{key}_label"] if f"{key}_label" in labelled else None
-    return f"{text}{gap}({_readable('', label)})" if label else text
+    return f"{text}{gap}({readable('', label)})" if label else text
 
 
-def _readable(key: str, value: object) -> str:
+def readable(key: str, value: object) -> str:
     """Round a number, or shorten a text, for a person to read."""
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -10,7 +10,7 @@ from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
 
 if TYPE_CHECKING:
-    from linearq_cli.workflows.read import Dataset
+    from linearq_cli.reading.read import Dataset
 
 _ALPHA = o.option(
     "--alpha",
@@ -70,30 +70,6 @@ def segment(
 
     Example: linearq segment nile.csv --plot nile.png
     """
-    from linearq_cli.model.setting import FAMILY
-
     with in_shell(quiet, jobs):
-        result = linearq_cli.segment(
-            data,
-            alpha=alpha,
-            noise="independent" if noise is None else noise,
-            season=season,
-            sd=sd,
-            estimator=estimator,
-            family=FAMILY if family is None else family,
-            quantile=quantile,
-            trend=trend,
-            exposure=exposure,
-            trials=trials,
-            errors=errors,
-            plot=plot,
-            band=band,
-            threshold=threshold,
-            table=table,
-            reps=reps,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            **o.scales(penalty, weights, intervals, min_length, max_length),
-        )
+        result = linearq_cli.segment(data, **o.keywords(locals()))
     emit(result.records(), style, caption_fields={"threshold", "alpha"})

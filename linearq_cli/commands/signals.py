@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from linearq_cli.commands.terminal import on_terminal
-from linearq_cli.files import atomic
+from linearq_cli.runtime.files import atomic
 
 after_interrupt: list[str] = []  # lines to show after Ctrl-C
 

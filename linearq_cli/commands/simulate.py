@@ -7,7 +7,7 @@ import linearq_cli
 from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
-from linearq_cli.model.numbers import DEFAULT_ALPHAS
+from linearq_cli.core.numbers import DEFAULT_ALPHAS
 
 _SAMPLES = o.option("--samples", "FILE", o.OUTPUT, "Also save the replications, as CSV or Parquet.")
 
@@ -39,20 +39,5 @@ def simulate(
     Example: linearq simulate --n 1e5 --alpha 0.05
     """
     with in_shell(quiet, jobs):
-        result = linearq_cli.simulate(
-            n=n,
-            alpha=alpha or DEFAULT_ALPHAS,
-            noise=noise,
-            family=family,
-            plot=plot,
-            samples=samples,
-            estimate=estimate,
-            method=method,
-            reps=reps,
-            sampling=sampling,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            **o.scales(penalty, weights, intervals, min_length, max_length),
-        )
+        result = linearq_cli.simulate(**o.keywords(locals(), alpha=DEFAULT_ALPHAS))
     emit(result.records(), style)

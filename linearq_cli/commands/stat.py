@@ -10,7 +10,7 @@ from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
 
 if TYPE_CHECKING:
-    from linearq_cli.workflows.read import Dataset
+    from linearq_cli.reading.read import Dataset
 
 _ALPHA = o.option(
     "--alpha", "LIST", o.COMMON, "Test at these levels: threshold, p-value, decision."
@@ -64,32 +64,6 @@ def stat(
 
     Example: linearq stat nile.csv --mean auto --sd auto --alpha 0.05
     """
-    from linearq_cli.model.setting import FAMILY
-
     with in_shell(quiet, jobs):
-        result = linearq_cli.stat(
-            data,
-            alpha=alpha,
-            noise=noise,
-            mean=mean,
-            season=season,
-            sd=sd,
-            family=FAMILY if family is None else family,
-            quantile=quantile,
-            trend=trend,
-            exposure=exposure,
-            trials=trials,
-            errors=errors,
-            plot=plot,
-            signal=signal,
-            nq=nq,
-            adjust=adjust,
-            method=method,
-            table=table,
-            reps=reps,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            **o.scales(penalty, weights, intervals, min_length, max_length),
-        )
+        result = linearq_cli.stat(data, **o.keywords(locals()))
     emit(result.records(), style, caption_fields={"alpha"})

@@ -8,7 +8,6 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.signals import after_interrupt
-from linearq_cli.model.numbers import DEFAULT_ALPHAS
 
 _SIZES = o.option("--n", "LIST", o.COMMON, "Lengths, or ranges like 100:1000:100 and 1e2:1e6:x10.")
 _OUTPUT = o.option("--output", "FILE", o.COMMON, "The Parquet table to create or extend.")
@@ -65,25 +64,6 @@ def table(
     if not (dry_run or quiet):
         after_interrupt.append("interrupted; run the same command again, and it resumes")
     with in_shell(quiet, jobs, verbose):
-        result = linearq_cli.table(
-            n=n,
-            output=output,
-            alpha=alpha or DEFAULT_ALPHAS,
-            noise=noise or "independent",
-            family=family or "gauss",
-            plot=plot,
-            estimate=estimate,
-            reps=reps,
-            precision=precision,
-            max_reps=max_reps,
-            sampling=sampling,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            overwrite=overwrite,
-            wait=wait,
-            dry_run=dry_run,
-            **o.scales(penalty, weights, intervals, min_length, max_length),
-        )
+        result = linearq_cli.table(**o.keywords(locals()))
     if style or dry_run:
         emit(result.to_pylist(), style or Format.auto)

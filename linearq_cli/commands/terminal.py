@@ -1,4 +1,4 @@
-"""ShellUser on standard error."""
+"""Messages and progress for the shell's user, on standard error."""
 
 import sys
 from collections.abc import Callable
@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import datetime
 
 from linearq_cli.commands.progress import showing
-from linearq_cli.model.listener import Listener, Progress, printable
-from linearq_cli.model.messages import Spelling
+from linearq_cli.core.listener import Listener, Progress, printable
+from linearq_cli.core.messages import Spelling
 
 
 def on_terminal() -> bool:

@@ -1,20 +1,27 @@
 """`linearq watch` declares its options, calls `linearq_cli.watch`, and prints each alarm."""
 
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import linearq_cli
 from linearq_cli.commands import options as o
 from linearq_cli.commands.detect import CHANGE_REPORTED, Direction, Fail, MinChange
-from linearq_cli.commands.output import Format, emit_alarms
+from linearq_cli.commands.output import CLOSED, Format, for_a_person, json_value
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
 from linearq_cli.commands.signals import before_dying
+from linearq_cli.core.errors import LinearqError
+from linearq_cli.reports.columns import csv_cell
 
 if TYPE_CHECKING:
-    from linearq_cli.workflows.read import Dataset
+    from linearq_cli.reading.read import Dataset
 
 _STATE = o.option("--state", "FILE", o.COMMON, "Go on from the last run; report only what is new.")
 _ALPHA = o.option(
@@ -51,20 +58,40 @@ def watch(
     Example: linearq watch cases/small_and_large.csv --state watch.state
     """
     with in_shell(quiet):
-        alarms = linearq_cli.watch(
-            data,
-            state=state,
-            alpha=alpha,
-            horizon=horizon,
-            season=season,
-            min_change=min_change,
-            direction=direction,
-            sd=sd,
-            threshold=threshold,
-            warmup=warmup,
-            noise=noise,
-        )
+        alarms = linearq_cli.watch(data, **o.keywords(locals()))
         with before_dying(alarms.finish):
             count = emit_alarms(alarms, style)
     if fail and count:
         raise typer.Exit(CHANGE_REPORTED)
+
+
+def emit_alarms(alarms: Iterable[Any], style: Format) -> int:
+    """Print each alarm as it comes, and count them. Nothing else is printed for cron to mail."""
+    if sys.stdout is None:
+        raise LinearqError(CLOSED)
+    count = 0
+    for count, alarm in enumerate(alarms, 1):
+        text = io.StringIO()  # one write for each alarm, so that a kill leaves no half of a line
+        if for_a_person(style):
+            print(alarm_line(alarm), file=text)
+        elif style == Format.json:
+            print(json.dumps({key: json_value(v) for key, v in alarm._asdict().items()}), file=text)
+        elif style == Format.value:
+            print(alarm.row, file=text)
+        else:
+            rows = [alarm._fields] * (count == 1) + [map(csv_cell, alarm)]
+            csv.writer(text, lineterminator="\n").writerows(rows)
+        print(text.getvalue(), end="", flush=True)
+    return count
+
+
+def alarm_line(alarm: Any) -> str:
+    """Say in one line when an alarm came, and what changed since when."""
+    from linearq_cli.detection.pages.content import number, shortened
+    from linearq_cli.detection.picture import how_much, when
+
+    now = f"row {alarm.alarm}" if alarm.alarm_label is None else shortened(alarm.alarm_label)
+    names = [getattr(alarm, "group", None), alarm.column * (not alarm.column.isdigit())]
+    before, after = (number(level, alarm.change) for level in (alarm.before, alarm.after))
+    what = " ".join([*map(shortened, filter(None, names)), how_much(alarm)])
+    return f"{now}: {what}, from {before} to {after}, since {shortened(when(alarm))}"

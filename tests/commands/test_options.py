@@ -1,25 +1,30 @@
 """A command hands every option that it declares to the library."""
 
-import ast
 import inspect
 
 import pytest
 
-from linearq_cli.commands import lookup, reading, segment, simulate, stat, table
+import linearq_cli
+from linearq_cli.commands import app
 
-DECLARING = [stat.stat, segment.segment, simulate.simulate, table.table, lookup.lookup]
+SHELL_ONLY = {"style", "quiet", "verbose", "fail"}
 
 
-@pytest.mark.parametrize("function", [*DECLARING, reading._dataset], ids=lambda f: f.__name__)
-def test_no_option_is_dropped_or_passed_under_another_name(function):
-    (definition,) = ast.parse(inspect.getsource(function)).body
-    declared = {argument.arg for argument in definition.args.args + definition.args.kwonlyargs}
+@pytest.mark.parametrize(
+    "name", ["detect", "watch", "stat", "segment", "simulate", "table", "lookup"]
+)
+def test_no_option_is_dropped_or_passed_under_another_name(name, monkeypatch):
+    command, function = (
+        inspect.unwrap(getattr(getattr(app, name), name)),
+        getattr(linearq_cli, name),
+    )
+    given = {key: f"the {key}" for key in inspect.signature(command).parameters}
 
-    def used(*nodes):
-        names = (name for node in nodes for name in ast.walk(node) if isinstance(name, ast.Name))
-        return {name.id for name in names} & declared
+    def record(*data, **keywords):
+        raise LookupError(keywords | dict(zip(["data"], data, strict=False)))
 
-    assert used(*definition.body) == declared
-    for node in ast.walk(definition):
-        if isinstance(node, ast.keyword) and node.arg in declared:
-            assert used(node.value) == {node.arg}
+    monkeypatch.setitem(vars(linearq_cli), name, record)
+    with pytest.raises(LookupError) as raised:
+        command(**given)
+    assert raised.value.args[0] == {key: given[key] for key in given.keys() - SHELL_ONLY}
+    assert given.keys() - SHELL_ONLY - {"data"} <= inspect.signature(function).parameters.keys()

@@ -9,11 +9,11 @@ import time
 import pytest
 
 from linearq_cli import simulate
-from linearq_cli.methods.parallel import pools
+from linearq_cli.runtime.parallel import pools
 
 # The real command, which starts workers for the least work.
 EAGER = """
-from linearq_cli.methods.parallel import runner
+from linearq_cli.runtime.parallel import runner
 from linearq_cli.commands.app import main
 runner.POOL_SECONDS = 0
 main()
@@ -70,7 +70,7 @@ def test_workers_with_every_stream_closed(tmp_path):
 
 
 def test_workers_for_a_python_caller_with_no_output(monkeypatch):
-    monkeypatch.setattr("linearq_cli.methods.parallel.runner.POOL_SECONDS", 0)
+    monkeypatch.setattr("linearq_cli.runtime.parallel.runner.POOL_SECONDS", 0)
     monkeypatch.setattr(sys, "stdout", None)
     assert simulate(9, 9, jobs=2).samples.tolist() == simulate(9, 9).samples.tolist()
 

@@ -13,9 +13,9 @@ from cases import COAL, NILE, reference
 from conftest import COMMAND
 
 from linearq_cli import simulate, statistic
-from linearq_cli.methods.estimates import fit_family
-from linearq_cli.methods.null.quantiles import exceeds
-from linearq_cli.model.families import Family
+from linearq_cli.core.families import Family
+from linearq_cli.null.estimates import fit_family
+from linearq_cli.null.quantiles import exceeds
 
 AUTO = "--mean auto --sd auto"
 NOISE = "\n".join(map(str, np.random.default_rng(0).normal(size=60)))

@@ -1,0 +1,1 @@
+"""What every subject shares: settings and their parts, series, rows, errors and messages."""

@@ -1,0 +1,1 @@
+"""`segment`: the change points of each series. Start at `segment.py`."""

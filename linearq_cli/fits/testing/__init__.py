@@ -1,0 +1,1 @@
+"""`stat`: the multiscale test of each series. Start at `stat.py`."""

@@ -1,1 +1,0 @@
-"""Statistics on arrays. `registry.py` lists the models, and is the place to start."""

@@ -1,1 +1,0 @@
-"""The fits of quantiles and of straight pieces, whose kernels are in `kernels/gates`."""

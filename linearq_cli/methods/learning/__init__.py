@@ -1,1 +1,0 @@
-"""The learner behind `detect` and `--noise auto`. `learner.py` is the place to start."""

@@ -1,1 +1,0 @@
-"""The noise models: one file or folder for each, behind the protocol in `base.py`."""

@@ -1,1 +1,0 @@
-"""Searching a stored series for its maximum, by the method of Huang, Li, Cheng and Peng."""

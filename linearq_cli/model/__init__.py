@@ -1,1 +1,0 @@
-"""Plain values that import no heavy library: settings and their parts, rows, and messages."""

@@ -1,0 +1,1 @@
+"""The noise models, each with its statistic and its fit. `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""`--intervals online`: the likelihood ratio of one change as rows arrive, and its null."""

@@ -1,0 +1,1 @@
+"""`--trend linear`: its model, and the fit of straight pieces."""

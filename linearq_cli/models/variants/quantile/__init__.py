@@ -1,0 +1,1 @@
+"""`--quantile`: its model, and the fit of a quantile's steps."""

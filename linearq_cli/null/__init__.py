@@ -1,0 +1,1 @@
+"""The null distribution of the statistic: experiments, their replications, and quantiles."""

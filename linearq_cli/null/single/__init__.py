@@ -1,0 +1,1 @@
+"""Null replications for a single threshold: `short`, `ranked` and `streamed`, by growing n."""

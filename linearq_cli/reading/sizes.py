@@ -1,0 +1,102 @@
+"""`--exposure`, `--trials` and `--errors`: giving each row of each series its size."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from linearq_cli.core.errors import InputError
+from linearq_cli.core.families import MAX_COUNT
+from linearq_cli.core.listener import warn
+from linearq_cli.core.numbers import is_list, spell
+from linearq_cli.core.options import Option
+from linearq_cli.core.series import Series, Sizes
+from linearq_cli.reading.read import Dataset, each_series
+from linearq_cli.reading.vectors import as_floats
+
+_OPTIONS = Option.exposure, Option.trials, Option.errors
+
+
+def with_size_column(y: Any, variant: tuple[Option, Any] | None) -> Any:
+    """Let the data be read with the column of sizes that the chosen variant names, if it does."""
+    if variant is None or variant[0] not in _OPTIONS or is_list(variant[1]):
+        return y
+    option, name = variant
+    if not isinstance(y, Dataset):
+        raise InputError(
+            f"{option(name)} names a column, but the data have none; pass a frame or a file, or "
+            "give a vector of sizes"
+        )
+    return y.with_sizes(option, str(name))
+
+
+def sized_series(y: Any, missing: str, variant: tuple[Option, Any] | None) -> list[Series]:
+    """List the series of `y`, with any sizes: a column's, or a vector's with one for each row."""
+    found = each_series(y, missing)
+    if variant is None or variant[0] not in _OPTIONS:
+        return found
+    if is_list(variant[1]):
+        sizes = _as_sizes(*variant)
+        found = [_with_vector(series, sizes) for series in found]
+    return _with_evidence(found, y.options.missing if isinstance(y, Dataset) else missing)
+
+
+def _as_sizes(option: Option, given: Any) -> Sizes:
+    try:
+        values = as_floats(given)
+    except InputError as error:
+        raise InputError(f"{option}: {error.marked}") from None
+    if isinstance(given, np.ndarray) and hasattr(given, "mask"):
+        values = np.where(np.ravel(given.mask), np.nan, values)
+    return Sizes(option, values, getattr(given, "name", None))
+
+
+def _with_vector(series: Series, sizes: Sizes) -> Series:
+    if sizes.values.size != (count := series.row_count or series.values.size):
+        raise InputError(
+            f"{sizes.option} has {sizes.values.size:,} entries for {count:,} rows; give as many"
+        )
+    rows = series.rows(np.arange(series.values.size))
+    return replace(series, sizes=sizes._replace(values=sizes.values[rows - 1]))
+
+
+def _with_evidence(found: list[Series], missing: str) -> list[Series]:
+    """Refuse impossible sizes. Drop the rows whose size is missing or zero, and count them."""
+    kept, dropped = [], []
+    for series in found:
+        assert series.sizes is not None
+        option, sizes, _ = series.sizes
+        _check(series, series.sizes, missing)
+        usable = sizes > 0
+        dropped.append(series.rows(np.flatnonzero(~usable)))
+        if usable.any():
+            kept.append(series if usable.all() else series.only(np.flatnonzero(usable)))
+    if not kept:
+        raise InputError(f"{option} is zero or missing in every row; name another column")
+    if (rows := np.unique(np.concatenate(dropped))).size:
+        where = "row" if rows.size == 1 else "rows, the first being row"
+        emptied = f"; that leaves out {len(found) - len(kept):,} series" * (len(kept) < len(found))
+        count = f"{rows.size:,} " * (rows.size > 1)
+        warn(f"left out {count}{where} {rows[0]}, where {option} is zero or missing{emptied}")
+    return kept
+
+
+def _check(series: Series, sizes: Sizes, missing: str) -> None:
+    option, values, column = sizes
+    fix, counted = "; correct it, or leave it empty", option is Option.trials
+    faults = {
+        f"is missing; {Option.missing('drop')} skips such rows": np.isnan(values)
+        & (missing == "error"),
+        f"is negative{fix}": values < 0,
+        f"is too large to compute with{fix}": values > (MAX_COUNT if counted else 1e100),
+        f"is too small to compute with{fix}": (values > 0) & (values < 1e-100),
+        f"would make the value exact{fix}": (values == 0) & (option is Option.errors),
+        f"is not a whole number{fix}": counted & (values > np.floor(values)),
+        f"is fewer than the successes{fix}": counted & (series.values > values),
+    }
+    for problem, bad in faults.items():
+        if bad.any():
+            first = np.flatnonzero(bad)[:1]
+            size = "the size" if np.isnan(values[first[0]]) else spell(values[first[0]])
+            name = option if column is None else option(column)
+            raise InputError(f"row {series.rows(first)[0]} of {name}: {size} {problem}")

@@ -1,0 +1,43 @@
+"""The column that says when or where each row was observed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linearq_cli.core.arrays import Ints
+from linearq_cli.reading.column import Column
+from linearq_cli.reading.times.labels import Labeller, labeller
+from linearq_cli.reading.times.timeline import Timeline, timeline
+
+
+@dataclass
+class ColumnClock:
+    """Gives the labels and instants of rows from a column, parsing nothing until it is asked."""
+
+    column: Column
+    others: list[Column]  # which may hold further parts of the time
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        return timeline(self.column, self.others)
+
+    @cached_property
+    def _labeller(self) -> Labeller:
+        return labeller(self.column)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the columns alone. What was parsed from them holds local functions."""
+        return ColumnClock, (self.column, self.others)
+
+    def labels(self, places: Ints) -> list[str]:
+        return self._labeller(places)
+
+    def instants(self, places: Ints) -> NDArray[Any] | None:
+        """Return the times of these rows for a plot's axis, or None if they are uncertain."""
+        if self.timeline is None or self.timeline.axis is None:
+            return None
+        times = self.timeline.readings[0][places]
+        return None if np.isnan(times).any() else self.timeline.axis(times)

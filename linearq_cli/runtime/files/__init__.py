@@ -1,0 +1,1 @@
+"""Writing files safely: permissions, locks, and replacing a file whole."""

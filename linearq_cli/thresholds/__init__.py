@@ -1,0 +1,1 @@
+"""Thresholds for users: `simulate`, `table` and `lookup`, and where a test gets its own."""

@@ -1,1 +1,0 @@
-"""One module for each command's whole job. These functions are the Python API."""

@@ -1,1 +1,0 @@
-"""The parts of `detect`: analysing a series, filtering its changes, and the result."""

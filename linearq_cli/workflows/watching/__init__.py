@@ -1,1 +1,0 @@
-"""The parts of `watch`: its rules, one series, the rows that are new, and a whole run."""
