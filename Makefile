@@ -15,7 +15,8 @@ test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q $(PARALLEL)
 
 # For after each edit: the quick tests of every folder, and the rules of the layout.
-FAST = core reading runtime/test_*.py scan null/test_adjust.py null/test_sd.py learning models/test_auto.py \
+FAST = core reading/test_reader.py reading/test_times.py reading/formats reading/text reading/values \
+	runtime/test_*.py scan null/test_adjust.py null/test_sd.py learning models/test_hints.py \
 	thresholds/tables/test_claims.py fits/test_*.py detection/test_[dg]*.py watching/test_watch.py \
 	commands/test_options.py test_aliases.py test_project.py
 test-fast: $(VENV)/.installed-dev

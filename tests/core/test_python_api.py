@@ -63,6 +63,7 @@ def test_every_option_is_a_keyword_and_the_reverse(name):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.slow
 def test_each_function_documents_its_parameters_and_its_example_runs(name, here):
     function = getattr(linearq_cli, name)
     text = inspect.getdoc(function)

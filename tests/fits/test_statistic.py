@@ -47,6 +47,7 @@ def test_matches_brute_force(family, penalty, intervals, data):
 @pytest.mark.parametrize("family", FAMILIES)
 @settings(max_examples=40)
 @given(data=st.data())
+@pytest.mark.slow
 def test_methods_agree_on_several_tiles(family, data):
     n = data.draw(st.sampled_from([2047, 2048, 2049, 4096]) | st.integers(2000, 9000))
     y = series(family, data.draw(st.sampled_from(SHAPES)), n, data.draw(st.integers(0, 10**6)))
