@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-fast test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online
+.PHONY: demo test test-fast test-floors lint bench tables table-mean table-mean-sd table-tails table-unequal table-marks table-long table-online table-learner
 
 demo: $(VENV)/.installed
 	$(BIN)/linearq detect tests/data/nile.csv --format table
@@ -109,6 +109,10 @@ table-online: $(VENV)/.installed
 	$(ONLINE) --n 2:10:1,14,20:2e3:x10,30:3e3:x10,50:5e3:x10,70:7e3:x10,1e2:1e4:x10 --reps 1e5
 	$(ONLINE) --n 2e4,3e4,5e4,1e5 --reps 2e4
 	$(ONLINE) --n 1e6:1e12:x10 $(SPLIT)
+
+# The null of the learner behind detect, which any change to the learner outdates.
+table-learner: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.learning.calibrate
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)

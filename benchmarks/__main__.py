@@ -12,6 +12,8 @@ from benchmarks.timing import R_PEERS, installed_peers
 
 PARTS = {
     "scoreboard": "detection.scoreboard:scoreboard",
+    "learner": "learning.studies:levels",
+    "ablation": "learning.studies:ablation",
     "limits": "detection.scoreboard:limits",
     "annotated": "detection.scoreboard:annotated",
     "detect": "detection.speed:speed",

@@ -310,3 +310,17 @@ COMPOUND = {
         ),
     ]
 }
+
+
+def sensor(rng: np.random.Generator) -> Case:
+    """A recording that drifts, is rounded, and has a noisy start and a fault."""
+    n, start, length = 1100, rng.integers(450, 650), rng.choice([20, 60, 300])
+    rows = np.arange(n)
+    noise = ar(rng.choice([0, 0.5]))(rng, n) * np.where(
+        rows < rng.integers(50, 300), rng.choice([1, 3, 6]), 1
+    )
+    drift = rng.choice([0, 0.02, 0.06]) * _walk(rng, n) + rng.choice([0, 2]) * np.exp(-rows / 400)
+    fault = -rng.choice([2, 3, 6]) * ((rows >= start) & (rows < start + length))
+    unit = rng.choice([0.01, 1, 2.5])
+    y = unit * np.rint((noise + drift + fault) / unit + rng.random())
+    return Case(y, [start, start + length], lambda rng, n: np.zeros(n), 20)

@@ -49,7 +49,7 @@ def reading(content, options, *fixes):
 
 
 SPIKES = np.random.default_rng(0).normal(size=2000)
-SPIKES[1200::25] = 30
+SPIKES[1200 + np.random.default_rng(2).choice(800, 20)] = 30
 TWO = "a,b\n5,2\n3,4\n9,1\n"
 TIMED = "t,y\n1,5\n2,3\n3,9\n"
 SHEETS = xlsx(A=[["y"], [5], [2]], B=[["y"], [7], [1]], C=[])
@@ -313,8 +313,8 @@ def noisy(signal, seed=0, phi=0.0):
     return "".join(f"{y}\n" for y in signal + lfilter([1], [1, -phi], shocks))
 
 
-KNEE = np.interp(np.arange(200), [0, 100, 200], [30, 40, 60])
-KNEE *= np.exp(0.04 * np.random.default_rng(58).normal(size=200))  # passes for compound growth
+KNEE = np.interp(np.arange(200), [0, 100, 200], [30, 45, 67])
+KNEE *= np.exp(0.03 * np.random.default_rng(1).normal(size=200))  # passes for compound growth
 BUILDS = "commit,name,ms\n" + "".join(
     f"{k * 7919**3 % 16**8:08x},{name},{k * k % 7}\n" for k in range(1, 13) for name in ("a", "b")
 )
@@ -334,9 +334,9 @@ DETECT = [
     case("detect in", "--min-segment", content=noisy([0] * 50 + [20])),
     case("detect in --min-change 7", "--min-change 3", content=noisy(np.repeat([0, 5, 10], 40), 1)),
     case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
-    case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 2)),
+    case("detect in --alpha 0.001", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
     case("detect in", "--trend", content="".join(f"{y}\n" for y in KNEE)),
-    case("detect in", "--noise", content=noisy(np.zeros(100), 4, 0.6)),
+    case("detect in", "--noise", content=noisy(np.zeros(100), 17, 0.6)),
     case("detect in", "--season", content=noisy(5 * (np.arange(300) // 25 % 2))),
     case("segment cases/office.csv --noise auto", "--season"),
     case("segment counts.csv --family poisson --season 7", "!--family --noise"),

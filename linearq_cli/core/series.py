@@ -27,6 +27,9 @@ class Clock(Protocol):
     def instants(self, places: Ints) -> NDArray[Any] | None:
         """Return their times as floats or datetime64, for an axis, or None if that is uncertain."""
 
+    def wall_times(self, places: Ints) -> NDArray[Any] | None:
+        """Return the instants as a local clock showed them, with its changes for summer time."""
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -57,6 +60,10 @@ class Series:
     def instants(self, index: Ints) -> NDArray[Any] | None:
         """Return the times of `values[index]` as floats or datetime64, if they have that form."""
         return None if self._clock is None else self._clock.instants(self._place(index))
+
+    def wall_times(self, index: Ints) -> NDArray[Any] | None:
+        """Return the instants as a local clock showed them, with its changes for summer time."""
+        return None if self._clock is None else self._clock.wall_times(self._place(index))
 
     def only(self, index: Ints, group: str | None = None) -> Self:
         """Keep `values[index]`, maybe as a group. The rows of the others still count."""

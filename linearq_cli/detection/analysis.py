@@ -1,33 +1,24 @@
 """What `detect` does with one series. It needs only numbers, so a worker process can do it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.numbers import parse_alphas, parse_choice, split_list
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series, Sizes
-from linearq_cli.detection.p_values import LEAST_P, multiscale_p_values
 from linearq_cli.learning import account
 from linearq_cli.learning.assumptions import Assumptions
+from linearq_cli.learning.calibration import LEAST_P
 from linearq_cli.learning.changes import Found, level_changes
-from linearq_cli.learning.compounding import (
-    from_logarithms,
-    in_logarithms,
-    least_step_from_logarithms,
-)
 from linearq_cli.learning.learner import Learnt, learn
-from linearq_cli.learning.sensitivity import least_step
-from linearq_cli.learning.significance import Findings
+from linearq_cli.learning.sensitivity import LONGEST_TRIED, least_step
+from linearq_cli.learning.significance import Findings, significant
 from linearq_cli.learning.spread import spread_changes
 from linearq_cli.learning.timing import Timing, timing_of
-from linearq_cli.learning.unreported import outlier_hints, season_hints
 
 KINDS = "step", "slope", "spread"
-_TOO_LONG_TO_REPEAT = 20_000  # such a series has its least step worked out at once, which is cheap
 
 
 class Numbers(NamedTuple):
@@ -59,27 +50,31 @@ class Analysis(NamedTuple):
 class Analyst:
     """The options of `detect` that bear on the fit."""
 
-    told: Assumptions
+    assumptions: Assumptions
     kinds: frozenset[str]
     alpha: float
 
     @classmethod
-    def parse(cls, told: Assumptions, kind: object, alpha: object) -> "Analyst":
+    def parse(cls, assumptions: Assumptions, kind: object, alpha: object) -> "Analyst":
         level, *more = parse_alphas(alpha)
         if more or level < LEAST_P:
             raise InputError(f"{Option.alpha} takes one level for detect, from {LEAST_P:g} up")
         kinds = (parse_choice(name, Option.kind, KINDS) for name in split_list(kind, Option.kind))
-        return cls(told, frozenset(kinds), level)
+        return cls(assumptions, frozenset(kinds), level)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.3.0 pickled the assumptions as `told`."""
+        vars(self).update({{"told": "assumptions"}.get(key, key): state[key] for key in state})
 
     def analyse(self, sample: Numbers) -> Analysis:
         """The level and the spread are two tests, which share alpha if both are asked for."""
-        y, learnt, alpha = sample.values, self._learn(sample), self._share(self.alpha)
-        findings = learnt.findings(multiscale_p_values, alpha)
-        changes = level_changes(learnt, findings, multiscale_p_values, alpha)
-        hints, outliers = account.other_readings(learnt, findings), learnt.outliers
-        p_value = findings.p_series
+        y, alpha = sample.values, self._share(self.alpha)
+        learnt = learn(y, sample.timing, self.assumptions)
+        findings, outliers = significant(learnt.selection, alpha), learnt.selection.cleaned.outliers
+        changes, p_value = level_changes(learnt, findings, alpha), findings.p_series
+        hints = account.other_readings(learnt, findings)
         if "spread" in self.kinds:
-            spreads, p_spread = spread_changes(learnt, findings, multiscale_p_values, alpha)
+            spreads, p_spread = spread_changes(learnt, findings, alpha)
             p_value = p_spread if self.kinds == {"spread"} else min(p_value, p_spread)
             changes = sorted(changes + spreads, key=lambda change: change.place)
         elif self._spread_changes(learnt, findings):
@@ -91,39 +86,27 @@ class Analyst:
             )
         if (factor := self.alpha / alpha) > 1:
             changes = [change._replace(p_value=factor * change.p_value) for change in changes]
-        trend = fitted = learnt.in_data_units(signal := findings.anchored)
-        if season := learnt.best.season:
-            fitted = learnt.in_data_units(season.added(signal))
-            hints += season_hints(learnt, signal)
-        if learnt.log_floor:
-            trend, fitted = np.exp(trend), np.exp(fitted)
-            changes = from_logarithms(changes, trend, learnt.log_floor)
-        if not (changes or hints):
-            hints += outlier_hints(learnt)
-        least = None
-        if y.size > _TOO_LONG_TO_REPEAT and not changes:
-            least = _least_step(y, learnt, findings, alpha)
+        trend = fitted = learnt.scale.to_data(signal := findings.anchored)
+        if learnt.season:
+            fitted = learnt.scale.to_data(learnt.season.added(signal))
+        if not changes:
+            hints += account.outlier_hints(learnt)
+        # A long series has its least step worked out at once, which saves learning it again.
+        least = (
+            least_step(learnt, findings, alpha) if y.size > LONGEST_TRIED and not changes else None
+        )
         about = account.describe(learnt, findings), hints, trend, fitted, outliers, least
         return Analysis(changes, min(factor * p_value, 1.0), *about)
 
     def least_step(self, sample: Numbers, alpha: float) -> float | None:
         """Return the least step that would be found in the middle of a series with no change."""
-        learnt, alpha = self._learn(sample), max(self._share(alpha), LEAST_P)
-        findings = learnt.findings(multiscale_p_values, alpha)
-        return _least_step(sample.values, learnt, findings, alpha)
-
-    def _learn(self, sample: Numbers) -> Learnt:
-        plain = learn(sample.values, sample.timing, self.told)
-        return in_logarithms(sample.values, plain) or plain
+        learnt = learn(sample.values, sample.timing, self.assumptions)
+        alpha = max(self._share(alpha), LEAST_P)
+        return least_step(learnt, significant(learnt.selection, alpha), alpha)
 
     def _share(self, alpha: float) -> float:
         return alpha / 2 if "spread" in self.kinds and len(self.kinds) > 1 else alpha
 
     def _spread_changes(self, learnt: Learnt, findings: Findings) -> bool:
-        varies = learnt.best.contest.scales.sds.size > 1
-        return varies and bool(spread_changes(learnt, findings, multiscale_p_values, self.alpha)[0])
-
-
-def _least_step(y: Floats, learnt: Learnt, findings: Findings, alpha: float) -> float:
-    find = least_step_from_logarithms if learnt.log_floor else least_step
-    return find(y, learnt, findings, multiscale_p_values, alpha)
+        varies = learnt.selection.cleaned.sd_steps > 0
+        return varies and bool(spread_changes(learnt, findings, self.alpha)[0])

@@ -75,7 +75,7 @@ class Gate:
             Option.kind: change.kind not in self.kinds,
             Option.last: self.last is not None and change.place < n - self.last,
             Option.since: change.place < first,
-            Option.direction: change.change * self.sign < 0,
+            Option.direction: change.effect * self.sign < 0,
             Option.min_change: self._too_small(change),
         }
         return next((option for option, hidden in hides.items() if hidden), None)

@@ -1,4 +1,4 @@
-"""The p-values of changes, from the shipped null distribution of the multiscale statistic."""
+"""The p-values of a quantile's steps, from the shipped null of the multiscale statistic."""
 
 import math
 from functools import cache
@@ -11,8 +11,7 @@ from linearq_cli.models.registry import parse_model
 from linearq_cli.null.curve import Curve
 from linearq_cli.thresholds.tables.query import Quantiles
 
-LEAST_P = 1e-10  # where the shipped tables end
-_LONGEST = 10**7  # likewise; the null distribution hardly moves beyond it
+_LONGEST = 10**7  # where the shipped tables end; the null distribution hardly moves beyond it
 
 
 def multiscale_p_values(scores: Floats, lengths: Ints, stretches: Ints) -> Floats:

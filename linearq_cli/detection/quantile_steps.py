@@ -1,9 +1,9 @@
 """The significant steps of a quantile, in noise that may be correlated.
 
 The exact fit at a low threshold proposes steps. Each is tested on the stretch between its
-neighbours: at the value that suits both sides best, the marks of each must still have their share.
-The likelihood ratio is divided by the marks' memory, the number of rows that are worth one
-independent mark. Steps that fail are dropped, the weakest first, as in `significance.py`.
+neighbours: at the value that suits both sides best, each must still have its share of rows below.
+The likelihood ratio is divided by the indicators' memory, the number of rows that are worth an
+independent one. Steps that fail are dropped, the weakest first.
 """
 
 import math
@@ -16,16 +16,17 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.setting import Setting
+from linearq_cli.detection.p_values import multiscale_p_values
 from linearq_cli.learning.assumptions import Assumptions
-from linearq_cli.learning.changes import REACH, Found
+from linearq_cli.learning.changes import Found
 from linearq_cli.learning.contrasts import without_weakest
-from linearq_cli.learning.significance import Test
+from linearq_cli.learning.tuning import TUNING
 from linearq_cli.models.residuals.residuals import each_value, segment_means
 from linearq_cli.models.variants.quantile.fit import fit_quantile
 from linearq_cli.models.variants.quantile.model import sample_quantile
 
 _LOW = -0.3  # the threshold of the fit that proposes
-_BLOCK = 8  # marks whose sum shows bursts
+_BLOCK = 8  # indicators whose sum shows bursts
 _TAIL = 0.03  # of a place's posterior
 _POWER = 1.3  # beyond the score that passes, for a step that is found nine times in ten
 
@@ -42,24 +43,25 @@ def quantile_steps(
     share: float,
     known: Ints,
     memory: float,
-    told: Assumptions,
-    test: Test,
+    assumptions: Assumptions,
     alpha: float,
 ) -> QuantileSteps:
     """Find the steps. The mean has `known` steps, and the values about it have this `memory`."""
-    n, least = y.size, _memory_of_marks(memory, share)
+    n, least = y.size, _memory_of_indicators(memory, share)
     proposed = fit_quantile(y, share, Setting(), _LOW + 2.5 * (math.sqrt(least) - 1)).ends
     stretch = cache(lambda start, place, stop: _measure(y[start:stop], place - start, share))
-    ends, p_series = _spaced(np.union1d(proposed, known), told.shortest), 1.0
+    ends, p_series = _spaced(np.union1d(proposed, known), assumptions.shortest), 1.0
     while True:
-        ends = _settled(y, ends, share, told.shortest)
+        ends = _settled(y, ends, share, assumptions.shortest)
         edges, lengths = [0, *ends.tolist()], np.diff(ends, prepend=0)
         levels = np.array([sample_quantile(y[a:b], share) for a, b in pairwise(edges)])
-        memory = max(least, _own_memory(y, levels, ends)) if told.correlated else 1.0
+        memory = max(least, _own_memory(y, levels, ends)) if assumptions.correlated else 1.0
         if ends.size == 1:
             return QuantileSteps([], p_series, each_value(levels, ends), memory)
         scores = np.sqrt(2 * np.array(list(map(stretch, edges, edges[1:], edges[2:]))) / memory)
-        p_values = test(scores, np.minimum(lengths[1:], lengths[:-1]), np.full(scores.size, n))
+        p_values = multiscale_p_values(
+            scores, np.minimum(lengths[1:], lengths[:-1]), np.full(scores.size, n)
+        )
         p_series = float(p_values.min())
         if not (failed := ~(p_values <= alpha)).any():
             break
@@ -67,21 +69,26 @@ def quantile_steps(
     errors = [_error(y[a:b], share, memory) for a, b in pairwise(edges)]
     changes = []
     for k, (start, place, stop) in enumerate(zip(edges, edges[1:], edges[2:], strict=False)):
-        odds = _log_odds(y[start:stop], place - start, share, told.shortest) / memory
+        odds = _log_odds(y[start:stop], place - start, share, assumptions.shortest) / memory
         below = np.cumsum(np.exp(odds - odds.max()))
         first, last = start + below.searchsorted(below[-1] * np.array([_TAIL, 1 - _TAIL]))
         before, change = float(levels[k]), float(levels[k + 1] - levels[k])
-        reach, clear = REACH["step"] * math.hypot(*errors[k : k + 2]), abs(before) > 2 * errors[k]
+        reach, clear = (
+            TUNING.step_limits * math.hypot(*errors[k : k + 2]),
+            abs(before) > 2 * errors[k],
+        )
         earliest, latest = min(int(first), place), max(int(last), place)
         details = float(p_values[k]), float(scores[k]), clear, change, before * clear
         changes.append(Found(place, "step", before, change, reach, earliest, latest, *details))
     return QuantileSteps(changes, p_series, each_value(levels, ends), memory)
 
 
-def least_quantile_step(y: Floats, share: float, memory: float, test: Test, alpha: float) -> float:
+def least_quantile_step(y: Floats, share: float, memory: float, alpha: float) -> float:
     """Return the shift of the later half that would be found about nine times in ten."""
     n, scores = y.size, np.linspace(2, 9, 71)
-    passes = test(scores, np.full(scores.size, n // 2), np.full(scores.size, n)) <= alpha
+    passes = (
+        multiscale_p_values(scores, np.full(scores.size, n // 2), np.full(scores.size, n)) <= alpha
+    )
     needed, ordered = memory * (scores[passes.argmax()] + _POWER) ** 2 / 2, np.sort(y)
     half = ordered[np.linspace(0, n - 1, n // 2).round().astype(np.int64)]
 
@@ -149,21 +156,23 @@ def _spaced(ends: Ints, shortest: int) -> Ints:
     return np.array([*kept[1:], ends[-1]])
 
 
-def _memory_of_marks(memory: float, share: float) -> float:
-    """Bound the memory of the marks of Gaussian AR(1) noise, by their Hermite expansion."""
+def _memory_of_indicators(memory: float, share: float) -> float:
+    """Bound the memory of the indicators of Gaussian AR(1) noise, by their Hermite expansion."""
     normal = NormalDist()
     linear = normal.pdf(normal.inv_cdf(share)) ** 2 / (share * (1 - share))
     return 1 + max(memory - 1, 0.0) * (1 + linear) / 2
 
 
 def _own_memory(y: Floats, levels: Floats, ends: Ints) -> float:
-    """Return the memory that the marks surely have, as they may if the tail comes in bursts."""
-    marks, memory = np.sign(y - each_value(levels, ends)), 1.0
-    marks -= each_value(segment_means(marks, ends), ends)
-    if y.size < 2 * _BLOCK or not (squares := float(marks @ marks)):
+    """Return the memory that the indicators surely have, as if the tail comes in bursts."""
+    indicators, memory = np.sign(y - each_value(levels, ends)), 1.0
+    indicators -= each_value(segment_means(indicators, ends), ends)
+    if y.size < 2 * _BLOCK or not (squares := float(indicators @ indicators)):
         return memory
-    correlation = min(float(marks[1:] @ marks[:-1]) / squares - 1 / math.sqrt(y.size), 0.95)
-    sums = np.convolve(marks, np.ones(_BLOCK), "valid")
+    correlation = min(
+        float(indicators[1:] @ indicators[:-1]) / squares - 1 / math.sqrt(y.size), 0.95
+    )
+    sums = np.convolve(indicators, np.ones(_BLOCK), "valid")
     of_blocks = float(sums @ sums) / _BLOCK / squares / (1 + math.sqrt(2 * _BLOCK / y.size))
     return max(memory, (1 + correlation) / (1 - correlation), of_blocks)
 

@@ -1,6 +1,5 @@
 """What `detect` does with one series under `--quantile`, or with rows of unequal size."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,18 +11,20 @@ from linearq_cli.core.families import Family
 from linearq_cli.core.observations import check_support
 from linearq_cli.core.options import Option
 from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
-from linearq_cli.detection.p_values import LEAST_P, multiscale_p_values
+from linearq_cli.detection.pooling import Pools, pool
 from linearq_cli.detection.quantile_steps import least_quantile_step, quantile_steps
 from linearq_cli.learning import account
 from linearq_cli.learning.assumptions import SHORTEST
-from linearq_cli.learning.changes import REACH, Found, level_changes
+from linearq_cli.learning.calibration import LEAST_P
+from linearq_cli.learning.changes import Found, level_changes
 from linearq_cli.learning.learner import learn
-from linearq_cli.learning.pooling import Pools, pool
+from linearq_cli.learning.least_squares import STEP
+from linearq_cli.learning.significance import significant
 from linearq_cli.models.variants.quantile.model import parse_quantile, too_short
 
 _HALFWAY_LLR = 6.5  # that a step in the middle needs at the default level
 _REFUSED = Option.kind("spread"), Option.quantile(0.99), Option.quantile(0.01)  # with sizes
-_FEWEST_EVENTS = 25  # that are seen four times in five, where there were hardly any before
+_FEWEST_EVENTS = 40  # that are seen four times in five, where there were hardly any before
 
 
 def for_variant(analyst: Analyst, option: Option, value: Any) -> Analyst:
@@ -50,31 +51,31 @@ class QuantileAnalyst(Analyst):
         return self._analysed(sample, max(alpha, LEAST_P)).least_step
 
     def _analysed(self, sample: Numbers, alpha: float) -> Analysis:
-        (y, timing, _), test = sample, multiscale_p_values
-        learnt = learn(y, timing, self.told)
-        findings, season = learnt.findings(test, alpha), learnt.best.season
-        of_mean = level_changes(learnt, findings, test, alpha)
+        y, learnt = sample.values, learn(sample.values, sample.timing, self.assumptions)
+        findings, season, scale = significant(learnt.selection, alpha), learnt.season, learnt.scale
+        of_mean = level_changes(learnt, findings, alpha)
         slopes = [change for change in of_mean if change.kind == "slope"]
         drift = np.zeros(y.size)
         if findings.fit.sloped:
-            if findings.contrasts is not None:
-                drift[findings.places] = findings.contrasts.changes[:, 0]
-            drift = learnt.unit * (findings.signal - findings.signal[0] - drift.cumsum())
-        rest = (learnt.in_data_units(learnt.best.raw) if season else y) - drift
+            drift[1:] = np.diff(scale.to_data(findings.signal))
+            knots = findings.fit.knots
+            drift[knots[knots[:, 1] & STEP > 0, 0]] = 0.0
+            drift = drift.cumsum()
+        rest = (learnt.without_season() if season else y) - drift
         known, memory = findings.places, findings.fit.noise.memory
-        found = quantile_steps(rest, self.share, known, memory, self.told, test, alpha)
+        found = quantile_steps(rest, self.share, known, memory, self.assumptions, alpha)
 
         steps = [_raised(change, float(drift[change.place - 1])) for change in found.changes]
         trend = fitted = found.signal + drift
         if season:
-            fitted = learnt.in_data_units(season.added((trend - learnt.centre) / learnt.unit))
+            fitted = scale.to_data(season.added(scale.of(trend)))
         short = too_short(y.size, self.share, _HALFWAY_LLR * found.memory)
         hints = [f"the data show {short}"] if short and not steps else []
         if len(of_mean) > len(slopes) and not steps:
             hints.append(f"the usual level changes; leave out {Option.quantile} to see where")
         p_value = min(found.p_value, findings.p_series if slopes else 1.0)
         p_value = min(p_value * (1 + bool(slopes)), max(p_value, alpha))  # there were two tests
-        least = None if steps else least_quantile_step(rest, self.share, found.memory, test, alpha)
+        least = None if steps else least_quantile_step(rest, self.share, found.memory, alpha)
         level = f" of {trend[0]:.4g}" * bool(np.ptp(trend) == 0)
         noise = "independent noise"
         if found.memory > 1.2:
@@ -103,8 +104,7 @@ class PoolingAnalyst(Analyst):
             if change.kind == "step":
                 moved[change.place] = _best_row(pools, edges, change, float(wave[change.place]))
             place = int(moved[change.place])
-            reach = math.hypot(change.reach, REACH["step"] * pools.errors.get(place, 0.0))
-            changes.append(change._replace(place=place, reach=reach, earliest=first, latest=last))
+            changes.append(change._replace(place=place, earliest=first, latest=last))
         lengths, parts = np.diff(np.maximum.accumulate(moved)), [found.description]
         if pools.dispersion > 1.2:
             parts.append(f"{pools.dispersion:.3g} times the variance that the sizes explain")
@@ -134,9 +134,9 @@ class PoolingAnalyst(Analyst):
         assert sizes is not None
         if sizes.option is not Option.errors:
             check_support(y, Family("poisson"), None, f"correct it, or leave out {sizes.option}")
-        pools, shortest = pool(y, sizes, self.told.shortest), self.told.shortest
+        pools, shortest = pool(y, sizes, self.assumptions.shortest), self.assumptions.shortest
         shortest = max(round(shortest * pools.starts.size / y.size), min(shortest, SHORTEST))
-        analyst = Analyst(replace(self.told, shortest=shortest), self.kinds, self.alpha)
+        analyst = Analyst(replace(self.assumptions, shortest=shortest), self.kinds, self.alpha)
         return pools, analyst, Numbers(pools.means(pools.rates), pools.timing(timing), None)
 
 

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Preparer:
-    """Prepares a series for a model. `told` names the seasons, and is None without the option."""
+    """Prepares a series for a model. `assumptions` name any seasons that were asked for."""
 
-    told: "Assumptions | None"
+    assumptions: "Assumptions | None"
 
     @classmethod
     def parse(cls, season: object, model: NoiseModel) -> "Preparer":
@@ -28,17 +28,18 @@ class Preparer:
 
     def prepare(self, series: Series, model: NoiseModel, request: Request) -> Prepared:
         request = request._replace(series=series)
-        if self.told is None:
+        if self.assumptions is None:
             return model.prepare(series.values, request)
         from linearq_cli.learning.account import spell_periods
         from linearq_cli.learning.learner import learn
+        from linearq_cli.learning.seasons import Season
         from linearq_cli.learning.timing import timing_of
 
-        y, timing, season = series.values, timing_of(series), None
-        if self.told.seasons != ():
-            learnt = learn(y, timing, self.told)
-            if season := learnt.best.season:
-                y = learnt.in_data_units(season.removed((y - learnt.centre) / learnt.unit))
+        y, timing, season = series.values, timing_of(series), Season()
+        if self.assumptions.seasons != ():
+            learnt = learn(y, timing, self.assumptions)
+            if season := learnt.season:
+                y = learnt.without_season()
         prepared = model.prepare(y, request._replace(deseasoned=True))
         return prepared._replace(season=spell_periods(season, timing))
 

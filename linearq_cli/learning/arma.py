@@ -21,9 +21,9 @@ def fit_arma(
 ) -> tuple[float, float, float, float]:
     """Fit the residuals by least squares, adding `floor` to the innovations' variance.
 
-    `grid` holds the values of theta, which begin with 0, then the price of each, and then room for
-    three more such rows. For a given theta, z[t] = r[t] + theta z[t-1] is AR(1). Return phi, theta
-    and its price, and the variance if the noise is taken as independent.
+    `grid` holds the values of theta, which begin with 0, then the penalty of each, and then room
+    for three more such rows. For a given theta, z[t] = r[t] + theta z[t-1] is AR(1). Return phi,
+    theta and its penalty, and the variance if the noise is taken as independent.
     """
     n, theta, first = values.size, load(grid, 0, THETAS), values[0] - fitted[0]
     z = splat(first, THETAS) / (1.0 - theta)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.numbers import parse_choice, parse_whole, split_list
 from linearq_cli.core.options import Option
+from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.learning.timing import Timing
 
-SECONDS = {"y": 31_557_600.0, "w": 604_800.0, "d": 86_400.0, "h": 3600.0, "min": 60.0, "s": 1.0}
 _PERIOD = re.compile(rf"(\d+\.?\d*(?:e\d)?) *({'|'.join(SECONDS)})?")
 _SLOPES = {"auto": (False, True), "none": (False,), "linear": (True,)}
 SHORTEST = 3

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.learning.arma import REGRESSORS, fill_normal_equations
+from linearq_cli.learning.correlation import Arma
 from linearq_cli.learning.least_squares import BEND, STEP
-from linearq_cli.learning.noise import Arma
 from linearq_cli.learning.pieces import Observed
 
 
@@ -33,8 +33,8 @@ class Contrasts(NamedTuple):
     errors: Floats  # the standard errors of the changes
     before_errors: Floats
     scores: Floats  # the evidence for the whole knot, as a standard normal score
+    skew_costs: Floats  # the nats that allowing for skew took off a score, up to one of 6
     lengths: Ints  # of the shorter side
-    stretches: Ints  # of both sides
 
 
 def contrasts_of(fit: Fit, fitted: Floats) -> Contrasts:
@@ -79,9 +79,10 @@ def contrasts_of(fit: Fit, fitted: Floats) -> Contrasts:
     after, before = 1 / lengths[1:], 1 / lengths[:-1]
     lean = skew * np.sign(a) * (after**2 - before**2) / (after + before) ** 1.5
     lean = np.maximum(lean, 1e-6)  # skew that makes a change rarer is not counted on
-    scores = 6 / lean * (np.cbrt(1 + lean * np.sqrt(squares) / 2) - 1)  # Wilson and Hilferty (1931)
-    sides = np.minimum(lengths[1:], lengths[:-1]), lengths[1:] + lengths[:-1]
-    return Contrasts(estimates[:, :2], estimates[:, 2:], errors, before_errors, scores, *sides)
+    plain = np.sqrt([squares, np.minimum(squares, 36.0)])
+    scores, capped = 6 / lean * (np.cbrt(1 + lean * plain / 2) - 1)  # Wilson and Hilferty (1931)
+    rest = scores, (plain[1] ** 2 - capped**2) / 2, np.minimum(lengths[1:], lengths[:-1])
+    return Contrasts(estimates[:, :2], estimates[:, 2:], errors, before_errors, *rest)
 
 
 def skew_of(residuals: Floats) -> float:

@@ -1,4 +1,4 @@
-"""The search for knots that lower the squared error by more than their price.
+"""The search for knots that lower the squared error by more than their penalty.
 
 Windows of growing width propose knots, as in the narrowest-over-threshold method of Baranowski,
 Chen and Fryzlewicz (2019). Sweeps then add, move, merge and drop knots, and each move lowers the
@@ -24,21 +24,20 @@ from linearq_cli.learning.least_squares import (
 from linearq_cli.runtime.compile.entry import entry
 from linearq_cli.runtime.compile.inner import inline, inner
 
-# The price of a step, and the fewest rows on each side of a step and of a bend; the last is 0 for
-# a signal without slopes.
-Rules = tuple[float, int, int]
-# A knot's gain less its price, its place and its kind.
+# The penalty of a step; the fewest rows on each side of a step, and of a bend, which is 0 for a
+# signal without slopes; and the first and the last place for a knot.
+Rules = tuple[float, int, int, int, int]
+# A knot's gain less its penalty, its place and its kind.
 Choice = tuple[float, int, int]
 
-_BEND_PRICE, _BOTH_PRICE = 0.7, 1.5  # in prices of a step
-_PROPOSAL = 0.7  # the share of the price that a window's gain must reach
-_MOST_SWEEPS = 12
+_BEND_SHARE, _BOTH_SHARE = 0.7, 1.5  # in penalties of a step
+_PROPOSAL = 0.7  # the share of the penalty that a window's gain must reach
 _SETTLED = 100  # a sweep that moves fewer than one knot in so many is the last
 
 
 @inline
-def _price(rules: Rules, kind: int) -> float:
-    return rules[0] * (1.0 if kind == STEP else _BEND_PRICE if kind == BEND else _BOTH_PRICE)
+def _penalty(rules: Rules, kind: int) -> float:
+    return rules[0] * (1.0 if kind == STEP else _BEND_SHARE if kind == BEND else _BOTH_SHARE)
 
 
 @inline
@@ -47,17 +46,17 @@ def _choose(
 ) -> Choice:
     """Choose the best kind of knot for one place."""
     room = min(place - start, stop - place)
-    if room < rules[1]:
+    if room < rules[1] or place < rules[3] or place > rules[4]:
         return -math.inf, place, STEP
     if not rules[2]:
         return level_gain(sums, left, start, place, stop, right) - rules[0], place, STEP
     step, bend, both = gains(sums, left, start, place, stop, right)
     net, kind = step - rules[0], STEP
     if room >= rules[2]:
-        if bend - _price(rules, BEND) > net:
-            net, kind = bend - _price(rules, BEND), BEND
-        if both - _price(rules, BOTH) > net:
-            net, kind = both - _price(rules, BOTH), BOTH
+        if bend - _penalty(rules, BEND) > net:
+            net, kind = bend - _penalty(rules, BEND), BEND
+        if both - _penalty(rules, BOTH) > net:
+            net, kind = both - _penalty(rules, BOTH), BOTH
     return net, place, kind
 
 
@@ -89,7 +88,7 @@ def _copy(source: Ints, count: int, target: Ints) -> None:
 @inner
 def _propose(sums: Sums, rules: Rules, half: int, knots: Ints, count: int, spare: Ints) -> int:
     """Add a knot wherever a window that holds none would gain from one, from `half` rows a side."""
-    rules, none = (_PROPOSAL * rules[0], rules[1], rules[2]), no_rows()
+    rules, none = (_PROPOSAL * rules[0], rules[1], rules[2], rules[3], rules[4]), no_rows()
     while 2 * half <= knots[count, 0]:
         made = start = 0
         for k in range(count + 1):
@@ -126,7 +125,9 @@ def _sweep(
             k += 1
             if k < count:  # one knot, or none, may serve as well as this and the next
                 end, right, kind = knots[k + 1, 0], stored(forms, k + 1), knots[k, 1]
-                second = gains(sums, left, start, stop, end, right)[kind - 1] - _price(rules, kind)
+                second = gains(sums, left, start, stop, end, right)[kind - 1] - _penalty(
+                    rules, kind
+                )
                 pair = max(best[0], 0.0) + second
                 weakest = min(weakest, max(pair, 0.0) / 2)
                 if best[0] < 8 * rules[0] + abs(second):
@@ -154,6 +155,7 @@ def settle(
     phi: float,
     rules: Rules,
     narrowest: int,
+    sweeps: int,
     knots: Ints,
     count: int,
     spare: Ints,
@@ -166,7 +168,7 @@ def settle(
     sums, weakest = (table, phi), math.inf
     if narrowest:
         count = _propose(sums, rules, narrowest, knots, count, spare)
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(sweeps):
         count, moved, weakest = _sweep(sums, rules, knots, count, spare, forms)
         if moved <= count // _SETTLED:
             break

@@ -9,42 +9,23 @@ import math
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats
+from linearq_cli.learning.cycles import calendar_periods, cycle_of
 from linearq_cli.learning.timing import Timing
 
-HOUR, DAY, WEEK, YEAR = 3600.0, 86_400.0, 604_800.0, 31_557_600.0
-_LEAST_N = 14
-_CYCLES, _CALENDAR_CYCLES = 3, 2  # that the series must hold, for any period and for the calendar's
+_CYCLES = 3  # that a series must hold, of a period that is not the calendar's
 _MULTIPLES = 12
-_MOST_BINS = 2**15
-_RARE = 5.0  # a peak must be e to this power times rarer than the highest that chance makes
-
-
-def calendar_periods(timing: Timing) -> list[float]:
-    """List those of the calendar's periods that the series could show, in rows."""
-    periods = [timing.rows_in(seconds) for seconds in (HOUR, DAY, WEEK, YEAR) if timing.seconds]
-    return [period for period in periods if 2 <= period <= timing.span / _CALENDAR_CYCLES]
-
-
-def phases_of(times: Floats, period: float) -> tuple[Ints, int]:
-    """Sort the times into bins by their phase: one for each row of a whole period, or else many."""
-    if period % 1 == 0 and period <= 4 * _MOST_BINS and not (times[:1000] % 1).any():
-        return times.astype(np.int64) % int(period), int(period)
-    bins = 2 ** math.ceil(math.log2(min(max(8 * period, 1024), _MOST_BINS)))
-    return (times * (bins / period) + 0.5).astype(np.int64) & (bins - 1), bins
+_RARE = 7.0  # a peak must be e to this power times rarer than the highest that chance makes
 
 
 def propose_period(y: Floats, timing: Timing) -> float | None:
     """Return the period that the series shows most clearly, if it shows any."""
-    if y.size < _LEAST_N or timing.span > 20 * y.size + 1000:
+    if y.size < 14 or timing.span > 20 * y.size + 1000:
         return None
+    own = moves = _moves(y)
     if not timing.gapless:
-        y = np.interp(np.arange(math.ceil(timing.span)), timing.times, y)
-    moves = y[1:] - y[:-1]
+        moves = _moves(np.interp(np.arange(math.ceil(timing.span)), timing.times, y))
     n = moves.size
-    moves -= (y[-1] - y[0]) / n
-    bound = 1.5 * np.partition(np.abs(moves), n - 2 * _CYCLES)[n - 2 * _CYCLES]
-    moves = np.minimum(np.maximum(moves, -bound), bound)  # a leap that recurs too seldom
     size = 2 ** math.ceil(math.log2(n * (2 if n < 10**5 else 1)))
     power = np.abs(np.fft.rfft(moves, size)) ** 2
     if not (most := float(power.max())) > 1e-14:
@@ -54,53 +35,51 @@ def propose_period(y: Floats, timing: Timing) -> float | None:
     ratios[: int(_CYCLES * size / n)] = 0
 
     calendar = calendar_periods(timing)
-    peaks = np.flatnonzero(ratios > math.log(n) + _RARE)
-    if not peaks.size and all(ratios[round(size / period)] < 6 for period in calendar):
-        return None
-    periods = list(calendar)
-    if peaks.size:
+    periods = dict.fromkeys(calendar, 1)  # and which of its harmonics each peak is
+    if (peaks := np.flatnonzero(ratios > math.log(n) + _RARE)).size:
         strong = peaks[ratios[peaks] > 0.02 * ratios.max()]
         for k in {int(ratios.argmax()), int(strong[(power[strong] / strong**2).argmax()])}:
             period = _peak_period(moves, size, k)
-            multiples = [period * m for m in range(1, _MULTIPLES + 1)]
-            periods += [
-                _simplest(p, period, n, calendar)
-                for p in multiples
-                if p <= 1.02 * (n + 1) / _CYCLES
-            ]
+            for m in range(1, min(_MULTIPLES, int(1.02 * (n + 1) / _CYCLES / period)) + 1):
+                periods.setdefault(_simplest(period * m, period, n, calendar), m)
+
+    if not periods:
+        return None
 
     def evidence(period: float) -> float:
-        sums = _folded(moves, period)
-        harmonics = np.arange(1, int(min(period, sums.size) / 2) + 1)
-        own = np.abs(np.fft.rfft(sums)[harmonics]) ** 2
-        own[own < min((period / n) ** 2, 1e-3) * own.max(initial=0)] = (
-            0  # without noise, even leakage would count
+        """Add up what stands out among the harmonics; or, for the calendar, among the phases."""
+        cycle = cycle_of(timing, period)
+        sums = cycle.sums(own)
+        harmonics = np.arange(1, int(min(cycle.period, cycle.bins) / 2) + 1)
+        heights = np.abs(np.fft.rfft(sums)[harmonics]) ** 2
+        heights[heights < min((period / n) ** 2, 1e-3) * heights.max(initial=0)] = 0  # leakage
+        heights /= np.exp(np.interp(np.log(harmonics * size / period), centres, levels))
+        if periods[period] > 1 and not _excess(heights[: periods[period] - 1]):
+            return 0.0  # with nothing below the peak, it only joins two seasons
+        found = _excess(heights)
+        if period in calendar:  # an edge that recurs, as less its squares one outlier is not
+            recurring = (sums**2 - cycle.sums(own**2)) * cycle.period / (2 * own @ own)
+            found = max(found, _excess(recurring))
+        return found and found + (period in calendar) + 0.2 * (period % 1 == 0) + 0.3 * math.log(
+            n / period
         )
-        own /= np.exp(np.interp(np.log(harmonics * size / period), centres, levels))
-        chance = math.log(harmonics.size) + 3
-        return (
-            float(np.log(own[own > chance] / chance).sum())
-            - 0.3 * math.log(period)
-            + (period in calendar)
-            + 0.2 * (period % 1 == 0)
-        )
 
-    return max(dict.fromkeys(p for p in periods if p >= 2), key=evidence, default=None)
+    ranked = [(evidence(period), period) for period in periods if period >= 2]
+    found, period = max(ranked, default=(0, 0))
+    return period if found else None
 
 
-def _folded(x: Floats, period: float) -> Floats:
-    """Sum evenly spaced values by their phase."""
-    if period % 1 == 0 and period <= _MOST_BINS:
-        whole = x.size - x.size % int(period)
-        sums = x[:whole].reshape(-1, int(period)).sum(axis=0)
-        sums[: x.size - whole] += x[whole:]
-        return sums
-    phases, bins = phases_of(np.arange(x.size, dtype=float), period)
-    return binned(phases, x, bins)
+def _moves(y: Floats) -> Floats:
+    """Return the differences about their mean, and cap those too rare to come with each cycle."""
+    moves = y[1:] - y[:-1] - (y[-1] - y[0]) / (y.size - 1)
+    bound = 1.5 * np.partition(np.abs(moves), -2 * _CYCLES)[-2 * _CYCLES]
+    return np.minimum(np.maximum(moves, -bound), bound)
 
 
-def binned(phases: Ints, x: Floats, bins: int) -> Floats:
-    return np.bincount(phases, x, bins).astype(float, copy=False)
+def _excess(ratios: Floats) -> float:
+    """Sum the logarithms of how far these powers exceed the highest that chance makes."""
+    chance = math.log(ratios.size) + 3
+    return float(np.log(ratios[ratios > chance] / chance).sum())
 
 
 def _background(power: Floats, padding: float) -> tuple[Floats, Floats]:

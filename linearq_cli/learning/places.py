@@ -14,7 +14,7 @@ def locate(
     table: Floats,
     phi: float,
     knots: Ints,
-    shortest: int,
+    bounds: tuple[int, int, int],
     ratios: Floats,
     tail: float,
     forms: Floats,
@@ -25,6 +25,7 @@ def locate(
 
     `ratios` are the knots' log likelihood ratios under the noise that was learnt. The gains in
     squared error are scaled to match them. A knot whose ratio is infinite stays where it is.
+    `bounds` are the fewest rows of a piece, and the first and the last place for a knot.
     """
     sums, count = (table, phi), len(knots) - 1
     fill_backward(sums, knots, count, forms)
@@ -33,10 +34,11 @@ def locate(
         here, kind, stop, right = knots[k, 0], knots[k, 1], knots[k + 1, 0], stored(forms, k + 1)
         peak = gains(sums, left, start, here, stop, right)[kind - 1]
         factor, total, first = ratios[k] / max(peak, 1e-300), 1.0, here
+        earliest, latest = max(start + bounds[0], bounds[1]), min(stop - bounds[0], bounds[2])
         odds[here] = 1.0
         for way in range(-1, 2, 2):
             place, fall = here + way, 0.0 if ratios[k] < math.inf else math.inf
-            while start + shortest <= place <= stop - shortest and fall < _NEGLIGIBLE:
+            while earliest <= place <= latest and fall < _NEGLIGIBLE:
                 fall = factor * (peak - gains(sums, left, start, place, stop, right)[kind - 1])
                 odds[place] = math.exp(min(-fall, 500.0))
                 total, first, place = total + odds[place], min(first, place), place + way

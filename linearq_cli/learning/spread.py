@@ -10,53 +10,55 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats
 from linearq_cli.learning.assumptions import Assumptions, Period
-from linearq_cli.learning.changes import REACH, Found
+from linearq_cli.learning.changes import Found
 from linearq_cli.learning.learner import Learnt, learn
-from linearq_cli.learning.significance import Findings, Test
+from linearq_cli.learning.pieces import TAIL
+from linearq_cli.learning.significance import Findings, significant
+from linearq_cli.learning.tuning import TUNING
 
 _SHORTEST = 8  # rows, to tell an sd from
-_TAIL = 0.035  # of a place's posterior
 
 
-def spread_changes(
-    learnt: Learnt, findings: Findings, test: Test, alpha: float
-) -> tuple[list[Found], float]:
+def spread_changes(learnt: Learnt, findings: Findings, alpha: float) -> tuple[list[Found], float]:
     """List the changes of spread about the fit, and give the p-value of there being none."""
-    told, season, noise = learnt.told, learnt.best.season, findings.fit.noise
-    residuals, shortest = findings.residuals, max(told.shortest, _SHORTEST)
-    phi = max(noise.correlation, learnt.best.contest.tried[0].noise.correlation, 0.0)
+    selection, residuals = learnt.selection, findings.residuals
+    shortest = max(selection.assumptions.shortest, _SHORTEST)
+    phi = max(findings.fit.noise.correlation, selection.best.noise.correlation, 0.0)
     innovations = residuals - phi * np.append(residuals[0], residuals[:-1])
-    if residuals.size < 2 * shortest or not np.abs(innovations).max() > 1e-7:
+    noiseless = np.abs(innovations).max() < 10 * learnt.scale.accuracy(residuals.size)
+    if residuals.size < 2 * shortest or noiseless:
         return [], 1.0
-    periods = tuple(Period(period, None) for period in season.periods) if season else ()
+    periods = tuple(Period(period, None) for period in learnt.season.periods)
     # Rounded sizes fall in clusters, whose shares would pass for levels. Dither spreads them.
     dither = np.random.default_rng(0).uniform(-0.5, 0.5, residuals.size)
     sizes = learn(
-        np.abs(innovations + learnt.best.tamed.rounding * dither),
+        np.abs(innovations + selection.cleaned.rounding * dither),
         learnt.timing,
-        Assumptions(told.correlated, (False,), periods, shortest),
+        Assumptions(selection.assumptions.correlated, (False,), periods, shortest),
     )
-    steps = sizes.findings(test, alpha)
+    steps = significant(sizes.selection, alpha)
     if steps.contrasts is None:
         return [], steps.p_series
-    squares, edges, changes = innovations**2, [0, *steps.fit.knots[:, 0].tolist()], []
-    to_sd = learnt.unit * math.sqrt(float(residuals @ residuals) / float(squares.sum()))
-    for k, (p_value, score) in enumerate(zip(steps.p_values, steps.contrasts.scores, strict=True)):
+    squares, edges, changes = innovations**2, [0, *steps.places.tolist(), residuals.size], []
+    units = learnt.scale.derivative(findings.signal[steps.places - 1])
+    units *= math.sqrt(float(residuals @ residuals) / float(squares.sum()))
+    scores = steps.contrasts.scores[steps.spans[:, 0]].tolist()
+    for k, (to_sd, p_value) in enumerate(zip(units.tolist(), steps.p_values.tolist(), strict=True)):
         start, stop = edges[k], edges[k + 2]
-        places = [
-            start + place
-            for place in _likely_places(squares[start:stop], edges[k + 1] - start, shortest)
-        ]
-        earliest, edges[k + 1], latest = places
+        places = _likely_places(squares[start:stop], edges[k + 1] - start, shortest)
+        earliest, edges[k + 1], latest = (start + place for place in places)
         sides = squares[start : edges[k + 1]], squares[edges[k + 1] : stop]
         before, after = (to_sd * math.sqrt(side.mean()) for side in sides)
         variance = sum(side.var() / (4 * side.size * side.mean() + 1e-300) for side in sides)
-        reach, change = REACH["spread"] * to_sd * math.sqrt(variance * (1 + phi**2)), after - before
-        details = float(p_value), float(score), before > 1e-6 * after, change, before
+        reach, change = (
+            TUNING.step_limits * to_sd * math.sqrt(variance * (1 + phi**2)),
+            after - before,
+        )
+        details = p_value, scores[k], before > 1e-6 * after, change, before
         changes.append(
             Found(edges[k + 1], "spread", before, change, reach, earliest, latest, *details)
         )
-    return changes, steps.p_series
+    return [change for change in changes if change.change], steps.p_series
 
 
 def _likely_places(squares: Floats, place: int, shortest: int) -> list[int]:
@@ -72,4 +74,4 @@ def _likely_places(squares: Floats, place: int, shortest: int) -> list[int]:
     before, after = sums[lefts - 1] / lefts, (sums[-1] - sums[lefts - 1]) / (n - lefts)
     costs = (lefts * np.log(before) + (n - lefts) * np.log(after)) / max(relative.var(), 2.0)
     odds = np.cumsum(np.exp(costs.min() - costs))
-    return lefts[np.searchsorted(odds, odds[-1] * np.array([_TAIL, 0.5, 1 - _TAIL]))].tolist()
+    return lefts[np.searchsorted(odds, odds[-1] * np.array([TAIL, 0.5, 1 - TAIL]))].tolist()

@@ -12,6 +12,7 @@ from linearq_cli.core.series import Series
 class Timing(NamedTuple):
     times: Floats  # from 0, and never falling
     seconds: float | None = None  # in the usual step, if the times are dates
+    start: np.datetime64 | None = None  # the first of those dates, if they run forwards
 
     @property
     def span(self) -> float:
@@ -28,15 +29,21 @@ class Timing(NamedTuple):
         return float(round(rows)) if slip < min(0.002 * rows, 0.03) else rows
 
 
-def timing_of(series: Series) -> Timing:
-    """Follow the time column if its order allows. Otherwise count rows, the dropped ones too."""
+def timing_of(series: Series, by_wall_clock: bool = True) -> Timing:
+    """Follow the time column if its order allows. Otherwise count rows, the dropped ones too.
+
+    Seasons follow the wall clock, which skips or repeats an hour when summer time begins or ends.
+    """
     index = np.arange(series.values.size)
-    instants = series.instants(index) if index.size > 1 else None
+    instants = (
+        (series.wall_times if by_wall_clock else series.instants)(index) if index.size > 1 else None
+    )
     if instants is not None:
         dated = instants.dtype.kind == "M"
         gaps = np.diff(instants) / (np.timedelta64(1, "s") if dated else 1)
         if (found := _in_steps(gaps)) is not None:
-            return Timing(found[0], found[1] if dated else None)
+            start = instants[0] if dated and instants[0] < instants[-1] else None
+            return Timing(found[0], found[1] if dated else None, start)
     rows = series.rows(index)
     if rows[-1] - rows[0] != index[-1] and (found := _in_steps(np.diff(rows).astype(float))):
         return Timing(found[0])

@@ -2,7 +2,7 @@
 
 This file holds all that `stat` and `segment` know of it. The learner is that of `detect`, in
 `learning`. A fit is the learner's own, with its changes held to the threshold. A test is
-the classical one, on the tamed values and under the AR(1) noise that covers what was learnt.
+the classical one, on the winsorized values and under the AR(1) noise that covers what was learnt.
 """
 
 import math
@@ -28,9 +28,11 @@ from linearq_cli.null.model import NullModel
 
 if TYPE_CHECKING:
     from linearq_cli.learning.learner import Learnt
-    from linearq_cli.learning.significance import Findings
+    from linearq_cli.learning.significance import Findings, Further
 
 _LEAST_N = 10
+# A test learns at this level. A false change would hide noise, and bring a rejection at any level.
+_PILOT_ALPHA = 0.01
 _SHORT, _UNREMARKABLE = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64), 0.7  # lengths, and a statistic
 _DRIFT = (
     f"a trend or slow drift, which constant levels do not describe; {command('detect')} reports "
@@ -65,14 +67,13 @@ class Auto(LikelihoodRatio):
                 f"{AUTO} needs at least {_LEAST_N} observations, not {y.size}; leave it out"
             )
         settled, recorded = frozenset(["mean", "sd"]), request.recorded
-        if request.pilot_threshold is None:
+        if request.alpha is not None:
             return Prepared(y, replace(self, request=request), settled)
-        # The default setting keeps the options of the test from swaying what is learnt.
-        learnt, found = _learn(y, request.series, Setting(), request.pilot_threshold(y.size))
+        learnt, found = _learn(y, request.series, _PILOT_ALPHA)
         sd, phi = _covering(learnt, found)
         sd *= _burstiness(learnt, found, sd, phi)
         model = self._with_noise(recorded.get("sd", sd), recorded.get("phi", phi))
-        tamed, weights = learnt.in_data_units(found.fit.observed.values), found.fit.observed.weights
+        values, weights = _in_data_units(learnt, found)
         centre: Floats | float
         if request.signal is not None:
             centre = np.repeat(
@@ -80,33 +81,46 @@ class Auto(LikelihoodRatio):
             )
         elif request.given.has("mean"):
             centre = request.given.tested_value
-            lost = float(np.mean(y - tamed))  # taming skewed noise moves its mean
-            tamed = tamed + np.clip(np.mean(centre - tamed), min(lost, 0.0), max(lost, 0.0))
+            lost = float(np.mean(y - values))  # winsorizing skewed noise moves its mean
+            values = values + np.clip(np.mean(centre - values), min(lost, 0.0), max(lost, 0.0))
         else:
-            centre = float(np.average(tamed, weights=weights))
+            centre = float(np.average(values, weights=weights))
             model = model.with_parameter("mean", centre, f"the mean that {AUTO} found")
         if weights.min() < weights.max():  # every row gets the one sd
-            tamed = centre + (tamed - centre) * np.sqrt(weights * np.mean(1 / weights))
-        return Prepared(tamed, model, settled, learnt.outliers, _caveat(learnt, found, request))
+            values = centre + (values - centre) * np.sqrt(weights * np.mean(1 / weights))
+        return Prepared(
+            values,
+            model,
+            settled,
+            learnt.selection.cleaned.outliers,
+            _caveat(learnt, found, request),
+        )
 
     def check_fit(self, y: Floats) -> None:
         """The sd is not known yet, and `prepare` has checked all that can be checked without it."""
 
     def fit(self, y: Floats, thresholds: Floats) -> Fitted:
         setting, threshold = self.threshold_kind.as_single(self, thresholds)
-        learnt, found = _learn(y, self.request and self.request.series, setting, threshold)
+        request = self.request or Request(self.family, frozenset())
+
+        def passes(scores: Floats, lengths: Ints) -> np.ndarray:
+            return scores**2 / 2 > _llr_limits(setting, y.size, threshold, lengths)
+
+        # A fit's alpha is a bound, which must hold for noise that the learner gets a little wrong.
+        alpha, shortest = (request.alpha or _PILOT_ALPHA) / 2, setting.intervals.shortest
+        learnt, found = _learn(y, request.series, alpha, shortest, passes)
         sd, phi = _covering(learnt, found)
-        ends, (values, _, weights) = found.fit.knots[:, 0].copy(), found.fit.observed
+        ends, (values, weights) = np.append(found.places, y.size), _in_data_units(learnt, found)
         lengths, mean_weights = np.diff(ends, prepend=0), segment_means(weights, ends)
-        levels = learnt.in_data_units(segment_means(values * weights, ends) / mean_weights)
-        limits = np.vstack(
-            [np.empty((0, 2), np.int64) if found.limits is None else found.limits, [y.size] * 2]
-        )
-        bars = np.sqrt(2 * _llr_bars(setting, y.size, threshold, lengths))
+        levels = segment_means(values * weights, ends) / mean_weights
+        limits = np.vstack([found.limits, [y.size] * 2])
+        critical = np.sqrt(2 * _llr_limits(setting, y.size, threshold, lengths))
         memory = np.minimum((1 + phi) / (1 - phi), lengths)
-        reach = bars * sd * np.sqrt(memory / lengths / mean_weights / np.mean(1 / weights))
+        reach = critical * sd * np.sqrt(memory / lengths / mean_weights / np.mean(1 / weights))
         band = _band(levels - reach, levels + reach, lengths, limits)
-        steps = Steps(ends, levels, limits[:, 0], limits[:, 1], *band, learnt.outliers)
+        steps = Steps(
+            ends, levels, limits[:, 0], limits[:, 1], *band, learnt.selection.cleaned.outliers
+        )
         return Fitted(steps, self._with_noise(sd, phi), _caveat(learnt, found, self.request))
 
     def diagnose(self, y: Floats, ends: Ints | None, sd_given: bool, count: int) -> list[Misfit]:
@@ -122,22 +136,32 @@ class Auto(LikelihoodRatio):
 
 
 def _learn(
-    y: Floats, series: Series | None, setting: Setting, threshold: float
+    y: Floats,
+    series: Series | None,
+    alpha: float,
+    shortest: int = 1,
+    further: "Further | None" = None,
 ) -> tuple["Learnt", "Findings"]:
-    """Learn without a season, and keep the changes whose scores pass the threshold."""
+    """Learn without a season, and keep the changes that pass at alpha, and any `further` test."""
     from linearq_cli.learning.assumptions import SHORTEST, Assumptions
     from linearq_cli.learning.learner import learn
+    from linearq_cli.learning.significance import significant
     from linearq_cli.learning.timing import timing_of
 
-    def test(scores: Floats, lengths: Ints, stretches: Ints) -> Floats:
-        return (scores**2 / 2 <= _llr_bars(setting, y.size, threshold, lengths)).astype(float)
-
-    shortest = min(max(setting.intervals.shortest, SHORTEST), y.size // 2)
-    learnt = learn(y, timing_of(series or Series(y)), Assumptions(seasons=(), shortest=shortest))
-    return learnt, learnt.findings(test, 0.05)
+    assumptions = Assumptions(seasons=(), shortest=min(max(shortest, SHORTEST), y.size // 2))
+    learnt = learn(y, timing_of(series or Series(y)), assumptions)
+    return learnt, significant(learnt.selection, alpha, further)
 
 
-def _llr_bars(setting: Setting, n: int, threshold: float, lengths: Ints) -> Floats:
+def _in_data_units(learnt: "Learnt", found: "Findings") -> tuple[Floats, Floats]:
+    """Return the winsorized values, and weights of at most 1."""
+    values, _, weights = found.fit.observed
+    units = learnt.scale.derivative(found.signal)
+    weights = weights / np.maximum(units / units.max(), 1e-3) ** 2
+    return learnt.scale.to_data(values), weights / weights.max()
+
+
+def _llr_limits(setting: Setting, n: int, threshold: float, lengths: Ints) -> Floats:
     """Return the LLR that reaches the threshold, at the nearest lengths that the setting has."""
     from linearq_cli.scan.penalty_table import llr_limits
 
@@ -149,18 +173,16 @@ def _llr_bars(setting: Setting, n: int, threshold: float, lengths: Ints) -> Floa
 
 def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
     """Return the sd and phi of AR(1) noise whose values and long sums vary as the learnt one's."""
-    from linearq_cli.learning.taming import NO_NOISE
-
     (_, _, weights), *_, noise, _ = found.fit
-    n, floor = weights.size, learnt.best.contest.scales.floor
+    n, floor = weights.size, learnt.selection.cleaned.floor
     seen = float(np.mean(found.residuals**2 * weights))
     variance = max(seen, min(noise.variance, 1.0))
     if seen > floor:  # the floor under a drifting series' sd counts too
         variance = max(variance, min(seen + floor, noise.variance * noise.marginal))
     memory = min(max(noise.variance * noise.long_run / variance, noise.memory, 1.0), n)
     phi = max((memory - 1) / (memory + 1), noise.correlation) if memory > 1.001 else 0.0
-    sd = max(math.sqrt(variance * float(np.mean(1 / weights))), NO_NOISE) * learnt.unit
-    return sd, phi
+    unit = float((units := learnt.scale.derivative(found.signal)).max())
+    return unit * math.sqrt(variance * float(np.mean((units / unit) ** 2 / weights))), phi
 
 
 def _burstiness(learnt: "Learnt", found: "Findings", sd: float, phi: float) -> float:
@@ -168,14 +190,20 @@ def _burstiness(learnt: "Learnt", found: "Findings", sd: float, phi: float) -> f
 
     The learner has taken those for noise, knowing of its skew and its bursts, as a test cannot.
     """
-    weights, factor = found.fit.observed.weights, 1.0
-    scaled = found.residuals * np.sqrt(weights * np.mean(1 / weights)) * (learnt.unit / sd)
+    weights, factor = _in_data_units(learnt, found)[1], 1.0
+    scaled = (
+        found.residuals
+        * np.sqrt(weights * np.mean(1 / weights))
+        * (learnt.scale.derivative(found.signal) / sd)
+    )
     n, sums = scaled.size, np.append(0.0, np.cumsum(scaled))
     for length in (length for length in _SHORT if length <= n / 8):
         lags = np.arange(1, length)
         variance = length + 2 * float((length - lags) @ phi**lags)
-        bar = _UNREMARKABLE + math.sqrt(2 + 2 * math.log(n / length))
-        factor = max(factor, np.abs(sums[length:] - sums[:-length]).max() / bar / variance**0.5)
+        critical = _UNREMARKABLE + math.sqrt(2 + 2 * math.log(n / length))
+        factor = max(
+            factor, np.abs(sums[length:] - sums[:-length]).max() / critical / variance**0.5
+        )
     return float(factor)
 
 
@@ -191,9 +219,8 @@ def _band(low: Floats, high: Floats, lengths: Ints, limits: Ints) -> tuple[Float
 def _caveat(learnt: "Learnt", found: "Findings", request: Request | None) -> str | None:
     """Say what the data show that constant levels do not describe."""
     from linearq_cli.learning.learner import shows_season
-    from linearq_cli.learning.significance import wanders
 
     if request and not request.deseasoned and shows_season(learnt):
         return f"a season, which can hide changes or pass for them; add {Option.season('auto')}"
-    drifts = found.fit.sloped or wanders(found.fit.noise, learnt.best.contest.n)
+    drifts = found.fit.sloped or found.fit.noise.wanders(learnt.values.size)
     return _DRIFT if drifts else None

@@ -31,8 +31,7 @@ class Request(NamedTuple):
     given: Family  # with just the parameters that the user gave
     estimated: frozenset[str]  # the parameters to estimate from the series
     recorded: Mapping[str, Any] = {}  # the noise, as the fit behind a signal recorded it
-    # A test has no fit to learn the noise from. It offers the threshold of a pilot fit, given n.
-    pilot_threshold: Callable[[int], float] | None = None
+    alpha: float | None = None  # of the fit that will follow; None for a test, which has no fit
     series: Series | None = None  # for the times of its rows
     signal: Sequence[Piece] | None = None  # to be tested against
     deseasoned: bool = False  # whether the user has said what to do about a season

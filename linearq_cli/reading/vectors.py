@@ -47,6 +47,8 @@ class _PandasClock:
         times = np.asarray(index.total_seconds() if hasattr(index, "total_seconds") else index)
         return {"M": times}.get(times.dtype.kind) if times.dtype.kind not in "iuf" else 1.0 * times
 
+    wall_times = instants
+
 
 def as_series(y: Any, missing: str) -> Series:
     if missing not in ("drop", "error"):

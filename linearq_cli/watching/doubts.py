@@ -8,9 +8,10 @@ import numpy as np
 from linearq_cli.core.arrays import Floats
 from linearq_cli.core.messages import command
 from linearq_cli.core.options import Option
-from linearq_cli.learning.assumptions import SECONDS, Period
+from linearq_cli.learning.assumptions import Period
+from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.learning.periods import propose_period
-from linearq_cli.learning.seasons import fit_season
+from linearq_cli.learning.seasons import fit_wave
 from linearq_cli.learning.timing import Timing
 from linearq_cli.watching.monitors.times import is_date, times_of
 from linearq_cli.watching.places import Places
@@ -44,9 +45,9 @@ def season_doubt(whose: str, values: Floats, count: int, places: Places) -> str 
         rows = propose_period(y, timing._replace(seconds=None))
     if rows is None:
         return None
-    season = fit_season(y, timing, (rows,), math.inf)
+    wave = fit_wave(y, timing, rows, math.inf)
     moves = y[round(rows) :] - y[: -round(rows)]
-    if not season.wave.std() > _FAINTEST * moves.std():
+    if not wave.shape.std() > _FAINTEST * moves.std():
         return None
     period = Period(float(f"{rows:.5g}"), None)
     if step > 0:  # rows may be missing from each cycle, as at night

@@ -11,8 +11,8 @@ from linearq_cli.core.listener import warn
 from linearq_cli.core.options import Option
 from linearq_cli.core.records import widened
 from linearq_cli.core.series import Series
-from linearq_cli.learning.assumptions import SECONDS
 from linearq_cli.learning.changes import Found, levels_around
+from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.reading.messages import quote
 from linearq_cli.watching.doubts import STREAK, season_doubt, trend_doubt
 from linearq_cli.watching.monitors.known import KnownNoise

@@ -18,7 +18,8 @@ from linearq_cli.core.numbers import (
 )
 from linearq_cli.core.options import Option
 from linearq_cli.detection.gate import Gate
-from linearq_cli.learning.assumptions import SECONDS, Period, parse_seasons
+from linearq_cli.learning.assumptions import Period, parse_seasons
+from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.models.registry import parse_model
 from linearq_cli.null.curve import Curve
 from linearq_cli.thresholds.tables.query import Quantiles

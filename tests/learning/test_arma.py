@@ -7,9 +7,8 @@ from scipy.signal import lfilter
 
 from linearq_cli.learning.arma import fill_innovations
 from linearq_cli.learning.contrasts import Fit, contrasts_of
-from linearq_cli.learning.noise import Arma, NoiseFitter
+from linearq_cli.learning.correlation import Arma, NoiseFitter
 from linearq_cli.learning.pieces import Observed
-from linearq_cli.learning.scales import Scales
 
 MODELS = [(0.0, 0.0), (0.6, 0.0), (0.95, 0.7), (0.3, -0.6)]
 
@@ -42,6 +41,6 @@ def test_a_changes_size_and_error_are_those_of_generalised_least_squares(phi, th
 @pytest.mark.parametrize(("phi", "theta"), MODELS)
 def test_the_coefficients_are_recovered(phi, theta):
     y = lfilter([1, -theta], [1, -phi], np.random.default_rng(2).normal(size=20_000))
-    scales = Scales(np.ones(y.size), 1e-6, 0.0, 0.0, np.ones(1))
-    noise = NoiseFitter(y, scales, correlated=True).fit(np.zeros(y.size)).noise
+    observed = Observed(y, y, np.ones(y.size))
+    noise = NoiseFitter(observed, 1e-6, correlated=True).fit(np.zeros(y.size)).noise
     assert noise == pytest.approx((phi, theta, 1), abs=0.09)

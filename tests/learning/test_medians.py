@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linearq_cli.learning.taming import running_median
+from linearq_cli.learning.medians import running_median
 
 
 @pytest.mark.parametrize(("n", "width"), [(3, 3), (6, 5), (40, 3), (40, 11), (900, 95)])

@@ -79,7 +79,7 @@ class Segmenter:
             raise InputError(f"{Option.alpha} takes one level for segment; run it once for each")
         thresholds = None if threshold is None else parse_reals(threshold, Option.threshold)
         unknown = frozenset(["sd"] if gaussian and not family.has("sd") else [])
-        request = Request(family, model.estimates(family, unknown))
+        request = Request(family, model.estimates(family, unknown), alpha=level)
         chosen = parse_estimator(estimator)(model, calibration)
         return cls(chosen, Preparer.parse(season, model), request, level, thresholds)
 

@@ -20,7 +20,7 @@ _AT_ONCE = 2**18  # values
 
 def estimates_together(segmenter: Segmenter, series: Sequence[Series]) -> dict[int, Estimate]:
     """Return estimates by the `id` of their series. Any series that needs care is left out."""
-    if not (segmenter.estimator.fits_together and segmenter.preparer.told is None):
+    if not (segmenter.estimator.fits_together and segmenter.preparer.assumptions is None):
         return {}
     alike: dict[int, list[Series]] = {}
     for one in series:

@@ -20,7 +20,6 @@ from linearq_cli.fits.testing.signal import pieces_of, steps_of
 from linearq_cli.fits.testing.signal_file import SignalStep
 from linearq_cli.models.base import NoiseModel, Request
 from linearq_cli.models.hints import unsuited_defaults
-from linearq_cli.models.registry import parse_model
 from linearq_cli.models.residuals.checks import Misfit
 from linearq_cli.null.adjust import adjusted
 from linearq_cli.null.model import NullModel
@@ -34,10 +33,6 @@ from linearq_cli.thresholds.calibration import (
     for_step_functions,
 )
 from linearq_cli.thresholds.null_distributions import NullDistribution
-from linearq_cli.thresholds.tables.query import Quantiles
-
-# A false change in a pilot fit hides noise from a learner, and so brings a rejection at any level.
-_PILOT_ALPHA = 0.01
 
 
 @dataclass(frozen=True)
@@ -79,7 +74,7 @@ class MultiscaleTest:
             model = replace(model, family=given.with_placeholder())
         model.family.check_complete()
         model.check_method(method)
-        request = Request(given, estimated, pilot_threshold=_pilot_threshold)
+        request = Request(given, estimated)
         return cls(
             model, Preparer.parse(season, model), request, method, signal, alphas, calibration
         )
@@ -178,7 +173,3 @@ def _judged(outcome: Outcome, null: NullDistribution) -> Outcome:
         ]
         judgements.append(Judgement(verdicts, bound))
     return replace(outcome, judgements=judgements)
-
-
-def _pilot_threshold(n: int) -> float:
-    return Quantiles(None, parse_model()).answer(min(n, 10**7), _PILOT_ALPHA).row.quantile

@@ -41,3 +41,14 @@ class ColumnClock:
             return None
         times = self.timeline.readings[0][places]
         return None if np.isnan(times).any() else self.timeline.axis(times)
+
+    def wall_times(self, places: Ints) -> NDArray[Any] | None:
+        """Return the instants as a local clock showed them, with its changes for summer time."""
+        times, ahead = self.instants(places), self._ahead
+        if times is None or ahead is None:
+            return times
+        return times + (ahead[places] - ahead[0]).astype("m8[s]")
+
+    @cached_property
+    def _ahead(self) -> Ints | None:
+        return self.timeline.ahead() if self.timeline else None

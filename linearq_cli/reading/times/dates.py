@@ -20,6 +20,7 @@ class Dates(NamedTuple):
     readings: list[NDArray[np.datetime64]]  # NaT for a cell that is no date; in UTC if `offset`
     offset: int | None  # the seconds by which the first row is ahead of UTC, if it says so
     exact: bool  # whether the day and the century are given
+    ahead: NDArray[np.int32] | None  # the offset of each row
 
 
 def read_dates(strings: pa.ChunkedArray) -> Dates | None:
@@ -44,7 +45,7 @@ def read_dates(strings: pa.ChunkedArray) -> Dates | None:
     found = [np.repeat(days.view("M8[D]").astype(f"M8[{unit}]"), runs) for days in readings]
     for reading in found:
         reading += stamps.time
-    return Dates(found, stamps.offset, bool(NO_DATE < dates.max() < SHORT_YEAR))
+    return Dates(found, stamps.offset, bool(NO_DATE < dates.max() < SHORT_YEAR), stamps.ahead)
 
 
 def _calendar(dates: Numbers) -> list[tuple[Numbers, Flags]]:

@@ -22,6 +22,7 @@ class Stamps(NamedTuple):
     date: NDArray[np.int32]  # as the digits yyyymmdd, plus the flags above
     time: NDArray[np.timedelta64]  # since midnight, less the offset from UTC
     offset: int | None  # the first offset, in seconds; None if no cell has one
+    ahead: NDArray[np.int32] | None  # the offset of each cell, likewise
 
 
 def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
@@ -31,6 +32,7 @@ def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
     """
     date = np.full(len(strings), UNREADABLE, np.int32)
     ticks = np.zeros(len(strings), np.int64)
+    ahead = np.zeros(len(strings), np.int32)
     fine: list[bool] = []
     starts = np.cumsum([0, *map(len, strings.chunks)])
 
@@ -43,6 +45,7 @@ def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
             time, sound = _time(layout, fields)
             if (offset := _offset(layout, fields)) is not None:
                 time = time - offset * np.int64(10**9)
+                ahead[span][rows] = offset
                 first = int(np.ravel(offset)[0]) if first is None else first
             date[span][rows] = np.where(sound, _date(layout, fields), UNREADABLE)
             ticks[span][rows] = time if unit == "ns" else time // 1000
@@ -54,7 +57,7 @@ def read_stamps(strings: pa.ChunkedArray, unit: str = "us") -> Stamps:
     if any(fine) and unit != "ns":
         return read_stamps(strings, "ns")
     offset = next((each for each in offsets if each is not None), None)
-    return Stamps(date, ticks.view(f"m8[{unit}]"), offset)
+    return Stamps(date, ticks.view(f"m8[{unit}]"), offset, None if offset is None else ahead)
 
 
 def _by_shape(chunk: pa.Array) -> Iterator[tuple[Form, Any, NDArray[np.uint8]]]:

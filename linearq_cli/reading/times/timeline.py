@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ class Timeline:
     natural: wraps.Test | None = None  # Which steps back are natural.
     cyclic: bool = False  # Whether it lacks its larger unit, as months without years do.
     ties: bool = False  # Whether rows may well share a value, as they do a position.
+    ahead: Callable[[], Any] = lambda: None  # Each row's seconds ahead of UTC, if it has a zone.
 
 
 def timeline(column: Column, others: Sequence[Column]) -> Timeline | None:
@@ -57,16 +59,18 @@ def _of_dates(column: Column) -> Timeline | None:
         readings, exact, zoned = [datetimes(column.array)], True, column.zone is not None
         ahead = utc_offsets(readings[0][:1], column.zone) if column.zone else None
         offset = 0 if ahead is None else int(ahead[0])
+        each: Callable[[], Any] = partial(utc_offsets, readings[0], column.zone or "UTC")
     elif dates := _parsed(column):
         readings, exact = dates.readings, dates.exact and len(dates.readings) == 1
         offset, zoned = dates.offset or 0, dates.offset is not None
+        each = partial(getattr, dates, "ahead")
     else:
         return None
     if part_name(column) == "clock":
         return Timeline([column], readings, None, wraps.midnight, cyclic=True)
     # One offset for the whole axis keeps it from folding back when the clocks change.
     axis = (lambda times: times + np.timedelta64(offset, "s")) if exact else None
-    return Timeline([column], readings, axis, None if zoned else wraps.clocks_go_back)
+    return Timeline([column], readings, axis, None if zoned else wraps.clocks_go_back, ahead=each)
 
 
 def _parsed(column: Column) -> Dates | None:

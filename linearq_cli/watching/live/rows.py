@@ -37,6 +37,8 @@ class _Labels:
     def instants(self, places: Ints) -> None:
         return None
 
+    wall_times = instants
+
 
 class FaultCounter:
     """Warns of the first few faults of each kind, then at each power of ten, and of their total."""

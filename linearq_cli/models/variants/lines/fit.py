@@ -9,7 +9,7 @@ import numpy as np
 from linearq_cli.core.arrays import Floats
 from linearq_cli.core.intervals import ALL, Intervals
 from linearq_cli.core.setting import Setting
-from linearq_cli.learning.sd_steps import middle
+from linearq_cli.learning.medians import middle
 from linearq_cli.models.steps import Slopes, Steps
 from linearq_cli.models.variants.constraints.fit import Placed, fit_candidates, longest_within
 from linearq_cli.models.variants.constraints.violations import build_scan

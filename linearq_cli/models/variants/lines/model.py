@@ -60,11 +60,11 @@ class Lines(Variant):
         return self.plain(self.family).null(estimated)
 
     def prepare(self, y: Floats, request: Request) -> Prepared:
-        if request.pilot_threshold and request.given.has("mean"):
+        if request.alpha is None and request.given.has("mean"):
             raise InputError(
                 f"{self.option} tests the line that fits best; leave out {Option.mean}"
             )
-        times = timing_of(request.series or Series(y)).times
+        times = timing_of(request.series or Series(y), by_wall_clock=False).times
         times = times if (np.diff(times) > 0).all() else np.arange(float(y.size))
         model = replace(self, times=times)
         if "sd" in request.estimated:

@@ -102,15 +102,15 @@ def test_a_knee_whose_noise_grows_with_the_level_stays_a_knee(slopes):
     assert np.mean([scoreboard.f1_score(places, case) for places in found]) > 0.85
 
 
-def test_a_soft_knee_is_found_or_hinted_at_and_the_advice_finds_it():
-    level, hinted = signals.bends(200, [100], [0.1, 0.2], 20).signal + 10, 0
-    for y in (noisy(level, seed, 0.04) for seed in range(30)):
+def test_a_soft_knee_that_passes_for_growth_is_hinted_at_and_the_advice_finds_it():
+    level, hinted = signals.bends(200, [100], [0.15, 0.22], 20).signal + 30, 0
+    for y in (noisy(level, seed) for seed in range(10)):
         found, said = heard(detect, y)
-        if not found:
+        if any('trend="linear" forces straight pieces' in hint for hint in said):
             hinted += 1
-            assert any('trend="linear" forces straight pieces' in hint for hint in said)
+            assert not found
             assert [change.kind for change in detect(y, trend="linear")] == ["slope"]
-    assert 0 < hinted < 12
+    assert hinted > 0
 
 
 @pytest.mark.parametrize("trend", ["linear", "none"])

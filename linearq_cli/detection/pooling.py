@@ -6,7 +6,7 @@ brief event that stands far out are kept apart, as in one pool they would pass f
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Sizes
 from linearq_cli.learning.assumptions import SHORTEST
-from linearq_cli.learning.taming import running_median
+from linearq_cli.learning.medians import running_median
 from linearq_cli.learning.timing import Timing
 
 _AROUND = 80  # rows on each side, whose precision a pool must match
@@ -24,7 +24,6 @@ _COUNT = 4.0  # that a pool must expect, for its rate to be roughly Gaussian
 _FEWEST = 16  # pools, which come before both
 _FAR, _LEANING = 3.5, 1.0  # in a row's own sds: one that stands out, and one that goes along
 _UNUSUAL = 3.0  # an event leaps so many times as far as one pool in 20 strays from the level
-_EVEN = 3.0  # the mean square of scores below which an event has one level
 _USUAL = 15  # pools, whose median is the level that an event stands out from
 
 
@@ -34,7 +33,6 @@ class Pools(NamedTuple):
     starts: Ints  # of each pool
     dispersion: float  # the variance of a typical row, over that which its size explains
     outliers: Ints  # the rows of events that were too brief; their rates are now the usual ones
-    errors: dict[int, float]  # at both ends of an event, the standard error of its level
 
     def means(self, x: Floats) -> Floats:
         totals = np.add.reduceat(x * self.weights, self.starts)
@@ -70,30 +68,22 @@ def pool(y: Floats, sizes: Sizes, shortest: int) -> Pools:
     shares = np.minimum(shares, needed) if needed.any() else shares
     shares = np.maximum(shares, min(_FEWEST / y.size, 1.0))
     dispersion = 1 + extra / float(np.median(variances))
-    pools = Pools(rates, weights, _starts(shares), dispersion, np.empty(0, np.int64), {})
+    pools = Pools(rates, weights, _starts(shares), dispersion, np.empty(0, np.int64))
     if not _USUAL <= pools.starts.size < y.size:
         return pools
     levels = running_median(pools.means(rates), _USUAL).repeat(np.diff(pools.starts, append=y.size))
-
-    def variances_at(level: Floats | float, rows: slice) -> Floats:
-        if sizes.option is Option.errors:
-            return variances[rows] + extra
-        size = sizes.values[rows]
-        own = level if sizes.option is Option.exposure else level * (1 - level)
-        return np.maximum(variances[rows], own / size) + 0.5 / size**2 + extra  # counts are skewed
-
-    return _with_events(pools, levels, variances_at, shortest)
+    if sizes.option is not Option.errors:
+        own = levels if sizes.option is Option.exposure else levels * (1 - levels)
+        variances = np.maximum(variances, own / sizes.values) + 0.5 / sizes.values**2  # for skew
+    return _with_events(pools, levels, variances + extra, shortest)
 
 
-def _with_events(
-    pools: Pools, levels: Floats, variances_at: Callable[..., Floats], shortest: int
-) -> Pools:
+def _with_events(pools: Pools, levels: Floats, variances: Floats, shortest: int) -> Pools:
     """Give each event pools of its own, or set it aside if it is too brief."""
     rates, starts, n = pools.rates.copy(), pools.starts, levels.size
     keep, is_brief, added = np.ones(starts.size, bool), np.zeros(n, bool), []
-    errors: dict[int, float] = {}
     strays = np.sort(np.abs(pools.means(rates - levels)))
-    for far in _events((rates - levels) / np.sqrt(variances_at(levels, slice(n)))):
+    for far in _events((rates - levels) / np.sqrt(variances)):
         rows = slice(far[0], far[-1] + 1)
         first, last = starts.searchsorted([rows.start, rows.stop], "right") - 1
         height = float(np.median(pools.rates[far] - levels[far]))
@@ -110,14 +100,9 @@ def _with_events(
         else:
             keep[max(first, 1) : last + 2] = False  # so that no small remnant is a pool
             added += [*far[:: 1 + far.size // (4 * SHORTEST)], rows.stop]
-            level = float(np.average(rates[rows], weights=pools.weights[rows]))
-            weights = 1 / variances_at(level, rows)
-            if np.mean((rates[rows] - level) ** 2 * weights) < _EVEN:
-                rates[rows] = level  # or else its rows' own noise would pass for steps and slopes
-                errors |= dict.fromkeys([rows.start, rows.stop], float(weights.sum()) ** -0.5)
     starts = np.union1d(starts[keep], [row for row in added if row < n]).astype(np.int64)
     outliers = np.flatnonzero(is_brief)
-    return pools._replace(rates=rates, starts=starts, outliers=outliers, errors=errors)
+    return pools._replace(rates=rates, starts=starts, outliers=outliers)
 
 
 def _events(scores: Floats) -> Iterator[Ints]:
