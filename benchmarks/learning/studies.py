@@ -92,7 +92,7 @@ def levels() -> None:
 MOVES = {
     "log_penalty": 1e9, "season_term": -1.0, "odd_period": -10.0, "least_gain": 1e3,
     "season_accuracy": 0.0, "reach": 1e9, "spike": 6.0, "run_chance": 0.9, "loud": 1e9,
-    "ties": 2.0, "separation": 1.0, "modes_apart": 0.0, "drift_floor": 0.0,
+    "calm_spell": 0.0, "ties": 2.0, "separation": 1.0, "modes_apart": 0.0, "drift_floor": 0.0,
     "slowness": 0.0, "tails_freedom": 100.0, "step": 1.0, "on_slope": 0.0, "bend": 4.0,
     "vague_bend": 0.0, "trend": 0.0, "first_sizes": 0.0, "brief": 0.0, "misfit": 0.0,
     "wander_worth": 1.0, "search": 1.5, "slow_noise": 0.0, "caution": 1.0, "faint": 0.0,

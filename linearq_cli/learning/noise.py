@@ -112,8 +112,10 @@ def _local_sds(y: Floats, resolution: float) -> tuple[Floats, int]:
     ends = step_ends(logs, np.full(logs.size, 1 / variance), 2)
     starts = np.concatenate(((0,), ends[:-1]))
     levels = np.add.reduceat(each, starts) / (ends - starts)
+    levels = np.minimum(levels * np.exp(TUNING.calm_spell / (ends - starts) ** 2), levels.max())
     starts *= block
-    starts[1:] += np.where(levels[1:] > levels[:-1], 1 - block, block - 1)  # a doubtful row is loud
+    if starts.size > 1:
+        starts[1:] = _loud_edges(sizes, starts, levels)
     sds = levels.repeat(np.concatenate((starts[1:], (n,))) - starts)
 
     far = np.flatnonzero(sizes > TUNING.loud * sds[1:])
@@ -123,6 +125,24 @@ def _local_sds(y: Floats, resolution: float) -> tuple[Floats, int]:
         np.maximum.at(sds, (rows[:, None] + np.arange(-2, 4)).clip(0, n - 1), 2 * local[rows, None])
     # Prefix sums of weights that differ more than this would lose the lighter rows.
     return np.maximum(sds, math.sqrt(sds @ sds / n) / 100), ends.size - 1
+
+
+def _loud_edges(sizes: Floats, starts: Ints, sds: Floats) -> Ints:
+    """Move each step of the sd as far into its quiet side as the moves allow.
+
+    A loud row that is taken for quiet makes a change, and the reverse costs only a little power.
+    """
+    quiet, loud = np.minimum(sds[1:], sds[:-1])[:, None], np.maximum(sds[1:], sds[:-1])[:, None]
+    inwards = np.where(sds[1:] > sds[:-1], -1, 1)[:, None]
+    rows = starts[1:, None] + inwards * np.arange(-_BLOCK, 4 * _BLOCK)  # from the loud side on
+    edges = np.append(starts, sizes.size)
+    rows = rows.clip(
+        (edges[:-2] + edges[1:-1])[:, None] // 2 + 1, (edges[1:-1] + edges[2:])[:, None] // 2
+    )
+    squares = np.minimum(sizes[rows.clip(0, sizes.size - 1)] / quiet, 5.0) ** 2 / 3
+    ratios = (squares * (1 - (quiet / loud) ** 2) - np.log(loud / quiet)).cumsum(axis=1)
+    likely = ratios > ratios.max(axis=1, keepdims=True) - TUNING.as_good
+    return rows[np.arange(len(rows)), -1 - likely[:, ::-1].argmax(axis=1)]
 
 
 def _short_range(values: Floats, sds: Floats) -> tuple[float, float]:

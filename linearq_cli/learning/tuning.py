@@ -23,6 +23,7 @@ class Tuning:
     spike: float = 2.8  # in sds: rare in Gaussian noise, which so keeps the narrowest median
     run_chance: float = 0.03  # that a series' spikes make a run which survives winsorizing
     loud: float = 3.0  # a few rows this many times noisier than their stretch get their own sd
+    calm_spell: float = 5.0  # on a quiet stretch's log sd, over its blocks squared: it was sought
     ties: float = 0.1  # with this share of ties, values are coarse, and their sd has a floor
     separation: float = 0.84  # the share of variance between two modes; uniform noise has 0.75
     modes_apart: float = 1.5  # in sds; merged modes stay so far apart, so that their shares show
