@@ -27,7 +27,7 @@ class NullScores:
         low = min(int(place), phis.size - 2)
         quantiles = by_phi[low] + (place - low) * (by_phi[low + 1] - by_phi[low])
         quantiles = np.maximum(quantiles, by_phi[0])  # a learnt correlation earns no leniency
-        logs = np.log(TUNING.caution * levels)
+        logs = TUNING.caution * np.log(levels)
         nats = max((quantiles[-1] - quantiles[-4]) / (logs[-4] - logs[-1]), 1.0)  # for each e-fold
         last = quantiles[-1] + nats * (logs[-1] - math.log(LEAST_P))
         self._scores = np.array([quantiles[0] - 1, *quantiles, last]) - math.log(n)

@@ -45,7 +45,8 @@ def timing_of(series: Series, by_wall_clock: bool = True) -> Timing:
             start = instants[0] if dated and instants[0] < instants[-1] else None
             return Timing(found[0], found[1] if dated else None, start)
     rows = series.rows(index)
-    if rows[-1] - rows[0] != index[-1] and (found := _in_steps(np.diff(rows).astype(float))):
+    has_gaps = series.noun == "row" and rows[-1] - rows[0] != index[-1]
+    if has_gaps and (found := _in_steps(np.diff(rows).astype(float))):
         return Timing(found[0])
     return Timing(index.astype(float))
 

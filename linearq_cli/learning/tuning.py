@@ -45,7 +45,7 @@ class Tuning:
 
     # Test
     slow_noise: float = 3.5  # off the score where the other reading is slow noise
-    caution: float = 1.7  # p-values are so many times those of Gaussian noise; real noise is worse
+    caution: float = 0.835  # p-values are Gaussian noise's to this power: real tails are heavier
     faint: float = 5.0  # a knot with a lower score only just passes
     faint_in_rough: float = 6.5  # likewise among slopes, correlation or a changing sd
     crowd: float = 0.2  # a larger share of faint knots shows noise that the model lacks
