@@ -17,6 +17,8 @@ PARTS = {
     "limits": "detection.scoreboard:limits",
     "annotated": "detection.scoreboard:annotated",
     "detect": "detection.speed:speed",
+    "repeats": "reading.raw_rows:study",
+    "raw-rows": "reading.raw_rows:speed",
     "watch": "watching.alarms:speed",
     "watch-alarms": "watching.alarms:false_alarms",
     "watch-delays": "watching.alarms:delays",

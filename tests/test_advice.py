@@ -334,7 +334,7 @@ DETECT = [
     case("detect in", "--min-segment", content=noisy([0] * 50 + [20])),
     case("detect in --min-change 7", "--min-change 3", content=noisy(np.repeat([0, 5, 10], 40), 1)),
     case("detect in", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
-    case("detect in --alpha 0.001", "--trend", content=noisy(np.linspace(0, 2, 100), 0)),
+    case("detect in --alpha 0.001", "--trend", content=noisy(np.linspace(0, 2, 100), 5)),
     case("detect in", "--trend", content="".join(f"{y}\n" for y in KNEE)),
     case("detect in", "--noise", content=noisy(np.zeros(100), 17, 0.6)),
     case("detect in", "--season", content=noisy(5 * (np.arange(300) // 25 % 2))),
@@ -343,6 +343,38 @@ DETECT = [
     case("segment y.csv --noise auto --sd 1", "!--sd", "--noise ar:phi=0.1"),
     case("simulate --n 10 --noise auto --reps 2000", "--noise"),
     case("segment in --noise auto", "!--noise", content="1\n4\n2\n3\n5\n"),
+]
+HOURS = "time,y\n" + "".join(f"2025-01-06 {h:02}:00,{h * h % 7}\n" for h in range(24) if h != 9)
+TOTALS = [f"2025-01-06 00:{m:02},{m * 9 + m % 4}\n" for m in range(40)]
+RAW = [
+    case("detect in", "--every --aggregate", content=HOURS),
+    case("detect in", "--counter", content="time,y\n" + "".join(TOTALS)),
+    case("detect in --counter", "--sort", content="time,y\n" + "".join(TOTALS[::-1])),
+    case("detect y.csv --counter", "!--counter"),
+    case("detect in --every 5m", "--every 1h", content=HOURS),
+    case("detect in --every 1w", "--every 1h", content=HOURS),
+    case("detect in --aggregate sum", "--every", content=HOURS),
+    case("detect in --every 1h --aggregate avg", "--aggregate mean", content=HOURS),
+    case("detect in --every 1h --missing error", "--missing", content=HOURS),
+    case(
+        "detect in --every 1min --missing error", "--missing", content="t,y\n,1\n" + "".join(TOTALS)
+    ),
+    case("stat in --every 1s --sd 99", "--every 1d", content=HOURS + "2052-01-06 00:00,1\n"),
+    reading("k,y\n1736121600,5\n1736121500,2\n", "--column y --every 1s", "--time k"),
+    reading("t,k,y\n1,2025-01-01,5\n2,2025-01-02,2\n", "--time t --every 1d", "--time k"),
+    reading("p,q,y\na/b,c,5\na,b/c,2\n", "--by p --by q", "--by q --by p"),
+    case("detect in --errors m --counter", "!--counter", content="k,m\n" + "3,9\n4,8\n" * 5),
+    case(
+        "detect in",
+        "--repeats",
+        content="commit,y\n" + "".join(f"c{k // 5},{k % 3}\n" for k in range(15)),
+    ),
+    case("detect y.csv --accept known", "!--accept"),
+    case("detect y.csv --accept in", "!--accept", content="3\n"),
+    case("detect y.csv --higher-is-better 1", "--direction"),
+    case("detect y.csv --direction worse --higher-is-better x", "--higher-is-better 1"),
+    case("detect y.csv --report-format md", "--report -"),
+    case("detect y.csv --report page", "--report-format"),
 ]
 SIZED = "k,m\n" + "3,9\n4,8\n" * 5
 VARIANTS = [
@@ -394,7 +426,7 @@ WATCH = [
     case("simulate --n 1e11 --reps 200 --alpha 0.1", "--sampling split"),
     case("simulate --n 2e7 --reps 2 --alpha 0.5 --sampling split --noise acf:-0.5", "!--sampling"),
 ]
-CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + VARIANTS + WATCH
+CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + RAW + VARIANTS + WATCH
 
 
 def constant(value):
@@ -415,6 +447,11 @@ CALLS = [
     (linearq_cli.stat, {"y": [1, 2], "by": ["a", 1]}, {"by": ["a", "a"]}),
     (linearq_cli.detect, {"y": linearq_cli.read(NILE), "column": "flow"}, {"column": None}),
     (alarms, {"y": iter([0, 9]), "sd": 1, "state": "s"}, {"state": None}),
+    (
+        linearq_cli.segment,
+        {"y": DATA / "cases/hourly.csv", "every": "1d", "errors": [1.0] * 720},
+        {"errors": None},
+    ),
     (linearq_cli.table, {"n": 5, "output": None}, {"output": "q"}),
     (
         linearq_cli.table,
@@ -442,6 +479,7 @@ UNREACHED = [
     # These advise nothing.
     "can add to that time",
     "goes unnoticed",
+    "chooses another field",
     "that .* found",
 ]
 

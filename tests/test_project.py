@@ -49,7 +49,7 @@ def run_examples(found, folder, fresh=True):
                 status, _, errors = run_forked(line.split()[1:], folder, "", timeout=300)
                 assert status == 0, errors
             continue
-        runner = [sys.executable] if language == "python" else ["bash", "-e", "-o", "pipefail"]
+        runner = [sys.executable] if language == "python" else ["sh", "-e"]
         printed = subprocess.check_output(
             [*runner, "-c", code], cwd=folder, env=environment, text=True
         )

@@ -13,6 +13,7 @@ from linearq_cli.commands.output import Format, emit, for_a_person
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
 from linearq_cli.commands.screen import readable, rich_table, split_to_fit, width_of
+from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import listener, printable
 
 if TYPE_CHECKING:
@@ -23,12 +24,19 @@ CHANGE_REPORTED = 3  # the exit status under --fail
 _GATE, _MODEL = "Gate", "What you know"
 
 _MIN_CHANGE = o.option("--min-change", "X|X%", _GATE, "Leave out smaller changes.")
-_DIRECTION = o.option("--direction", "up|down|both", _GATE, "Report only rises, or only falls.")
-_LAST = o.option("--last", "N", _GATE, "Report only the changes in the last N rows of a series.")
+_DIRECTION = o.option(
+    "--direction", "NAME", _GATE, "Report only what goes up or down, or is worse or better."
+)
+_HIGHER = o.option(
+    "--higher-is-better", "PATTERN", _GATE, "For the series that match, up is better. Repeatable."
+)
+_ACCEPT = o.option("--accept", "FILE", _GATE, "Known changes: a commit or a time on each line.")
+_LAST = o.option("--last", "N", _GATE, "Report only the changes in the last N observations.")
 _SINCE = o.option("--since", "LABEL", _GATE, "Report only the changes from this time or commit on.")
 _MIN_SEGMENT = o.option("--min-segment", "N", _GATE, "Anything briefer is an outlier.", "3")
 _FAIL = o.option("--fail", None, _GATE, "Exit with status 3 if any change is reported.", False)
-_REPORT = o.option("--report", "FILE", o.OUTPUT, "Save a page, as .html or .md.")
+_REPORT = o.option("--report", "FILE", o.OUTPUT, "Save a page, as .html or .md; - prints it.")
+_REPORT_FORMAT = o.option("--report-format", "html|md", o.OUTPUT, "The page's form.", "by its name")
 _ALPHA = o.option("--alpha", "X", o.COMMON, "The chance of a report where nothing changed.")
 _KIND = o.option("--kind", "LIST", o.COMMON, "What to report: step, slope, spread.", "step,slope")
 _NOISE = o.option("--noise", "NAME", _MODEL, "auto, or independent to rule out correlation.")
@@ -49,6 +57,8 @@ def detect(
     alpha: Annotated[o.Number, _ALPHA] = "0.05",
     min_change: MinChange = None,
     direction: Direction = "both",
+    higher_is_better: Annotated[list[str] | None, _HIGHER] = None,
+    accept: Annotated[Path | None, _ACCEPT] = None,
     last: Annotated[o.Number, _LAST] = None,
     since: Annotated[str | None, _SINCE] = None,
     min_segment: Annotated[o.Number, _MIN_SEGMENT] = None,
@@ -56,6 +66,7 @@ def detect(
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     report: Annotated[Path | None, _REPORT] = None,
+    report_format: Annotated[str | None, _REPORT_FORMAT] = None,
     quiet: o.Quiet = False,
     season: Annotated[o.Numbers, _SEASON] = None,
     trend: Annotated[str, _TREND] = "auto",
@@ -73,8 +84,16 @@ def detect(
     Example: linearq detect nile.csv --plot nile.png
     """
     with in_shell(quiet, jobs):
+        if str(report) == "-" and style != Format.auto:
+            raise InputError("--report - prints the page alone; leave out --format, or name a file")
         result = linearq_cli.detect(data, **o.keywords(locals()))
-        emit_changes(result, style)
+        if str(report) != "-":
+            emit_changes(result, style)
+        if fail and result:
+            where = "a file, and name it with --accept" if accept is None else str(accept)
+            listener().tell(
+                "\n".join([f"to accept a change, add its line to {where}:", *result.accepting])
+            )
     if fail and result:
         raise typer.Exit(CHANGE_REPORTED)
 

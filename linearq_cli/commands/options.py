@@ -16,7 +16,7 @@ else:
     Number, Numbers = str | None, list[str] | None
 
 # The panels of --help. They appear in the order of a command's parameters.
-COMMON, OUTPUT, READING = "Common", "Output", "Reading"
+COMMON, OUTPUT, READING, RAW_ROWS = "Common", "Output", "Reading", "Raw rows"
 FOLLOWED, STATISTIC, SIMULATION = "Beyond the mean", "Statistic", "Simulation"
 
 DEFAULT_ALPHAS = ",".join(map(str, numbers.DEFAULT_ALPHAS))

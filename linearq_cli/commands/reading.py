@@ -8,21 +8,34 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from linearq_cli.commands.options import COMMON, READING, Number, option
+from linearq_cli.commands.options import COMMON, RAW_ROWS, READING, Number, option
 
 if TYPE_CHECKING:
     from linearq_cli.reading.read import Dataset
 
 _FILE = typer.Argument(
-    metavar="FILE",
+    metavar="FILE...",
     readable=False,
-    help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not. "
-    "Absent or - means standard input.",
+    help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not; or several, a "
+    "folder or a pattern, such as the reports of a benchmark tool. Absent or - means standard "
+    "input.",
 )
 _COLUMN = option(
     "--column", "NAME", COMMON, "The column, by name or number. Repeat it for several."
 )
-_BY = option("--by", "COLUMN", COMMON, "Give one result per group.")
+_BY = option("--by", "COLUMN", COMMON, "Give one result per group. Repeat it for several.")
+_REPEATS = option(
+    "--repeats",
+    "pool|keep",
+    RAW_ROWS,
+    "Whether rows that share a commit, a report or a time are one observation.",
+    "pool; keep for segment and stat",
+)
+_EVERY = option("--every", "SPAN", RAW_ROWS, "One observation for each 30s, 5min, 1h, 1d or 1w.")
+_AGGREGATE = option(
+    "--aggregate", "NAME", RAW_ROWS, "mean, median, sum, count, min, max, or such as p95.", "mean"
+)
+_COUNTER = option("--counter", None, RAW_ROWS, "Analyse the rate of a running total.", False)
 _TIME = option("--time", "COLUMN", READING, "The column of labels.", "guessed")
 _SORT = option("--sort", None, READING, "Put the rows in order of time first.", False)
 _NA = option("--na", "TEXT", READING, "A further code for a missing value. Repeatable.")
@@ -39,9 +52,13 @@ _HEADER = option(
 
 def _dataset(
     *,
-    file: Annotated[Path | None, _FILE] = None,
+    file: Annotated[list[Path] | None, _FILE] = None,
     column: Annotated[list[str] | None, _COLUMN] = None,
-    by: Annotated[str | None, _BY] = None,
+    by: Annotated[list[str] | None, _BY] = None,
+    repeats: Annotated[str | None, _REPEATS] = None,
+    every: Annotated[str | None, _EVERY] = None,
+    aggregate: Annotated[str | None, _AGGREGATE] = None,
+    counter: Annotated[bool, _COUNTER] = False,
     time: Annotated[str | None, _TIME] = None,
     sort: Annotated[bool, _SORT] = False,
     na: Annotated[list[str] | None, _NA] = None,
@@ -54,7 +71,7 @@ def _dataset(
     header: Annotated[bool | None, _HEADER] = None,
 ) -> "Dataset":
     """Describe the input. It is read on first use, so that bad options are refused first."""
-    given = dict(locals())
+    given = locals() | {"file": file or None}
     from linearq_cli.reading.read import unread
 
     return unread(**given)

@@ -18,6 +18,17 @@ class Sizes(NamedTuple):
     column: str | None
 
 
+class Repeats(NamedTuple):
+    """What tells the rows of one observation from those of the next."""
+
+    noun: str  # what they share, such as a commit
+    keys: NDArray[Any]  # for each row of the input
+    sure: bool = False  # whether rows that share a key are repeats, whatever their values
+    likely: bool = False  # or else, whether they are unless their values show an order
+    scattered: bool = False  # whether they may lie apart
+    reported: bool = False  # whether they come from reports, some of which may hold only a median
+
+
 class Clock(Protocol):
     """When or where each row of the input was observed. `places` count those rows from 0."""
 
@@ -45,6 +56,17 @@ class Series:
     _skipped: Ints = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
     _clock: Clock | None = field(default=None, repr=False)
     sizes: Sizes | None = field(default=None, repr=False)
+    noun: str = field(default="row", repr=False)  # what each value stands for, such as a commit
+    notes: tuple[str, ...] = field(default=(), repr=False)  # what was done to the rows
+    more_is_better: bool = field(default=False, repr=False)  # by its unit or its report
+    _ticks: Ints | None = field(default=None, repr=False)  # on the clock, if not the places
+    _second: Clock | None = field(default=None, repr=False)  # commits beside times, or the reverse
+    _repeats: Repeats | None = field(default=None, repr=False)  # if they are yet to be pooled
+
+    @property
+    def places(self) -> Ints:
+        """Each value's place in the input, from 0."""
+        return np.arange(self.values.size) if self._places is None else self._places
 
     def rows(self, index: Ints) -> Ints:
         """Return the 1-based data rows of `values[index]`. Rows with a missing value count.
@@ -55,24 +77,29 @@ class Series:
 
     def labels(self, index: Ints) -> list[Any] | None:
         """Return the time labels of `values[index]`, as text. A date has no zero time."""
-        return None if self._clock is None else self._clock.labels(self._place(index))
+        return None if self._clock is None else self._clock.labels(self._tick(index))
 
     def instants(self, index: Ints) -> NDArray[Any] | None:
         """Return the times of `values[index]` as floats or datetime64, if they have that form."""
-        return None if self._clock is None else self._clock.instants(self._place(index))
+        return None if self._clock is None else self._clock.instants(self._tick(index))
 
     def wall_times(self, index: Ints) -> NDArray[Any] | None:
         """Return the instants as a local clock showed them, with its changes for summer time."""
-        return None if self._clock is None else self._clock.wall_times(self._place(index))
+        return None if self._clock is None else self._clock.wall_times(self._tick(index))
 
     def only(self, index: Ints, group: str | None = None) -> Self:
         """Keep `values[index]`, maybe as a group. The rows of the others still count."""
         sizes = self.sizes and self.sizes._replace(values=self.sizes.values[index])
-        group, places = self.group if group is None else group, self._place(index)
-        return type(self)(
-            self.values[index], self.column, group, self.time_column, self.row_count, places,
-            self._skipped, self._clock, sizes,
-        )  # fmt: skip
+        kept = object.__new__(type(self))  # as `replace` would, in a fifth of its time
+        vars(kept).update(vars(self), values=self.values[index], sizes=sizes)
+        vars(kept).update(group=self.group if group is None else group, _places=self._place(index))
+        if self._ticks is not None:
+            vars(kept)["_ticks"] = self._ticks[index]
+        return kept
+
+    def relabelled(self) -> Self | None:
+        """Return the series with its commits for labels in place of its times, or the reverse."""
+        return None if self._second is None else replace(self, _clock=self._second, _second=None)
 
     def as_rates(self) -> Self:
         """Return the series in the unit of its fit: counts are divided by their sizes."""
@@ -80,6 +107,9 @@ class Series:
             return self
         name = f"{self.column or 'count'} / {self.sizes.column or self.sizes.option.name}"
         return replace(self, values=self.values / self.sizes.values, column=name, sizes=None)
+
+    def _tick(self, index: Ints) -> Ints:
+        return self._place(index) if self._ticks is None else self._ticks[index]
 
     def _place(self, index: Ints) -> Ints:
         index = np.asarray(index, np.int64)

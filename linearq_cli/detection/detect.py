@@ -10,6 +10,7 @@ from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
 from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
 from linearq_cli.detection.gate import Gate
+from linearq_cli.detection.hints import raw_row_hints
 from linearq_cli.detection.pages.saving import check_report
 from linearq_cli.detection.result import Changes, Detection
 from linearq_cli.learning.assumptions import Assumptions
@@ -18,6 +19,7 @@ from linearq_cli.models.registry import parse_variant
 from linearq_cli.null.adjust import ADJUSTMENTS, adjusted
 from linearq_cli.reading.batch import Batch
 from linearq_cli.reading.data import Columns, Reading, as_data
+from linearq_cli.reading.gathering.repeats import pool_repeats
 from linearq_cli.reading.read import Dataset, source_of
 from linearq_cli.reading.sizes import sized_series, with_size_column
 from linearq_cli.reports.picture import check_picture, save_picture
@@ -47,10 +49,13 @@ def detect(
     direction: str = "both",
     last: int | None = None,
     since: Any = None,
+    higher_is_better: str | Iterable[str] | None = None,
+    accept: FileName | None = None,
     missing: str = "drop",
     jobs: int | None = 1,
     plot: FileName | None = None,
     report: FileName | None = None,
+    report_format: str | None = None,
     **reading: Unpack[Reading],
 ) -> Changes:
     """Find the changes in one series or many, with nothing to tune. There is a row for each change.
@@ -59,7 +64,8 @@ def detect(
 
     Parameters
     ----------
-    y : a vector, a pandas or Polars Series or frame, a file's name, or series from `read`.
+    y : a vector, a pandas or Polars Series or frame, series from `read`, or a file's name; or
+        a folder, a pattern or a list of files, such as the reports of a benchmark tool.
     column, by, time : for a frame or a file, as in `read`; but where several columns could be the
         measurement, each is analysed. For a vector, `by` and `time` may be vectors too.
     alpha : the chance of reporting anything where nothing changed.
@@ -74,13 +80,17 @@ def detect(
         (measurements), as a column's name or a vector.
     min_change : leave out smaller changes. It is in the data's unit, or a percentage such as "5%".
     min_segment : anything that lasts fewer rows is an outlier; 3 by default.
-    direction : report only the changes that go "up", or "down".
-    last, since : report only the changes in so many last rows, or from this time or label on.
+    direction : report only the changes that go "up" or "down", or are "worse" or "better".
+    higher_is_better : globs for the series in which up is better, if their unit does not say so.
+    accept : a file of known changes, with a commit or a time, and maybe a glob, on each line.
+    last, since : report only the changes in so many last values, or from this time or label on.
     missing : "drop" missing values with a warning, which is the default, or stop with an "error".
     jobs : worker processes for many series (None for all cores).
     plot : save the picture in this file.
-    report : save a page in this .html or .md file.
-    reading : any other keyword of `read`, such as `sort` or `na`.
+    report, report_format : save a page in this file, or "-", as "html" or "md"; by default, as its
+        name ends.
+    reading : any other keyword of `read`, such as `sort`, `every` or `counter`. Rows that share a
+        commit, a report or a time are pooled, unless `repeats` is "keep".
 
     Examples
     --------
@@ -93,34 +103,35 @@ def detect(
         from linearq_cli.detection.variants import for_variant
 
         analyst = for_variant(analyst, *variant)
-    gate = Gate.parse(analyst.kinds, min_change, direction, last, since)
+    gate = Gate.parse(analyst.kinds, min_change, direction, last, since, higher_is_better, accept)
     adjustment = parse_choice(adjust, Option.adjust, ADJUSTMENTS)
     workers = Resources.parse(jobs, None).jobs
     y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
     y = y.of_every_column() if isinstance(y, Dataset) else y
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
-    if page := as_path(report, Option.report):
-        check_report(page, source_of(y))
+    check_report(report, report_format, source_of(y))
 
-    batch = Batch(sized_series(y, missing, variant))
-    analyses = batch.map_on_workers(analyst.analyse, list(map(Numbers.of, batch.series)), workers)
+    rows = sized_series(y, missing, variant)
+    batch = Batch(rows if quantile is not None else pool_repeats(rows))  # pools have no tail
+    numbers = list(map(Numbers.of, batch.series))
+    timings = {series: own.timing for series, own in zip(batch.series, numbers, strict=True)}
+    analyses = batch.map_on_workers(analyst.analyse, numbers, workers)
     batch.warn_of_failures()
 
     p_values, significant = _among_all(analyses, adjustment, analyst.alpha)
-    reported, hidden = gate.sift(batch.remaining, significant)
-    batch.share_hints(
-        [each.hints + gate.creep(found) for each, found in zip(analyses, significant, strict=True)],
-    )
+    reported, creeping, hidden, notes = gate.sift(batch.remaining, significant)
+    raw = (raw_row_hints(series, timings[series]) for series in batch.remaining)
+    batch.share_hints([a + b.hints + c for a, b, c in zip(raw, analyses, creeping, strict=True)])
     alone = analyst.alpha / (1 if adjustment == "none" else len(analyses))
     found = [
         Detection(series, batch.name(series), p_values[k], reported[k], analyses[k], analyst, alone)
         for k, series in enumerate(batch.remaining)
     ]
     found.sort(key=_strength)
-    result = Changes(found, len(batch.series) - len(found), hidden)
+    result = Changes(found, len(batch.series) - len(found), hidden, notes)
     save_picture(picture, result.plot)
-    if page:
-        result.report(page)
+    if report is not None:
+        result.report(report, report_format)
     return result
 
 

@@ -4,24 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.listener import listener
-from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
 from linearq_cli.core.records import Rows, widened
 from linearq_cli.core.series import Series
+from linearq_cli.detection.accepted import accepting_line
 from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
-from linearq_cli.detection.pages.content import Report
+from linearq_cli.detection.pages.content import Report, names_of
 from linearq_cli.detection.pages.saving import check_report, save_report
 from linearq_cli.detection.picture import ChangePanel, draw_changes
 from linearq_cli.learning.changes import Found, levels_around
 from linearq_cli.reading.vectors import as_input
-from linearq_cli.runtime.files.paths import FileName, as_path
+from linearq_cli.runtime.files.paths import FileName
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -144,9 +143,18 @@ class Changes(Rows[Change]):
     `series` has a `Detection` for every series that was analysed, in that same order.
     """
 
-    def __init__(self, series: Sequence[Detection], skipped: int, hidden: str | None) -> None:
+    _notes: Sequence[str] = ()
+
+    def __init__(
+        self,
+        series: Sequence[Detection],
+        skipped: int,
+        hidden: str | None,
+        notes: Sequence[str] = (),
+    ) -> None:
         super().__init__(change for one in series for change in one.changes)
         self.series, self._skipped, self._hidden = tuple(series), skipped, hidden
+        self._notes = [*dict.fromkeys(note for one in series for note in one.series.notes), *notes]
 
     @property
     def fields(self) -> list[str]:
@@ -158,14 +166,23 @@ class Changes(Rows[Change]):
         """How many changes there are, what was learnt, and what "no change" means, in words."""
         return listener().spelling.spell("\n".join(self._summary_lines))
 
+    @property
+    def accepting(self) -> list[str]:
+        """For each change, the line of an `accept` file that would accept it."""
+        everyone = [(one.series.group, one.series.column) for one in self.series]
+        names = names_of(everyone, str) if len(everyone) > 1 else [None]
+        pairs = zip(self.series, names, strict=True)
+        lines = (accepting_line(change, name) for one, name in pairs for change in one.changes)
+        return list(dict.fromkeys(lines))
+
     @cached_property
     def _summary_lines(self) -> list[str]:
         lines = self._about_many() if len(self.series) + self._skipped > 1 else self._about_one()
-        return [*lines, self._hidden] if self._hidden else lines
+        return [*lines, *self._notes, *filter(None, [self._hidden])]
 
     def _about_one(self) -> list[str]:
         (only,), count = self.series, len(self)
-        rows = f"in {only.series.values.size:,} rows"
+        rows = f"in {only.series.values.size:,} {only.series.noun}s"
         if count:
             headline = f"{count:,} change{'s' * (count > 1)} {rows}"
         elif self._hidden:
@@ -191,12 +208,16 @@ class Changes(Rows[Change]):
         return draw_changes([one._panel() for one in self._shown(4)], ax)
 
     @public
-    def report(self, file: FileName) -> None:
-        """Save a page, as self-contained HTML or as Markdown, by the ending of its name."""
-        check_report(path := as_path(file, Option.report) or Path(), None)
+    def report(self, file: FileName, report_format: str | None = None) -> None:
+        """Save a page, as self-contained "html" or as "md": by default, as its name ends.
+
+        The name "-" is standard output.
+        """
+        destination = check_report(file or "", report_format, ())
+        assert destination
         panels = [one._panel() for one in self._shown(len(self.series) == 1)]
         lines = [line for line in self.summary.split("\n") if not line.startswith("learnt: ")]
-        save_report(path, Report(lines, panels))
+        save_report(destination, Report(lines, panels))
 
     def _shown(self, unchanged: int) -> Sequence[Detection]:
         return [one for one in self.series if one.changes] or self.series[:unchanged]

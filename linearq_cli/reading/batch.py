@@ -48,6 +48,8 @@ class Batch:
                 remaining.append(series)
             except InputError as raised:
                 error = with_rows_named(raised, series)
+                if series.noun != "row" and series.notes:  # they may be why it is too short
+                    error = InputError(f"{error.marked} ({series.notes[-1]})")
                 if not (name := self.name(series)):
                     raise error from error.__cause__
                 self._failures.append((name, error.marked))
@@ -63,6 +65,11 @@ class Batch:
     ) -> list[B]:
         """Do as `map` does, with progress and on up to `jobs` cores. All must be picklable."""
         return self.map(_unwrapped, mapped(partial(_attempt, step), items, jobs, "series"))
+
+    def tell_notes(self) -> None:
+        """Say what was done to the rows, for a result that has no summary."""
+        for note in dict.fromkeys(note for one in self.series for note in one.notes):
+            listener().tell(note)
 
     def share_hints(self, hints: Sequence[list[str]]) -> None:
         """Give each hint once, with the number of the remaining series that it is about."""

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 
+import numpy as np
+import pyarrow as pa
+
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
-from linearq_cli.reading import cells
+from linearq_cli.reading import arrays, cells
 from linearq_cli.reading.column import NEARBY, Column, InputTable
 from linearq_cli.reading.identifiers import is_identifier, row_names
 from linearq_cli.reading.measurement import RoleOf, guess_values, names_of
@@ -25,7 +28,7 @@ class Choice:
     """The columns that were chosen for the values, the groups and the times."""
 
     values: list[Column]
-    by: Column | None
+    by: list[Column]
     time: Column | None
     ordered: bool  # Whether the rows should follow `time`, and are not just labelled by it.
     others: list[Column]  # The first of the columns that have none of these jobs.
@@ -35,31 +38,36 @@ class Choice:
 def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     """Find the columns that the options name, and guess those that they leave open."""
     columns, role_of = table.columns, cache(role)
-    grouping = table.by if options.by is None else options.by
-    by = None if grouping is None else _find(columns, grouping, Option.by)
-    columns = [c if c is by else without_texts(c, words(options.na)) for c in columns]
+    groupings = options.groupings or ((table.by,) if table.by else ())
+    by = list(dict.fromkeys(_find(columns, name, Option.by) for name in groupings))
+    columns = [c if c in by else without_texts(c, words(options.na)) for c in columns]
     time = None if options.time is None else _find(columns, options.time, Option.time)
-    columns[:NEARBY] = [c if c in (by, time) else c.without_uncertainty() for c in columns[:NEARBY]]
+    columns[:NEARBY] = [
+        c if c in (*by, time) else c.without_uncertainty() for c in columns[:NEARBY]
+    ]
     sizing, name = options.sizes or (Option.column, None)
     sizes = None if name is None else _find(columns, name, sizing)
-    rest = [c for c in columns if c not in (by, time, sizes) and not c.describes]
+    rest = [c for c in columns if c not in (*by, time, sizes) and not c.describes]
     if options.columns:
         named = (_find(columns, name, Option.column) for name in options.columns)
         values = list(dict.fromkeys(named))
+    elif options.aggregate == "count":
+        ones = arrays.from_numpy(np.ones(len(columns[0])))
+        values = [Column(0, "count", pa.chunked_array([ones]))]
     elif len(rest) <= 1:
         values = (rest or columns)[:1]
     else:
         measures = [c for c in rest if not (options.every_column and is_identifier(c))]
         values = guess_values(measures or rest, role_of, options, warn)
-    for column in by, time, sizes, *values:
+    for column in *by, time, sizes, *values:
         if column is not None and column.refusal:
             raise InputError(f"column {quote(column.name)} {column.refusal}")
-    for option, column in (Option.by, by), (Option.time, time), (sizing, sizes):
+    for option, column in *((Option.by, c) for c in by), (Option.time, time), (sizing, sizes):
         if column is not None and column in values:
             raise InputError(
                 f"{as_given(option, column.name)} is the column of values; name another"
             )
-    if time is not None and time is by:
+    if time is not None and time in by:
         raise InputError(
             f"{Option.time} and {Option.by} both name {quote(time.name)}; name another for one"
         )
@@ -71,8 +79,10 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
             )
     taken = set(values)
     others = list(islice((column for column in rest if column not in taken), NEARBY))
+    if table.history and options.every and time is None:
+        time = next((column for column in columns if column.title == "date"), None)
     time = _time(others, role_of, options) if time is None else time
-    if options.sort and time is None:
+    if options.sort and time is None and not table.history:
         raise InputError(
             f"{Option.sort(True)} found no column of times among {names_of(columns)}; name one "
             f"with {Option.time}"
@@ -81,7 +91,7 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
         options.time or not time.title or role_of(time) is Role.TIME
     )
     if time is None and options.every_column:
-        time = row_names(others, by is not None, warn)
+        time = row_names(others, None if table.file in by else table.file, bool(by), warn)
     others = [column for column in others if column is not time]
     return Choice(values, by, time, ordered, others, sizes)
 
@@ -94,7 +104,7 @@ def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Colum
         return next(column for column in dated if 2 * variety.get(column, most) >= most)
     tests: list[Callable[[Column], bool]] = [
         lambda column: role_of(column) is Role.TIME,
-        lambda column: options.sort and named_like_time(column),
+        lambda column: bool(options.sort or options.every) and named_like_time(column),
         lambda column: not options.columns and role_of(column) is Role.EVEN,
     ]
     return next((c for test in tests for c in columns if test(c) and not c.constant), None)

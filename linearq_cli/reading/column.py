@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +40,7 @@ class Column:
     precision: type = np.float64  # What its numbers were rounded to when they were stored.
     refusal: str | None = None  # If it cannot be read: what it holds, and what to do about that.
     floats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by decimal mark
+    more_is_better: NDArray[np.bool_] | None = None  # in each row, if the file's format says
 
     def __len__(self) -> int:
         return len(self.array)
@@ -205,7 +207,11 @@ class Column:
 
     def distinct(self) -> tuple[list[str], NDArray[np.int32]]:
         """Return the different cells in order of first appearance, and each row's index in them."""
-        if len(self) <= SMALL:
+        if pa.types.is_dictionary(self.array.type):
+            (whole,) = self.array.chunks
+            texts = [text.strip() for text in whole.dictionary.to_pylist()]
+            codes = arrays.view(whole.indices, np.int32).copy()
+        elif len(self) <= SMALL:
             texts, codes = self.cells(range(len(self))), np.arange(len(self), dtype=np.int32)
         else:
             encoded = self.array.cast(pa.string()).dictionary_encode("encode").chunks
@@ -216,8 +222,22 @@ class Column:
         return list(places), codes if len(places) == len(texts) else merged[codes]
 
 
+def text_column(title: str, texts: Sequence[str]) -> Column:
+    return Column(0, title, pa.chunked_array([arrays.from_strings(texts)]), describes=True)
+
+
 def _stripped(array: pa.Array | pa.ChunkedArray) -> list[str]:
     return [(text or "").strip() for text in array.cast(pa.large_string()).to_pylist()]
+
+
+class History(NamedTuple):
+    """What is known of a table that was made from the reports of benchmark tools."""
+
+    of_row: NDArray[np.int64]  # the report of each row
+    labels: list[Column]  # with a cell for each report: commits, times or files, the best first
+    keys: NDArray[np.int64]  # equal for the reports of one commit
+    left_out: NDArray[np.bool_]  # the rows that count but are not read, such as failed runs
+    note: str
 
 
 @dataclass(frozen=True)
@@ -229,3 +249,5 @@ class InputTable:
     text: bool = True  # Whether the file is text, where a row can be empty.
     stored: bool = False  # Whether its text was written from numbers, with a point and no grouping.
     by: str | None = None  # The column that divides it into series, if its format says so.
+    history: History | None = None
+    file: Column | None = None  # The column that names each row's file, if there are several.

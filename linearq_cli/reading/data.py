@@ -1,5 +1,6 @@
 """The data that `detect`, `stat` and `segment` are given: a vector, a frame, a file, or series."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from os import PathLike
@@ -28,6 +29,10 @@ class Reading(TypedDict, total=False):
     decimal: str
     encoding: str
     header: bool
+    repeats: str
+    every: str
+    aggregate: str
+    counter: bool
 
 
 def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: Reading) -> Any:
@@ -45,12 +50,11 @@ def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: 
                 f"these data have been read already; give {Option[given[0]]} to read()"
             )
         return y
-    vectors = {name: value for name, value in named.items() if name != "column" and is_list(value)}
-    is_file = (
-        is_open_file(y)
-        or isinstance(y, PathLike)
-        or (isinstance(y, str) and not y.replace(".", "").isdigit())
-    )
+    is_file = is_open_file(y) or _is_name(y) or _are_names(y)
+    groupings = list(by) if _are_several(by, y, is_file) else [by] * (by is not None)
+    vectors = [
+        name for name, own in (("by", groupings), ("time", [time])) if any(map(is_list, own))
+    ]
     if not (is_file or given or (is_frame(y) and min(getattr(y, "shape", [2])) > 1)):
         _check_index(y)
         return y
@@ -61,10 +65,39 @@ def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: 
             y = _as_table(y)
             named["column"] = y.column_names[0]
         y = as_arrow(y)
-        for name, vector in vectors.items():
-            y, named[name] = _with_column(y, name, vector)
+        for place, vector in enumerate(groupings):
+            if is_list(vector):
+                y, groupings[place] = _with_column(y, "by", vector)
+        if is_list(time):
+            y, time = _with_column(y, "time", time)
     policy = "drop" if isinstance(missing, Default) else missing
-    return unread(y, named["column"], named["by"], time=named["time"], missing=policy, **reading)
+    return unread(y, named["column"], groupings, time=time, missing=policy, **reading)
+
+
+def _is_name(y: Any) -> bool:
+    return isinstance(y, PathLike) or (isinstance(y, str) and not y.replace(".", "").isdigit())
+
+
+def _are_names(y: Any) -> bool:
+    """Tell a list of files from one of numbers that are written as text, or of other words."""
+    if not (isinstance(y, list | tuple) and y and all(map(_is_name, y))):
+        return False
+    with suppress(TypeError, ValueError):
+        float(y[0])
+        return False
+    return any(isinstance(name, PathLike) or os.path.exists(name) or "." in name for name in y)
+
+
+def _are_several(by: Any, y: Any, is_file: bool) -> bool:
+    """Tell a list of groupings from one vector, which has an entry for each row."""
+    if not isinstance(by, list | tuple) or not by:
+        return False
+    if is_file:
+        return len(set(map(str, by))) == len(by)
+    names = getattr(y, "column_names", y.columns) if is_frame(y) else ()
+    is_name = [isinstance(each, str) and each in names for each in by[:100]]
+    is_vector = [is_list(each) and not isinstance(each, tuple) for each in by[:100]]
+    return any(is_vector) or (any(is_name) and len(by) != len(y))
 
 
 def _as_table(vector: Any) -> Any:

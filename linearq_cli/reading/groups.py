@@ -1,35 +1,56 @@
 """Dividing the rows among the groups of `--by`."""
 
 import unicodedata
+from collections import Counter
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Ints
+from linearq_cli.core.errors import InputError
+from linearq_cli.core.options import Option
 from linearq_cli.core.series import row_numbers
 from linearq_cli.reading import arrays
 from linearq_cli.reading.column import Column
 from linearq_cli.reading.messages import Warn, counted, quote
 from linearq_cli.reading.times.labels import labeller
+from linearq_cli.reading.values.units import is_throughput
 
 _UNIT_TITLES = ("unit", "units", "uom", "currency", "unit of measure", "time unit")
 
 
-def group_rows(by: Column, skipped: Ints) -> dict[str | None, Ints]:
-    """Return the rows of each group, in order of first appearance and under its first spelling."""
+def group_rows(by: list[Column], skipped: Ints) -> dict[str | None, Ints]:
+    """Return the rows of each group, in order of first appearance. Its name has a part for each."""
+    names, codes = _distinct(by[0])
+    for column in by[1:]:
+        more, own = _distinct(column)
+        pairs = arrays.from_numpy(codes.astype(np.int64) * len(more) + own).dictionary_encode()
+        parts = (divmod(pair, len(more)) for pair in pairs.dictionary.to_pylist())
+        names = [f"{names[first]}/{more[second]}" for first, second in parts]
+        codes = arrays.view(pairs.indices, np.int32).copy()
+    if len(set(names)) < len(names):
+        raise InputError(
+            f"two groups would both be named {quote(Counter(names).most_common(1)[0][0])}; give "
+            f"the columns of {Option.by} in another order"
+        )
+    if len(skipped):
+        codes[skipped] = len(names)
+    rows = arrays.partition(codes, len(names) + 1)[:-1]
+    return {name: part for name, part in zip(names, rows, strict=True) if len(part)}
+
+
+def _distinct(by: Column) -> tuple[list[str], NDArray[np.int32]]:
+    """Return a column's different names, each in its first spelling, and each row's code."""
     names, codes = by.distinct()
     spellings: dict[str, str] = {}
     names = [spellings.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
     if len(spellings) < len(names):
         places = {name: place for place, name in enumerate(spellings.values())}
         names, codes = list(places), np.array([places[name] for name in names], np.int32)[codes]
-    if len(skipped):
-        codes[skipped] = len(names)
-    parts = arrays.partition(codes, len(names) + 1)[:-1]
     if pa.types.is_timestamp(by.array.type):
-        names = labeller(by)(np.array([part[0] for part in parts]))
-    return {name: part for name, part in zip(names, parts, strict=True) if len(part)}
+        names = labeller(by)(np.unique(codes, return_index=True)[1])
+    return names, codes
 
 
 def with_values(
@@ -51,8 +72,19 @@ def warn_of_nameless(groups: dict[str | None, Ints], by: Column, skipped: Ints, 
 
 def unit_columns(columns: list[Column]) -> list[Column]:
     """Find the columns that name the unit of each row, and do not always name the same."""
-    named = (c for c in columns if c.words in _UNIT_TITLES and c.textual and not c.numeric)
-    return [column for column in named if not column.constant]
+    return [column for column in filter(_names_units, columns) if not column.constant]
+
+
+def _names_units(column: Column) -> bool:
+    return column.words in _UNIT_TITLES and column.textual and not column.numeric
+
+
+def more_is_better(values: Column, others: list[Column], row: int) -> bool:
+    """Tell whether the report or the unit of a row's value says that more is better."""
+    if values.more_is_better is not None:
+        return bool(values.more_is_better[row])
+    units = (c.picked([row])[0] for c in others if _names_units(c) or c.words == "mode")
+    return any(map(is_throughput, (str(values.unit or ""), values.title or "", *units)))
 
 
 def warn_of_units(parts: list[Ints], columns: list[Column], warn: Warn) -> None:

@@ -29,13 +29,16 @@ def is_identifier(column: Column) -> bool:
     return bool((values % 1 == 0).all() and 8 * np.sum(values[1:] < values[:-1]) <= values.size)
 
 
-def row_names(columns: Sequence[Column], grouped: bool, warn: Warn) -> Column | None:
+def row_names(
+    columns: Sequence[Column], file: Column | None, grouped: bool, warn: Warn
+) -> Column | None:
     """Choose the column to label rows by where none tells the time: a text that never repeats.
 
-    An identifier may repeat. If a further column tells its rows apart, that holds the groups.
+    An identifier may repeat, and so may the `file` of rows that come from several. If a further
+    column tells its rows apart, that holds the groups.
     """
     texts = [c for c in columns if not (c.numeric or c.refusal or c.constant or c.truths)]
-    found = next(filter(is_identifier, columns), None)
+    found = next(filter(is_identifier, columns), file)
     if found is None:
         return next((c for c in texts if len(set(cells := _head(c))) == len(cells)), None)
     names = _head(found)

@@ -12,6 +12,10 @@ Warn = Callable[[str], None]
 _LONGEST_PASTED = 120
 
 
+class NoRows(InputError):
+    """An input has no data. Others beside it may still have."""
+
+
 def quote(text: str, limit: int = 40) -> str:
     """Shorten `text`, escape its control characters and put it in quotes."""
     return repr(text if len(text) <= limit else text[:limit] + "...")

@@ -1,5 +1,7 @@
 """`read`: the series that `detect`, `stat` and `segment` work on."""
 
+import glob
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -28,12 +30,13 @@ class Dataset(Sequence[Series], Warned):
 
     @cached_property
     def _series(self) -> list[Series]:
+        from linearq_cli.reading.gathering.stage import gathered
         from linearq_cli.reading.reader import read_series, series_from_arrow
 
-        source = self.source
-        if source is None or isinstance(source, Path) or is_open_file(source):
-            return read_series(source, self.options, warn)
-        return series_from_arrow(as_arrow(source), self.options, warn)
+        source, options = self.source, self.options
+        if source is None or isinstance(source, Path | list) or is_open_file(source):
+            return gathered(read_series(source, options, warn), options)
+        return gathered(series_from_arrow(as_arrow(source), options, warn), options)
 
     @property
     def single(self) -> bool:
@@ -85,7 +88,7 @@ class Dataset(Sequence[Series], Warned):
 def read(
     file: Any,
     column: str | int | Iterable[str | int] | None = None,
-    by: str | int | None = None,
+    by: str | int | Iterable[str | int] | None = None,
     *,
     time: str | int | None = None,
     sort: bool = False,
@@ -97,6 +100,10 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    repeats: str | None = None,
+    every: str | None = None,
+    aggregate: str | None = None,
+    counter: bool = False,
 ) -> Dataset:
     """Read a file as the commands do: a sequence of series, one for each column and group.
 
@@ -104,14 +111,20 @@ def read(
 
     Parameters
     ----------
-    file : a file's name, "-" for standard input, an open file, or a pandas, Polars or Arrow table.
+    file : a file's name, "-" for standard input, an open file, or a pandas, Polars or Arrow table;
+        or a folder, a pattern or a list of files, such as the reports of a benchmark tool.
     column : the column of values, or several, by name or by number from 1. Found unless in doubt.
-    by : the column that divides the rows into groups.
+    by : the column that divides the rows into groups, or several.
     time, sort : the column of labels, and whether to put the rows in its order first.
     na : further codes for a missing value.
     missing : "drop" missing values with a warning, or stop with an "error".
     skip, sheet : the lines above the table, and a workbook's sheet.
     delimiter, decimal, encoding, header : override what is guessed about a text file.
+    repeats : "pool" the rows that share a commit, a report or a time, or "keep" each. By default
+        they are kept here, and `detect` pools them.
+    every, aggregate : one value for each span such as "5min": its "mean", "median", "sum", "count",
+        "min", "max", or a percentile such as "p95".
+    counter : the values are a running total; give its rate.
 
     Examples
     --------
@@ -129,12 +142,26 @@ def unread(file: Any, column: object, by: object = None, **keywords: Any) -> Dat
     from linearq_cli.reading.options import ReadOptions
 
     if not (is_open_file(file) or hasattr(file, "columns")):
-        file = as_path(file, "the file")
-    given: dict[str, Any] = keywords | {"by": by}
+        file = _named(file if isinstance(file, list | tuple) else [file])
+    groups = _texts(by)
+    given: dict[str, Any] = keywords | {"by": groups[0] if len(groups) == 1 else groups or None}
     given = {name: value for name, value in given.items() if value is not None}
-    given |= {name: str(given[name]) for name in given.keys() & {"by", "time", "sheet"}}
+    given |= {name: str(given[name]) for name in given.keys() & {"time", "sheet"}}
     given |= {"column": _texts(column), "na": _texts(given.get("na"))}
     return Dataset(file, ReadOptions(**given))
+
+
+def _named(names: Sequence[Any]) -> Path | list[Path] | None:
+    """Return a lone file's path, and a list for several files, a folder or a pattern."""
+    if not names or (len(names) > 1 and None in names):
+        raise InputError(
+            "the list of files is empty or has a gap; name a file, a folder or a pattern"
+        )
+    paths: list[Any] = [as_path(name, "the file") for name in names]
+    if len(paths) > 1 or paths[0] is None:
+        return paths if paths[0] else None
+    is_pattern = glob.has_magic(str(paths[0])) and not os.path.lexists(paths[0])
+    return paths if is_pattern or os.path.isdir(paths[0]) else paths[0]
 
 
 def is_open_file(source: object) -> bool:
@@ -169,9 +196,12 @@ def as_arrow(frame: Any) -> Any:
         ) from error
 
 
-def source_of(y: object) -> Path | None:
-    """Return the file that `y` comes from, which no output may replace."""
-    return y.path if isinstance(y, Dataset) else None
+def source_of(y: object) -> list[Path]:
+    """Return the files that `y` comes from, which no output may replace."""
+    source = y.source if isinstance(y, Dataset) else None
+    if not isinstance(source, list):
+        return [y.path] if isinstance(y, Dataset) and y.path else []
+    return source + [Path(name) for each in source for name in glob.glob(str(each), recursive=True)]
 
 
 def is_many(y: Any) -> bool:

@@ -1,5 +1,6 @@
 """From a file or a table to one series for each column and group."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,17 +11,19 @@ from numpy.typing import NDArray
 from linearq_cli.core.arrays import Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.messages import alike
-from linearq_cli.core.series import Series, Sizes
+from linearq_cli.core.series import Clock, Series, Sizes
 from linearq_cli.reading import groups
 from linearq_cli.reading.choice import Choice, choose
 from linearq_cli.reading.column import InputTable
 from linearq_cli.reading.formats.detect import parse_table, refuse_layout
 from linearq_cli.reading.formats.frames import from_arrow
+from linearq_cli.reading.gathering.keys import commit_column, repeats_in
+from linearq_cli.reading.identifiers import is_identifier
 from linearq_cli.reading.messages import Warn, counted, listing, quote, reading
 from linearq_cli.reading.options import ReadOptions, checked
 from linearq_cli.reading.rows import skipped_rows
 from linearq_cli.reading.source import load
-from linearq_cli.reading.times.clock import ColumnClock
+from linearq_cli.reading.times.clock import ColumnClock, ReportClock
 from linearq_cli.reading.times.order import check_order
 from linearq_cli.reading.times.parts import part_name
 from linearq_cli.reading.times.rising import surely_rises
@@ -36,11 +39,18 @@ from linearq_cli.reading.values.observations import (
 Usable = NDArray[np.bool_] | None  # None if every row is
 
 
-def read_series(path: Path | IO[Any] | None, options: ReadOptions, warn: Warn) -> list[Series]:
+def read_series(
+    path: Path | IO[Any] | list[Path] | None, options: ReadOptions, warn: Warn
+) -> list[Series]:
     """Read a series for each column and, within it, each group. None or "-" is standard input."""
     options = checked(options)
     try:
-        table = parse_table(load(path, options.encoding, options.skip), options, warn)
+        if isinstance(path, list):
+            from linearq_cli.reading.folders import read_files
+
+            table = read_files(path, options, warn)
+        else:
+            table = parse_table(load(path, options.encoding, options.skip), options, warn)
         found = series_in(table, options, warn, screen=True)
     except MemoryError:
         raise InputError("the input does not fit in memory; give fewer rows or columns") from None
@@ -85,17 +95,26 @@ def _extracted(
     read = [observations(column, table, options, warn) for column in choice.values]
     skipped = skipped_rows(table, None if read[0].extremes else read[0].values, warn)
     usable = _with_values(read, table, skipped, options.missing, warn)
+    if table.history and table.history.left_out.any():
+        sound = ~table.history.left_out
+        usable = [(each, sound if rows is None else rows & sound) for each, rows in usable]
     parts = [column for column in choice.others if part_name(column)] if choice.time else []
     clock = None if choice.time is None else ColumnClock(choice.time, parts)
 
-    all_groups = {} if choice.by is None else groups.group_rows(choice.by, skipped)
+    all_groups = groups.group_rows(choice.by, skipped) if choice.by else {}
     shared = _shared_rows(all_groups, [rows for _, rows in usable])
-    if choice.by is not None:
-        groups.warn_of_nameless(shared, choice.by, skipped, warn)
+    if choice.by:
+        groups.warn_of_nameless(shared, choice.by[0], skipped, warn)
+    repeats = None
     if screen:
-        shared = _arranged(shared, choice, clock, options.sort, skipped, warn)
+        if table.file and clock and choice.ordered and _is_certain(clock):
+            options = replace(options, sort=True)  # the files' names need not follow their times
+        shared, tied = _arranged(shared, choice, clock, options, skipped, warn)
+        if options.repeats != "keep" and not (options.every or options.counter):
+            repeats = repeats_in(table, choice, clock, tied)
 
     found, sizes = [], _sizes(table, choice, options, skipped, warn)
+    (time, labels), (_, second), *_ = *_clocks(table, choice, clock), (None, None), (None, None)
     for each, rows in usable:
         kept = groups.with_values(shared, rows if len(usable) > 1 else None)
         if lost := [str(name) for name in all_groups if name not in kept]:
@@ -104,19 +123,42 @@ def _extracted(
         whole = Series(
             each.values,
             each.column.name,
-            time_column=None if choice.time is None else choice.time.name,
+            time_column=time,
             row_count=each.values.size - skipped.size,
             _skipped=skipped,
-            _clock=clock,
+            _clock=labels,
             sizes=sizes,
+            notes=(table.history.note,) if table.history else (),
+            _second=second,
+            _repeats=repeats,
         )
         series = [whole.only(places, name) for name, places in kept.items()] or [whole]
         if screen:
             warn_of_codes(series, each.column, None if kept else each.extremes, warn)
-        found += series
+        for one in series:
+            first = int(one._place(np.zeros(1, np.int64))[0])
+            rises = groups.more_is_better(each.column, choice.others, first)
+            found.append(replace(one, more_is_better=True) if rises else one)
     for column in table.columns:
         column.floats.clear()
     return found
+
+
+def _clocks(table: InputTable, choice: Choice, own: ColumnClock | None) -> list[tuple[str, Clock]]:
+    """List what labels the rows, with its name: first what results show, and then any other."""
+    clocks: list[tuple[str, Clock]] = [(own.column.name, own)] if own else []
+    if history := table.history:
+        labels = (column for column in history.labels if column.title not in dict(clocks))
+        clocks += [(c.name, ReportClock(history.of_row, ColumnClock(c, []))) for c in labels]
+    elif own and (commit := commit_column(choice)) and commit is not own.column:
+        clocks.append((commit.name, ColumnClock(commit, [])))
+    return clocks
+
+
+def _is_certain(clock: ColumnClock) -> bool:
+    """Tell whether every row has a date that can be read in only one way."""
+    times = clock.instants(np.arange(len(clock.column)))
+    return times is not None and times.dtype.kind == "M"
 
 
 def _sizes(
@@ -164,11 +206,15 @@ def _arranged(
     shared: dict[str | None, Ints],
     choice: Choice,
     clock: ColumnClock | None,
-    sort: bool,
+    options: ReadOptions,
     skipped: Ints,
     warn: Warn,
-) -> dict[str | None, Ints]:
-    """Put the rows in the order of analysis, and warn if that is not the order of their times."""
+) -> tuple[dict[str | None, Ints], bool]:
+    """Put the rows in the order of analysis, and warn if that is not the order of their times.
+
+    Also tell whether some series has a time twice.
+    """
+    sort, tied = options.sort, False
 
     def spelt_out() -> dict[str | None, Ints]:
         return shared or {None: np.arange(len(choice.values[0]))}
@@ -179,7 +225,9 @@ def _arranged(
         shared = spelt_out()
         shared = dict(zip(shared, sort_rows(list(shared.values()), clock, skipped), strict=True))
     in_file_order = () if sort else shared.values()
-    if clock and choice.ordered and not surely_rises(clock.column, in_file_order):
-        splitters = choice.others if choice.by is None else []
-        check_order(list(spelt_out().values()), clock, splitters, skipped, warn)
-    return shared
+    needs_order = choice.ordered and (options.counter or not options.every)
+    if clock and needs_order and not surely_rises(clock.column, in_file_order):
+        splitters = [] if choice.by else [c for c in choice.others if not is_identifier(c)]
+        pools = options.gathers or (options.every_column and options.repeats is None)
+        tied = check_order(list(spelt_out().values()), clock, splitters, skipped, warn, pools)
+    return shared, tied

@@ -37,8 +37,10 @@ def sized_series(y: Any, missing: str, variant: tuple[Option, Any] | None) -> li
         return found
     if is_list(variant[1]):
         sizes = _as_sizes(*variant)
+        if isinstance(y, Dataset) and y.options.gathers:
+            raise InputError(f"as rows are joined here, {variant[0]} must name a column")
         found = [_with_vector(series, sizes) for series in found]
-    return _with_evidence(found, y.options.missing if isinstance(y, Dataset) else missing)
+    return with_evidence(found, y.options.missing if isinstance(y, Dataset) else missing)
 
 
 def _as_sizes(option: Option, given: Any) -> Sizes:
@@ -60,7 +62,7 @@ def _with_vector(series: Series, sizes: Sizes) -> Series:
     return replace(series, sizes=sizes._replace(values=sizes.values[rows - 1]))
 
 
-def _with_evidence(found: list[Series], missing: str) -> list[Series]:
+def with_evidence(found: list[Series], missing: str) -> list[Series]:
     """Refuse impossible sizes. Drop the rows whose size is missing or zero, and count them."""
     kept, dropped = [], []
     for series in found:

@@ -57,7 +57,7 @@ def _check_start(head: bytes, encoding: str | None, skip: int) -> None:
     """Refuse an input whose first bytes show that it is no table."""
     if not is_binary_table(head):
         refuse_binary(head, encoding, skip)
-        json = head[:64].replace(b"\0", b"").lstrip(_BLANKS).startswith((b"[", b"{"))
+        json = head[:64].replace(b"\0", b"").lstrip(_BLANKS).startswith((b"[", b"{", b"window."))
         if len(head) > MAX_LINE and not json and b"\n" not in head and b"\r" not in head:
             raise InputError(f"the first line is {LONG_LINE}")
 

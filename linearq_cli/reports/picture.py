@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,13 @@ from linearq_cli.reports.canvas import require_matplotlib
 from linearq_cli.runtime.files.atomic import check_writable, replacing
 
 
-def check_picture(path: Path | None, source: Path | None) -> Path | None:
+def check_picture(path: Path | None, sources: Sequence[Path]) -> Path | None:
     """Refuse, before the work starts, a picture that could not be made."""
     if path is not None:
         if path.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise InputError(f"{Option.plot(path)}: the name must end in .png, .svg or .pdf")
         require_matplotlib()
-        check_writable(path, Option.plot, source)
+        check_writable(path, Option.plot, sources)
     return path
 
 

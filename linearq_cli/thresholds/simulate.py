@@ -71,7 +71,7 @@ def simulate(
     resources = Resources.parse(jobs, scheduler)
     if path := as_path(samples, Option.samples):
         check_writable(path, Option.samples)
-    picture = check_picture(as_path(plot, Option.plot), path)
+    picture = check_picture(as_path(plot, Option.plot), [path] if path else [])
 
     simulation = Simulation.of(experiment, null, scheme, replicate(experiment, count, resources))
     if alphas is not None:

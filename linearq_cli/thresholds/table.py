@@ -113,7 +113,7 @@ def table(
     if (path := as_path(output, Option.output)) is None:
         raise InputError(f"{Option.output} is missing; name the Parquet file to fill")
     check_writable(path, Option.output)
-    picture = check_picture(as_path(plot, Option.plot), path)
+    picture = check_picture(as_path(plot, Option.plot), [path])
     if dry_run:
         return _missing_cells(path, grid, resources, overwrite)
 

@@ -90,14 +90,14 @@ class Follower:
                     needed = np.append(old, needed)
                 own = rows + 1 + needed if isinstance(rows, int) else rows[needed]
                 self.places.extend(first + needed, own, series.labels(needed))
-                alarms += self.alarms_of(step) if step else []
+                alarms += self.alarms_of(step, series) if step else []
                 placed = done
         if len(self.places.indices) > 2 * window + monitor.hulls.vertices.size:
             self._forget()
         self._look_for_season()
         return alarms
 
-    def alarms_of(self, step: Step) -> list[Alarm]:
+    def alarms_of(self, step: Step, series: Series | None = None) -> list[Alarm]:
         """Return the alarm that the latest value raised, unless a filter hides it."""
         place, earliest, latest, before, change, low, high, clear, statistic = step
         self._streak = max(self._streak, 0) + 1 if change > 0 else min(self._streak, 0) - 1
@@ -106,7 +106,8 @@ class Follower:
         found = Found(
             place, "step", before, change, 0, place, place, 0, 0, clear, change, before * clear
         )
-        if option := self.rules.gate.hidden_by(found, 0, 0):
+        gate = self.rules.gate if series is None else self.rules.gate.of(series)
+        if option := gate.hidden_by(found, 0, 0):
             self.hidden[option] += 1
             return []
         at, first, last, now = map(

@@ -36,7 +36,7 @@ class Session:
         self._rules, self._path = rules, state
         columns = {
             "column": ",".join(reading.columns) or None,
-            "by": reading.by,
+            "by": ",".join(reading.groupings) or None,
             "time": reading.time,
         }
         self._options = rules.options() | columns

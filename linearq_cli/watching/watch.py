@@ -10,6 +10,7 @@ from linearq_cli.core.numbers import is_list
 from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import PythonCaller
 from linearq_cli.reading.data import Columns, Reading, as_data
+from linearq_cli.reading.gathering.repeats import pool_repeats
 from linearq_cli.reading.messages import quote
 from linearq_cli.reading.options import ReadOptions
 from linearq_cli.reading.read import Dataset, each_series, is_many, source_of
@@ -85,7 +86,8 @@ def watch(
         check_writable(path, Option.state, source_of(data))
         if is_stream(path):
             raise InputError(f"{Option.state(path)} is not a regular file; name one")
-    if isinstance(data, Dataset) and data.unread_file:
+    by_line = isinstance(data, Dataset) and data.unread_file
+    if by_line and not (data.options.gathers or len(data.options.groupings) > 1):
         session = Session(rules, data.options, path)
         return Alarms(session.alarms(data.source), session)
     if isinstance(data, Dataset) or is_many(data) or (path and hasattr(data, "__len__")):
@@ -98,7 +100,7 @@ def watch(
 
 def _of_table(session: Session, data: Any, missing: str) -> Iterator[Alarm]:
     data = data.of_every_column() if isinstance(data, Dataset) else data
-    yield from session.alarms(None, each_series(data, missing))
+    yield from session.alarms(None, pool_repeats(each_series(data, missing)))
 
 
 def _of_values(watcher: Watcher, values: Any, missing: str) -> Iterator[Alarm]:

@@ -1,6 +1,7 @@
 """What a page says, whichever form it takes: a summary, and a table of changes."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from linearq_cli.core.listener import printable
@@ -23,18 +24,25 @@ class Report(NamedTuple):
         return names_of([(panel.series.group, panel.series.column) for panel in self.panels])
 
 
-def names_of(series: Sequence[tuple[str | None, str | None]]) -> list[str]:
+def shortened(text: object) -> str:
+    whole = printable(str(text))
+    return whole if len(whole) <= _LONGEST else whole[: _LONGEST - 3] + "..."
+
+
+def names_of(
+    series: Sequence[tuple[str | None, str | None]], shown: Callable[[str], str] = shortened
+) -> list[str]:
     """Name each series by its group, and by its column unless the group is enough to tell it by."""
     columns, names = len({column for _, column in series}) > 1, []
     for group, column in series:
         parts = [group] * (group is not None) + [column or "value"] * (columns or group is None)
-        names.append(shortened(": ".join(map(str, parts))))
+        names.append(shown(": ".join(map(str, parts))))
     return names
 
 
-def shortened(text: object) -> str:
-    whole = printable(str(text))
-    return whole if len(whole) <= _LONGEST else whole[: _LONGEST - 3] + "..."
+def abbreviated(label: object) -> str:
+    """Shorten a label, and a commit's whole hash as git does."""
+    return re.sub(r"^([0-9a-f]{8})[0-9a-f]{32,}$", r"\1", shortened(label))
 
 
 def number(value: float, beside: float = 0.0, sign: str = "") -> str:
@@ -76,7 +84,7 @@ def cells_of(name: str, change: Any) -> list[Entry]:
     first, last = (
         (c.row_low, c.row_high) if c.label is None else (c.row_low_label, c.row_high_label)
     )
-    began = shortened(first) if first == last else f"{shortened(first)} to {shortened(last)}"
+    began = " to ".join(map(abbreviated, dict.fromkeys([first, last])))
     width = c.change_high - c.change_low
     width *= width > 1e-5 * abs(c.change)  # without noise, it is rounding error
     limits = (number(limit, width, "+") for limit in (c.change_low, c.change_high))

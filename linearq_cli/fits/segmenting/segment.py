@@ -104,6 +104,7 @@ def segment(
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
     batch = Batch(sized_series(y, missing, variant))
+    batch.tell_notes()
     done = estimates_together(segmenter, batch.series)
     ready = batch.map(
         lambda series: done.get(id(series)) or segmenter.prepare(series), batch.series

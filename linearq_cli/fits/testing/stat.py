@@ -184,6 +184,7 @@ def stat(
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
     batch = Batch(sized_series(y, missing, variant))
+    batch.tell_notes()
     outcomes = batch.map(test.compute, batch.series)
     outcomes = batch.map(test.judge, outcomes)
     batch.warn_of_failures()

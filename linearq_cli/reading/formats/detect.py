@@ -1,13 +1,14 @@
 """Telling an input's format from its content, and reading it as a table."""
 
 from dataclasses import replace
+from typing import Any
 
 import pyarrow as pa
 
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.reading.column import InputTable
-from linearq_cli.reading.formats.json_text import is_json
+from linearq_cli.reading.formats.json_text import is_json, parse_json
 from linearq_cli.reading.formats.typed import read_typed, typed_format
 from linearq_cli.reading.messages import Warn
 from linearq_cli.reading.options import ReadOptions
@@ -39,7 +40,7 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable
     if options.delimiter is None and is_json(data, options.skip):
         from linearq_cli.reading.formats.json_table import read_json
 
-        return read_json(data, options, warn)
+        return read_json(parse_json(data, options.skip), options, warn)
     if options.sheet is not None:
         raise InputError(
             f"{Option.sheet} is for workbooks and JSON, but the input is a table of text"
@@ -47,6 +48,14 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable
     if options.delimiter in (None, "|") and (rows := unboxed(data, options.na, warn)) is not None:
         data, options = rows, replace(options, delimiter="|")
     return read_delimited(data, options, warn)
+
+
+def json_documents(data: pa.Buffer, options: ReadOptions) -> list[Any] | None:
+    """Parse a file that a program wrote, if it is JSON."""
+    if is_binary_table(data[:8].to_pybytes()):
+        return None
+    data = skip_lines(to_utf8(data, options.encoding, lambda _: None), options.skip)
+    return parse_json(data, options.skip, by_hand=False) if is_json(data, options.skip) else None
 
 
 def refuse_layout(options: ReadOptions, what: str) -> None:

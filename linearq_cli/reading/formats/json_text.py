@@ -21,12 +21,15 @@ _OPENING = re.compile(
 )
 _RECORD_LINES = re.compile(r'^(?:[ \t]*\{\s*"[^"\n]*"\s*:.*\},?\s*\n){2}', re.MULTILINE)
 _TITLE = re.compile(rf"{_GAP}[\[{{].*[\]}}][ \r]*\n(?:(?!null)[\w\"-].*\n){{2}}")  # above a table
+SCRIPT = re.compile(r"\s*window\.BENCHMARK_DATA\s*=")  # how github-action-benchmark's data.js opens
 TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels; extract the table"
 
 
 def is_json(data: pa.Buffer, skipped: int) -> bool:
     """Tell whether text is JSON, and refuse JSON records that lie below other text."""
     head = data[:_HEAD].to_pybytes().decode(errors="ignore")
+    if SCRIPT.match(head):
+        return True
     if _OPENING.match(head):
         return not _TITLE.match(head)
     if records := _RECORD_LINES.search(head):
@@ -38,11 +41,13 @@ def is_json(data: pa.Buffer, skipped: int) -> bool:
     return False
 
 
-def parse_json(data: pa.Buffer, skipped: int) -> Any:
-    """Parse the document, or a list of the documents if there are several."""
+def parse_json(data: pa.Buffer, skipped: int, by_hand: bool = True) -> list[Any]:
+    """Parse each document. Text that may have been written `by_hand` must have no key twice."""
     text = str(data, "utf-8")
-    decode = json.JSONDecoder(object_pairs_hook=_object).raw_decode
     documents, at = [], 0
+    if script := SCRIPT.match(text):
+        text, at, by_hand = text.rstrip().removesuffix(";"), script.end(), False
+    decode = json.JSONDecoder(object_pairs_hook=_object if by_hand else None).raw_decode
     try:
         while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
             document, at = decode(text, gap.end())
@@ -52,15 +57,16 @@ def parse_json(data: pa.Buffer, skipped: int) -> Any:
     except json.JSONDecodeError as error:
         rest = text[error.pos : error.pos + 20]
         where = f"at {quote(rest)}" if rest.strip() else "where it ends too early"
+        fix = f"give {Option.delimiter} or {Option.skip} if the input is a table"
         raise InputError(
-            f"line {skipped + error.lineno} is not valid JSON, {where}; correct it, or give "
-            f"{Option.delimiter} or {Option.skip} if the input is a table"
+            f"line {skipped + error.lineno} is not valid JSON, {where}; correct it, or "
+            f"{fix if by_hand else 'get a fresh copy'}"
         ) from None
     except InputError:
         raise
     except ValueError:
         raise InputError("the JSON holds a number with thousands of digits; correct it") from None
-    return documents[0] if len(documents) == 1 else documents
+    return documents
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

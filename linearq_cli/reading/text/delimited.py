@@ -15,7 +15,7 @@ from linearq_cli.core.options import Option
 from linearq_cli.reading import arrays, cells
 from linearq_cli.reading.column import Column, InputTable
 from linearq_cli.reading.limits import LONG_LINE, MAX_LINE
-from linearq_cli.reading.messages import Warn, counted, quote
+from linearq_cli.reading.messages import NoRows, Warn, counted, quote
 from linearq_cli.reading.options import ReadOptions
 from linearq_cli.reading.text.comments import could_be_label, is_comment, warn_of_comments
 from linearq_cli.reading.text.layout import Layout, find_layout
@@ -75,7 +75,7 @@ def _strings(
     text = io.StringIO()
     csv.writer(text).writerows(_regular_rows(body, layout, comments, warn))
     if not text.tell():
-        raise InputError("the input has no data rows; expected a column of numbers")
+        raise NoRows("the input has no data rows; expected a column of numbers")
     return _parse(arrays.to_buffer(text.getvalue().encode()), ",", layout.width, regular=False)
 
 

@@ -16,7 +16,7 @@ from linearq_cli.reading.limits import (
     check_idle_lines,
     check_width,
 )
-from linearq_cli.reading.messages import Warn
+from linearq_cli.reading.messages import NoRows, Warn
 from linearq_cli.reading.options import ReadOptions
 from linearq_cli.reading.text import comments
 from linearq_cli.reading.text.across import series_across
@@ -58,7 +58,7 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
         )
     records = [record for record in split(shown, delimiter) if any(record.fields)]
     if not records:
-        raise InputError("the input is empty; expected a column of numbers")
+        raise NoRows("the input is empty; expected a column of numbers")
     shape = comments.RowShape.of(records)
     records = sorted(records + comments.labelled_rows(lines, records, shape, delimiter))
     records = _without_copies(records, shape)
@@ -72,7 +72,7 @@ def find_layout(data: pa.Buffer, options: ReadOptions, warn: Warn) -> Layout:
     rows = records[top.first :]
     if not rows:
         hidden = any(comments.is_comment(line) for line in lines[records[-1].line + 1 :])
-        raise InputError(
+        raise NoRows(
             "the input has a header but no data rows; "
             + ("remove the # from any line that is data, or " if hidden else "")
             + f"give {Option.header(False)} if its one line is data"

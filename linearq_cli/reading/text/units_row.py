@@ -37,7 +37,7 @@ def holds_units(rows: list[Record], names: Record, typed: list[int], options: Re
     below = [cell for row in rows for cell in row.fields if cell]
     if any(map(cells.is_value, names.fields)) or any(map(_could_be_data, below)):
         return False
-    asked = {name.casefold() for name in (*options.columns, options.by, options.time) if name}
+    asked = {name.casefold() for name in options.names}
     if asked & {cell.casefold() for cell in below}:
         return False
     if asked & {cell.casefold() for cell in names.fields}:

@@ -44,11 +44,31 @@ class ColumnClock:
 
     def wall_times(self, places: Ints) -> NDArray[Any] | None:
         """Return the instants as a local clock showed them, with its changes for summer time."""
-        times, ahead = self.instants(places), self._ahead
+        times, ahead = self.instants(places), self.ahead
         if times is None or ahead is None:
             return times
         return times + (ahead[places] - ahead[0]).astype("m8[s]")
 
     @cached_property
-    def _ahead(self) -> Ints | None:
+    def ahead(self) -> Ints | None:
+        """The seconds by which each row is ahead of UTC, if the times have a zone."""
         return self.timeline.ahead() if self.timeline else None
+
+
+@dataclass
+class ReportClock:
+    """Gives each row the label and the instant of its report."""
+
+    of_row: Ints
+    reports: ColumnClock
+
+    def labels(self, places: Ints) -> list[str]:
+        return self.reports.labels(self.of_row[places])
+
+    def instants(self, places: Ints) -> NDArray[Any] | None:
+        is_dated = self.reports.column.title == "date"  # a commit or a file may look like a number
+        return self.reports.instants(self.of_row[places]) if is_dated else None
+
+    def wall_times(self, places: Ints) -> NDArray[Any] | None:
+        is_dated = self.reports.column.title == "date"
+        return self.reports.wall_times(self.of_row[places]) if is_dated else None

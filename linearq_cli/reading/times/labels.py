@@ -62,7 +62,7 @@ def _of_timestamps(column: Column) -> Labeller:
         if offsets is None:
             return [text and text + "Z" for text in texts]
         ahead = offsets[places].tolist()
-        ends = {seconds: _offset_text(seconds) for seconds in set(ahead)}
+        ends = {seconds: offset_text(seconds) for seconds in set(ahead)}
         return [text and text + ends[seconds] for text, seconds in zip(texts, ahead, strict=True)]
 
     return with_zones
@@ -76,6 +76,6 @@ def _spelt(times: NDArray[np.datetime64], unit: str, places: Ints) -> list[str]:
     return [text or "" for text in array.cast(pa.string()).to_pylist()]
 
 
-def _offset_text(seconds: int) -> str:
+def offset_text(seconds: int) -> str:
     hours, minutes = divmod(abs(seconds) // 60, 60)
     return f"{'-' if seconds < 0 else '+'}{hours:02}{minutes:02}"

@@ -24,29 +24,36 @@ class Grouping(NamedTuple):
 
 
 def check_order(
-    parts: list[Ints], clock: ColumnClock, splitters: Sequence[Column], skipped: Ints, warn: Warn
-) -> None:
-    """Warn, unless some reading of the times has every series in order.
+    parts: list[Ints],
+    clock: ColumnClock,
+    splitters: Sequence[Column],
+    skipped: Ints,
+    warn: Warn,
+    may_repeat: bool,
+) -> bool:
+    """Warn, unless some reading of the times has every series in order. Tell if any time repeats.
 
     `splitters` are the columns that may be suggested for `--by`.
     """
     if (line := clock.timeline) is None:
-        return
+        return False
     everything, trials = joined(parts), []
     for times in line.readings:
         unknown = np.isnan(times)
         rows = everything.at(~unknown[everything.places]) if unknown.any() else everything
         faults = find_faults(times, rows, line)
         if not faults.total and not (line.cyclic and faults.wraps):
-            return
+            return False
         trials.append((times, rows, faults))
     times, rows, faults = min(trials, key=lambda trial: trial[2].total)
     split = _split(times, rows, faults, line, splitters)
-    if split or len(faults.back) or (len(faults.same) and not line.ties):
+    tied = bool(len(faults.same)) and not line.ties
+    if split or len(faults.back) or (tied and not may_repeat):
         names = listing([column.name for column in line.columns])
         trouble = _trouble(times, rows, faults, line, clock, skipped)
         fix = _fix(split, bool(len(faults.back)), ambiguous=len(trials) > 1)
         warn(f"the times in column{'s' * (len(line.columns) > 1)} {names} {trouble}; {fix}")
+    return tied
 
 
 def _trouble(

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -16,13 +16,13 @@ from linearq_cli.runtime.files.streams import descriptor_of, is_stream, open_str
 unfinished: set[Path] = set()  # for an interrupted process to remove
 
 
-def check_writable(path: Path, option: Option, source: Path | None = None) -> None:
+def check_writable(path: Path, option: Option, sources: Sequence[Path] = ()) -> None:
     """Refuse, before the work starts, an output that could not be written or is the input."""
     try:
         target = path.resolve()
         if path.is_dir():
             problem = "it is a folder; name a file"
-        elif path.is_file() and source is not None and source.exists() and path.samefile(source):
+        elif path.is_file() and any(each.exists() and path.samefile(each) for each in sources):
             problem = "it is the input file; choose another name"
         elif is_stream(path):
             if (descriptor := descriptor_of(path)) is None or _takes_writes(descriptor):

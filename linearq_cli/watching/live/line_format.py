@@ -107,7 +107,8 @@ def guess_format(lines: list[str], options: ReadOptions, warn: Warn) -> LineForm
         written = {"durations": column.durations, "unit": column.unit, "truths": column.truths}
         found.values[names[column.place - 1]] = {"mark": mark} | written
     found.time, found.by = (
-        names[c.place - 1] if c is not None else None for c in (choice.time, choice.by)
+        names[c.place - 1] if c is not None else None
+        for c in (choice.time, next(iter(choice.by), None))
     )
     return found
 

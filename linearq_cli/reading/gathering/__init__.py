@@ -1,0 +1,1 @@
+"""From raw rows to observations: rates of counters, spans of time, and pooled repeats."""
