@@ -17,6 +17,8 @@ PARTS = {
     "limits": "detection.scoreboard:limits",
     "annotated": "detection.scoreboard:annotated",
     "detect": "detection.speed:speed",
+    "fleets": "detection.fleets:board",
+    "fleets-speed": "detection.fleets:speed",
     "repeats": "reading.raw_rows:study",
     "raw-rows": "reading.raw_rows:speed",
     "watch": "watching.alarms:speed",

@@ -72,6 +72,26 @@ def noise() -> Figure:
     return figure
 
 
+def fleet() -> Figure:
+    """Two benchmarks of the README's example, as measured and without the noise that all share."""
+    found = detect(IMAGES.parent.parent / "tests/data/cases/runner.csv")
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    for row, one in zip(
+        figure.subplots(2, 2, sharex=True, sharey="row"), found.series, strict=False
+    ):
+        for axes, y in zip(row, (one.series.values, one.adjusted), strict=True):
+            axes.plot(y, ".", color="0.45", markersize=4)
+            axes.spines[["top", "right"]].set_visible(False)
+        row[1].plot(one.trend, linewidth=2)
+        row[0].set_ylabel(f"{one.column}, ms")
+        for change in one.changes:
+            row[1].axvline(change.row - 1.5, color="tab:orange", linewidth=1)
+    figure.axes[0].set_title("As measured")
+    figure.axes[1].set_title("Without the noise that 12 benchmarks share")
+    figure.supxlabel("commit", fontsize="medium")
+    return figure
+
+
 def speed_chart(nanoseconds: dict[str, list[float]]) -> None:
     """From each tool's time for one observation, at n = 1e2, 1e3, ..."""
     figure = Figure(figsize=(8, 4), layout="constrained")
@@ -96,6 +116,6 @@ def run() -> None:
     data = IMAGES.parent.parent / "tests" / "data"
     for file in data / "nile.csv", data / "cases" / "hourly.csv":
         detect(file, plot=IMAGES / f"{file.stem}.png")
-    for draw in hull, noise:
+    for draw in hull, noise, fleet:
         draw().savefig(IMAGES / f"{draw.__name__}.png", dpi=110)
         print(f"Wrote docs/images/{draw.__name__}.png.")

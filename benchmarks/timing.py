@@ -8,10 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 
 import numpy as np
+import pyarrow as pa
 
 Timer = Callable[[], float]  # runs once, and returns the seconds for one unit of work
 
@@ -98,6 +100,22 @@ def interleave(timers: Mapping[object, Timer | None], rounds: int = 5) -> dict[o
         for _ in range(rounds)
     ]
     return {name: statistics.median(turn[name] for turn in times) for name in timers}
+
+
+def peak_memory(work: Callable[[], object]) -> float:
+    """Return the most that NumPy and Python held, plus the most that Arrow did."""
+    pool, usual = pa.proxy_memory_pool(pa.default_memory_pool()), pa.default_memory_pool()
+    _POOLS.append(pool)
+    pa.set_memory_pool(pool)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1] + pool.max_memory()
+    tracemalloc.stop()
+    pa.set_memory_pool(usual)
+    return peak
+
+
+_POOLS: list[pa.MemoryPool] = []  # which must outlive all that was taken from them
 
 
 def report(title: str, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from linearq_cli.core.rows import Row
     from linearq_cli.core.series import Series
     from linearq_cli.detection.detect import detect
-    from linearq_cli.detection.result import Change, Changes, Detection
+    from linearq_cli.detection.event_rows import Event
+    from linearq_cli.detection.result import Changes
+    from linearq_cli.detection.series_result import Change, Detection
     from linearq_cli.fits.segmenting.result import Segment, Segmentation, Segmentations
     from linearq_cli.fits.segmenting.segment import segment
     from linearq_cli.fits.statistic import Statistic, statistic
@@ -33,6 +35,7 @@ __all__ = [
     "Changes",
     "Dataset",
     "Detection",
+    "Event",
     "InputError",
     "LinearqError",
     "LinearqWarning",
@@ -73,9 +76,10 @@ _HOMES = {
     "Alarm": "watching.follower",
     "Watcher": "watching.watcher",
     "Answer": "thresholds.lookup",
-    "Change": "detection.result",
+    "Change": "detection.series_result",
     "Changes": "detection.result",
-    "Detection": "detection.result",
+    "Detection": "detection.series_result",
+    "Event": "detection.event_rows",
     "Dataset": "reading.read",
     "Row": "core.rows",
     "Rows": "core.records",

@@ -373,6 +373,18 @@ RAW = [
     case("detect y.csv --accept in", "!--accept", content="3\n"),
     case("detect y.csv --higher-is-better 1", "--direction"),
     case("detect y.csv --direction worse --higher-is-better x", "--higher-is-better 1"),
+    case(
+        "detect in --column k --covariate m",
+        "--covariate n",
+        content="k,m,n\n" + "".join(f"{k % 4},m{k},a\n" for k in range(20)),
+    ),
+    case(
+        "detect in --column k --covariate m",
+        "--covariate n",
+        content="k,m,n\n" + "3,,1\n4,,2\n" * 5,
+    ),
+    case("detect in --errors m --covariate m", "!--covariate", content="k,m\n" + "3,9\n4,8\n" * 5),
+    case("detect cases/runner.csv", "--shared"),
     case("detect y.csv --report-format md", "--report -"),
     case("detect y.csv --report page", "--report-format"),
 ]

@@ -1,9 +1,8 @@
 """`linearq detect` declares its options, calls `linearq_cli.detect`, and prints the changes."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,9 +11,8 @@ from linearq_cli.commands import options as o
 from linearq_cli.commands.output import Format, emit, for_a_person
 from linearq_cli.commands.process import in_shell
 from linearq_cli.commands.reading import reads_series
-from linearq_cli.commands.screen import readable, rich_table, split_to_fit, width_of
 from linearq_cli.core.errors import InputError
-from linearq_cli.core.listener import listener, printable
+from linearq_cli.core.listener import listener
 
 if TYPE_CHECKING:
     from linearq_cli.detection.result import Changes
@@ -42,6 +40,13 @@ _KIND = o.option("--kind", "LIST", o.COMMON, "What to report: step, slope, sprea
 _NOISE = o.option("--noise", "NAME", _MODEL, "auto, or independent to rule out correlation.")
 _TREND = o.option("--trend", "NAME", _MODEL, "auto, none or linear.")
 _SEASON = o.option("--season", "LIST", _MODEL, o.SEASONS, "auto")
+_SHARED = o.option(
+    "--shared", "auto|none", _MODEL, "Use what many series share, or take each alone."
+)
+_COVARIATE = o.option(
+    "--covariate", "COLUMN", _MODEL, "What explains the values, such as a load. Repeatable."
+)
+_ROWS = o.option("--rows", "NAME", o.OUTPUT, "What a row is: changes, events or series.", "changes")
 _ADJUST = o.option("--adjust", "NAME", o.STATISTIC, "Over many series: bh, holm or none.")
 _JOBS = o.option("--jobs", "N", o.STATISTIC, "Worker processes for many series.", "all cores")
 
@@ -64,6 +69,7 @@ def detect(
     min_segment: Annotated[o.Number, _MIN_SEGMENT] = None,
     fail: Fail = False,
     style: o.Style = Format.auto,
+    rows: Annotated[str | None, _ROWS] = None,
     plot: o.Plot = None,
     report: Annotated[Path | None, _REPORT] = None,
     report_format: Annotated[str | None, _REPORT_FORMAT] = None,
@@ -71,6 +77,8 @@ def detect(
     season: Annotated[o.Numbers, _SEASON] = None,
     trend: Annotated[str, _TREND] = "auto",
     noise: Annotated[str, _NOISE] = "auto",
+    shared: Annotated[str, _SHARED] = "auto",
+    covariate: Annotated[list[str] | None, _COVARIATE] = None,
     quantile: o.Quantile = None,
     exposure: o.Exposure = None,
     trials: o.Trials = None,
@@ -88,7 +96,7 @@ def detect(
             raise InputError("--report - prints the page alone; leave out --format, or name a file")
         result = linearq_cli.detect(data, **o.keywords(locals()))
         if str(report) != "-":
-            emit_changes(result, style)
+            emit_changes(result, style, rows)
         if fail and result:
             where = "a file, and name it with --accept" if accept is None else str(accept)
             listener().tell(
@@ -98,43 +106,15 @@ def detect(
         raise typer.Exit(CHANGE_REPORTED)
 
 
-def emit_changes(changes: "Changes", style: Format) -> None:
+def emit_changes(changes: "Changes", style: Format, rows: str | None) -> None:
     """Print the result of `detect`. Its summary stays out of the way of a program that reads it."""
-    if sys.stdout is not None and for_a_person(style):
-        show_changes(changes, changes.summary.split("\n"))
+    if sys.stdout is not None and for_a_person(style) and rows != "series":
+        from linearq_cli.commands.change_tables import show_changes
+
+        show_changes(changes, rows)
         sys.stdout.flush()
         return
     listener().tell(changes.summary)
-    emit(changes.records(), style)
-    if not changes and style != Format.value:
+    emit(records := changes.records(), style)
+    if not records and style != Format.value:
         print("[]" if style == Format.json else ",".join(changes.fields), flush=True)
-
-
-def show_changes(changes: Sequence[Any], summary: Sequence[str]) -> None:
-    """Print the summary's first line, a table of the changes, and the summary's other lines."""
-    from rich.console import Console
-    from rich.text import Text
-
-    from linearq_cli.detection.pages.content import HEADINGS, cells_of, names_of
-
-    console = Console(width=None if sys.stdout.isatty() else 1000)
-    names = names_of([(getattr(change, "group", None), change.column) for change in changes])
-    rows = map(cells_of, names, changes)
-    cells = {
-        h.lower(): [readable("", c.text) for c in own]
-        for h, *own in zip(HEADINGS, *rows, strict=True)
-    }
-    if " series " not in summary[0]:
-        del cells["series"]
-    for name in "began", "90% limits", "change", "kind":  # the first to be left out
-        telling = name == "kind" and set(cells[name]) != {"step"}
-        if changes and not telling and width_of(cells) > console.width:
-            del cells[name]
-    texts = {name: "" if name in ("series", "since", "kind", "began") else 0 for name in cells}
-    with console.capture() as captured:
-        console.print(Text(printable(summary[0]), style="bold"))
-        for part in split_to_fit(cells, console.width) if changes else []:
-            console.print(rich_table(part, texts), crop=False)
-        for line in summary[1:]:
-            console.print(Text(printable(line), style="dim"))
-    sys.stdout.write(captured.get())

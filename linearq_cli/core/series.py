@@ -18,6 +18,14 @@ class Sizes(NamedTuple):
     column: str | None
 
 
+class Covariate(NamedTuple):
+    """Something that explains a series' values: a number for each, or the code of a name."""
+
+    column: str
+    values: NDArray[np.float64]
+    is_name: bool
+
+
 class Repeats(NamedTuple):
     """What tells the rows of one observation from those of the next."""
 
@@ -59,6 +67,7 @@ class Series:
     noun: str = field(default="row", repr=False)  # what each value stands for, such as a commit
     notes: tuple[str, ...] = field(default=(), repr=False)  # what was done to the rows
     more_is_better: bool = field(default=False, repr=False)  # by its unit or its report
+    covariates: tuple[Covariate, ...] = field(default=(), repr=False)
     _ticks: Ints | None = field(default=None, repr=False)  # on the clock, if not the places
     _second: Clock | None = field(default=None, repr=False)  # commits beside times, or the reverse
     _repeats: Repeats | None = field(default=None, repr=False)  # if they are yet to be pooled
@@ -93,6 +102,9 @@ class Series:
         kept = object.__new__(type(self))  # as `replace` would, in a fifth of its time
         vars(kept).update(vars(self), values=self.values[index], sizes=sizes)
         vars(kept).update(group=self.group if group is None else group, _places=self._place(index))
+        if self.covariates:
+            own = (each._replace(values=each.values[index]) for each in self.covariates)
+            vars(kept)["covariates"] = tuple(own)
         if self._ticks is not None:
             vars(kept)["_ticks"] = self._ticks[index]
         return kept

@@ -1,7 +1,10 @@
 """What `detect` does with one series. It needs only numbers, so a worker process can do it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.errors import InputError
@@ -19,6 +22,10 @@ from linearq_cli.learning.spread import spread_changes
 from linearq_cli.learning.timing import Timing, timing_of
 
 KINDS = "step", "slope", "spread"
+FAR_OUT = (
+    "the last value is far out, but it is too soon to call that a change; "
+    f"{Option.min_segment(1)} does so"
+)
 
 
 class Numbers(NamedTuple):
@@ -27,10 +34,21 @@ class Numbers(NamedTuple):
     values: Floats
     timing: Timing
     sizes: Sizes | None
+    among_others: bool = False  # whether its residuals are needed, for changes that series share
 
     @classmethod
     def of(cls, series: Series) -> "Numbers":
         return cls(series.values, timing_of(series), series.sizes)
+
+
+class Residuals(NamedTuple):
+    """What a fit leaves of the winsorized values, in the data's unit."""
+
+    values: Floats
+    weights: Floats  # one over the variance of each
+    memory: float  # the number of rows that are worth one independent value
+    shortest: int  # the fewest that a new level must last
+    sloped: bool  # whether the fit has a trend
 
 
 class Analysis(NamedTuple):
@@ -44,6 +62,9 @@ class Analysis(NamedTuple):
     fitted: Floats  # those with the season
     outliers: Ints
     least_step: float | None  # None until it is asked for
+    sd: float | None = None  # of the noise
+    season: str | None = None  # its periods
+    residuals: Residuals | None = None
 
 
 @dataclass(frozen=True)
@@ -80,10 +101,7 @@ class Analyst:
         elif self._spread_changes(learnt, findings):
             hints.append(f"the spread changes; {Option.kind('spread')} says where, and by how much")
         if outliers.size and outliers[-1] == y.size - 1 and outliers.size < 3 + y.size / 100:
-            hints.append(
-                "the last value is far out, but it is too soon to call that a change; "
-                f"{Option.min_segment(1)} does so"
-            )
+            hints.append(FAR_OUT)
         if (factor := self.alpha / alpha) > 1:
             changes = [change._replace(p_value=factor * change.p_value) for change in changes]
         trend = fitted = learnt.scale.to_data(signal := findings.anchored)
@@ -96,13 +114,33 @@ class Analyst:
             least_step(learnt, findings, alpha) if y.size > LONGEST_TRIED and not changes else None
         )
         about = account.describe(learnt, findings), hints, trend, fitted, outliers, least
-        return Analysis(changes, min(factor * p_value, 1.0), *about)
+        found = Analysis(changes, min(factor * p_value, 1.0), *about)
+        return self._with_noise(found, learnt, findings, sample.among_others)
 
-    def least_step(self, sample: Numbers, alpha: float) -> float | None:
-        """Return the least step that would be found in the middle of a series with no change."""
+    def _with_noise(
+        self, found: Analysis, learnt: Learnt, findings: Findings, whole: bool
+    ) -> Analysis:
+        scale, noise = learnt.scale, findings.fit.noise
+        slopes = scale.derivative(findings.signal) / scale.unit if scale.log_floor else np.ones(1)
+        unit, slopes = scale.unit * slopes.max(), slopes / slopes.max()
+        rest = findings.residuals * slopes
+        season = account.spell_periods(learnt.season, learnt.timing) if learnt.season else None
+        found = found._replace(sd=float(unit * math.sqrt(rest @ rest / rest.size)), season=season)
+        if not (whole and 1e-40 < unit < 1e40):  # beyond that, products of weights overflow
+            return found
+        variances = noise.variance * noise.marginal * (unit * slopes) ** 2
+        about = noise.memory, self.assumptions.shortest, findings.fit.sloped
+        weights = findings.fit.observed.weights / variances
+        return found._replace(residuals=Residuals(unit * rest, weights, *about))
+
+    def least_step(self, sample: Numbers, alpha: float, length: int | None = None) -> float | None:
+        """Return the least step that would be found in a series with no change.
+
+        The new level lasts `length` rows, or else half of them.
+        """
         learnt = learn(sample.values, sample.timing, self.assumptions)
         alpha = max(self._share(alpha), LEAST_P)
-        return least_step(learnt, significant(learnt.selection, alpha), alpha)
+        return least_step(learnt, significant(learnt.selection, alpha), alpha, length)
 
     def _share(self, alpha: float) -> float:
         return alpha / 2 if "spread" in self.kinds and len(self.kinds) > 1 else alpha

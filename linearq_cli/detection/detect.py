@@ -1,26 +1,31 @@
 """`detect`: what changed, where, by how much, and how sure that is."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
-import numpy as np
-
+from linearq_cli.core.errors import InputError
 from linearq_cli.core.numbers import parse_choice
 from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
-from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
+from linearq_cli.detection.analysis import Analyst
+from linearq_cli.detection.event_rows import Events, event_row
+from linearq_cli.detection.events import onsets, returns, with_recoveries
 from linearq_cli.detection.gate import Gate
-from linearq_cli.detection.hints import raw_row_hints
+from linearq_cli.detection.pages.content import names_of
 from linearq_cli.detection.pages.saving import check_report
-from linearq_cli.detection.result import Changes, Detection
+from linearq_cli.detection.result import Changes
+from linearq_cli.detection.series_result import Detection
+from linearq_cli.detection.study import Study, study
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.changes import Found
 from linearq_cli.models.registry import parse_variant
-from linearq_cli.null.adjust import ADJUSTMENTS, adjusted
+from linearq_cli.null.adjust import ADJUSTMENTS
 from linearq_cli.reading.batch import Batch
 from linearq_cli.reading.data import Columns, Reading, as_data
 from linearq_cli.reading.gathering.repeats import pool_repeats
-from linearq_cli.reading.read import Dataset, source_of
+from linearq_cli.reading.read import Dataset, name_of, source_of
 from linearq_cli.reading.sizes import sized_series, with_size_column
 from linearq_cli.reports.picture import check_picture, save_picture
 from linearq_cli.runtime.files.paths import FileName, as_path
@@ -40,6 +45,8 @@ def detect(
     noise: str = "auto",
     trend: str = "auto",
     season: str | float | Iterable[Any] = "auto",
+    shared: str = "auto",
+    covariate: Any = None,
     quantile: float | None = None,
     exposure: Any = None,
     trials: Any = None,
@@ -51,6 +58,7 @@ def detect(
     since: Any = None,
     higher_is_better: str | Iterable[str] | None = None,
     accept: FileName | None = None,
+    rows: str | None = None,
     missing: str = "drop",
     jobs: int | None = 1,
     plot: FileName | None = None,
@@ -60,7 +68,8 @@ def detect(
 ) -> Changes:
     """Find the changes in one series or many, with nothing to tune. There is a row for each change.
 
-    The result's `summary` says what else was learnt, and what step would have been seen.
+    The result's `summary` says what else was learnt, and what step would have been seen. Its
+    `events` are the changes that began together, and its `series` what was learnt of each.
 
     Parameters
     ----------
@@ -75,6 +84,10 @@ def detect(
     noise : "independent" rules out correlation.
     trend : "none" rules out slopes, and "linear" insists on them.
     season : "none", a number of rows, or times such as "1d,7d".
+    shared : "auto" takes out the noise that many series share, and tests for changes that they
+        share. "none" takes each on its own.
+    covariate : what explains the values and is no news, such as a load or a machine's name: a
+        column's name or a vector, or a list of them.
     quantile : follow this quantile in place of the usual level.
     exposure, trials, errors : each row's exposure (counts), number of trials (successes) or sd
         (measurements), as a column's name or a vector.
@@ -84,6 +97,7 @@ def detect(
     higher_is_better : globs for the series in which up is better, if their unit does not say so.
     accept : a file of known changes, with a commit or a time, and maybe a glob, on each line.
     last, since : report only the changes in so many last values, or from this time or label on.
+    rows : what `records()` lists: "changes", "events" or "series".
     missing : "drop" missing values with a warning, which is the default, or stop with an "error".
     jobs : worker processes for many series (None for all cores).
     plot : save the picture in this file.
@@ -106,54 +120,73 @@ def detect(
     gate = Gate.parse(analyst.kinds, min_change, direction, last, since, higher_is_better, accept)
     adjustment = parse_choice(adjust, Option.adjust, ADJUSTMENTS)
     workers = Resources.parse(jobs, None).jobs
-    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
+    together = parse_choice(shared, Option.shared, ("auto", "none")) == "auto"
+    shown = parse_choice(rows or "changes", Option.rows, ("changes", "events", "series"))
+    if covariate is not None and variant and variant[0] is not Option.quantile:
+        raise InputError(f"{Option.covariate} does not go with {variant[0]}; leave out one of them")
+    y = with_size_column(as_data(y, column, by, time, missing, reading, covariate), variant)
     y = y.of_every_column() if isinstance(y, Dataset) else y
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
     check_report(report, report_format, source_of(y))
 
-    rows = sized_series(y, missing, variant)
-    batch = Batch(rows if quantile is not None else pool_repeats(rows))  # pools have no tail
-    numbers = list(map(Numbers.of, batch.series))
-    timings = {series: own.timing for series, own in zip(batch.series, numbers, strict=True)}
-    analyses = batch.map_on_workers(analyst.analyse, numbers, workers)
+    series = sized_series(y, missing, variant)
+    if covariate is not None:
+        from linearq_cli.detection.covariates import with_covariates_known
+
+        series = list(map(with_covariates_known, series))
+    batch = Batch(series if quantile is not None else pool_repeats(series))  # pools have no tail
+    found = study(batch, analyst, adjustment, together, workers)
     batch.warn_of_failures()
 
-    p_values, significant = _among_all(analyses, adjustment, analyst.alpha)
-    reported, creeping, hidden, notes = gate.sift(batch.remaining, significant)
-    raw = (raw_row_hints(series, timings[series]) for series in batch.remaining)
-    batch.share_hints([a + b.hints + c for a, b, c in zip(raw, analyses, creeping, strict=True)])
-    alone = analyst.alpha / (1 if adjustment == "none" else len(analyses))
-    found = [
-        Detection(series, batch.name(series), p_values[k], reported[k], analyses[k], analyst, alone)
-        for k, series in enumerate(batch.remaining)
-    ]
-    found.sort(key=_strength)
-    result = Changes(found, len(batch.series) - len(found), hidden, notes)
+    sifted = gate.sift(batch.remaining, found.significant)
+    batch.share_hints(list(map(list.__add__, found.hints, sifted.hints)))
+    alone = analyst.alpha / (1 if adjustment == "none" else len(batch.remaining))
+    detections, events = _told(batch, found, sifted.reported, analyst, alone, gate.last)
+    skipped, notes = len(batch.series) - len(detections), sifted.notes
+    result = Changes(detections, skipped, sifted.hidden, notes, events, name_of(y), shown)
     save_picture(picture, result.plot)
     if report is not None:
         result.report(report, report_format)
     return result
 
 
-def _among_all(
-    analyses: Sequence[Analysis], adjustment: str, alpha: float
-) -> tuple[list[float], list[list[Found]]]:
-    """Allow for the number of series. Return their p-values, and the changes that still pass.
-
-    Within the series that changed, the level shrinks to their share of all the series, as in
-    Benjamini and Bogomolov (2014).
-    """
-    p_values, factor = np.array([analysis.p_value for analysis in analyses]), 1.0
-    if adjustment != "none" and p_values.size > 1:
-        p_values = adjusted(p_values, adjustment)
-        selected = max(int(np.sum(p_values <= alpha)), 1) if adjustment == "bh" else 1
-        factor = p_values.size / selected
-    significant = []
-    for analysis, least in zip(analyses, p_values.tolist(), strict=True):
-        own = (max(least, change.p_value * factor) for change in analysis.changes)
-        pairs = zip(analysis.changes, own, strict=True)
-        significant.append([c._replace(p_value=p) for c, p in pairs if p <= alpha * (1 + 1e-12)])
-    return p_values.tolist(), significant
+def _told(
+    batch: Batch,
+    found: Study,
+    reported: list[list[Found]],
+    analyst: Analyst,
+    alone: float,
+    recent: int | None,
+) -> tuple[list[Detection], Events]:
+    """Group the reported changes into events. Put the series with the strongest first."""
+    series, ends = batch.remaining, list(map(returns, found.significant))
+    stories = with_recoveries(onsets(found.panel.rows, reported), ends)
+    names = names_of([(one.group, one.column) for one in series], str)
+    numbers: list[dict[tuple[int, str], int]] = [{} for _ in series]
+    for number, (onset, recovery) in enumerate(stories, 1):
+        for k, change in onset.members + recovery:
+            numbers[k][change.place, change.kind] = number
+    rows = partial(event_row, panel=found.panel, series=series, names=names, ends=ends)
+    detections = [
+        Detection(
+            replace(one, notes=found.analysed[k].notes) if one.covariates else one,
+            batch.name(one),
+            found.p_values[k],
+            reported[k],
+            found.analyses[k],
+            analyst,
+            alone,
+            shared=float(found.shares[k]),
+            _analysed=None if found.analysed[k] is one else found.analysed[k].values,
+            _events=numbers[k],
+            _returns=ends[k],
+            _changed=bool(found.significant[k]),
+            _recent=recent,
+        )
+        for k, one in enumerate(series)
+    ]
+    events = Events(rows(number, onset) for number, (onset, _) in enumerate(stories, 1))
+    return sorted(detections, key=_strength), events
 
 
 def _strength(detection: Detection) -> tuple[float, float]:

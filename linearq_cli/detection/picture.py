@@ -25,6 +25,7 @@ class ChangePanel(NamedTuple):
     trend: NDArray[np.float64]
     fitted: NDArray[np.float64]  # with the season
     outliers: NDArray[np.int64]
+    measured: NDArray[np.float64] | None = None  # if the series' values are without shared noise
 
     @property
     def seasonal(self) -> bool:
@@ -54,6 +55,10 @@ def draw_changes(panels: Sequence[ChangePanel], ax: Any = None) -> Any:
 def _draw(axes: Any, panel: ChangePanel) -> None:
     count, series = len(panel.changes), panel.series
     x = draw_data(axes, series, f"{count or 'no'} change{'s' * (count > 1)}", panel.outliers)
+    if panel.measured is not None:
+        places, low, high = bins(x, panel.measured, panel.measured)
+        line = {"color": "0.82", "linewidth": 0.6, "zorder": 0, "label": "as measured"}
+        axes.plot(places.repeat(2), np.column_stack([low, high]).ravel(), **line)
     if panel.seasonal:
         places, low, high = bins(x, panel.fitted, panel.fitted)
         line = {"color": _SEASON, "linewidth": 0.7, "alpha": 0.6, "label": "with the season"}

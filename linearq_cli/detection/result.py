@@ -1,149 +1,50 @@
-"""The result of `detect`: a row for each change, and what was learnt of each series."""
+"""The result of `detect`: its changes, their events, and the series, with a summary in words."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.listener import listener
+from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
-from linearq_cli.core.records import Rows, widened
-from linearq_cli.core.series import Series
+from linearq_cli.core.records import Rows
 from linearq_cli.detection.accepted import accepting_line
-from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
+from linearq_cli.detection.event_rows import Events
 from linearq_cli.detection.pages.content import Report, names_of
 from linearq_cli.detection.pages.saving import check_report, save_report
-from linearq_cli.detection.picture import ChangePanel, draw_changes
-from linearq_cli.learning.changes import Found, levels_around
-from linearq_cli.reading.vectors import as_input
+from linearq_cli.detection.picture import draw_changes
+from linearq_cli.detection.series_result import SERIES_FIELDS, Change, Detection
+from linearq_cli.reading.messages import counted
 from linearq_cli.runtime.files.paths import FileName
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Change(NamedTuple):
-    """One change. `row` is the first after it, counted from 1, and the limits hold 90% of the time.
+class Detections(tuple[Detection, ...]):
+    """What was learnt of each series."""
 
-    A series that belongs to a group adds the field `group`.
-    """
+    fields = SERIES_FIELDS
 
-    row: int
-    label: Any
-    kind: str
-    before: float
-    after: float
-    change: float
-    percent: float | None
-    change_low: float
-    change_high: float
-    row_low: int
-    row_high: int
-    row_low_label: Any
-    row_high_label: Any
-    p_value: float
-    column: str | None
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"this row has no field {name!r}")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Detection:
-    """What `detect` found in one series."""
-
-    series: Series
-    name: str  # what tells it from the other series, if there are any
-    p_value: float  # of "nothing changed", allowing for the number of series
-    _reported: list[Found]
-    _analysis: Analysis
-    _analyst: Analyst
-    _alpha: float  # that a lone change would have had to reach, among so many series
-
-    @property
-    def learnt(self) -> str:
-        """The season, trend, noise and outliers, in one line."""
-        return self._analysis.description
-
-    @property
-    def trend(self) -> Floats:
-        """The steps and slopes at each value, without the season."""
-        return as_input(self.series, self._analysis.trend)
-
-    @property
-    def fitted(self) -> Floats:
-        """The whole fit at each value, with the season."""
-        return as_input(self.series, self._analysis.fitted)
-
-    @property
-    def outliers(self) -> Ints:
-        """The rows that were taken for outliers."""
-        return self.series.rows(self._analysis.outliers)
-
-    @cached_property
-    def least_step(self) -> float | None:
-        """The least step that would have been found in the middle; None if the series changed."""
-        if self._analysis.changes and self.p_value <= self._analyst.alpha:
-            return None
-        if self._analysis.least_step is not None and self._alpha == self._analyst.alpha:
-            return self._analysis.least_step
-        return self._analyst.least_step(Numbers.of(self.series), self._alpha)
-
-    @cached_property
-    def changes(self) -> list[Change]:
-        """The rows of the changes that passed the filters."""
-        if not self._reported:
-            return []
-        series, places = self.series, [(c.place, c.earliest, c.latest) for c in self._reported]
-        index = np.array(places).ravel()
-        rows, labels = series.rows(index).tolist(), series.labels(index) or [None] * index.size
-        group, made = {} if series.group is None else {"group": series.group}, []
-        for k, found in enumerate(self._reported):
-            change, (at, low, high) = found.change, range(3 * k, 3 * k + 3)
-            before, after = levels_around(found.before, change)
-            row = Change(
-                row=rows[at],
-                label=labels[at],
-                kind=found.kind,
-                before=before,
-                after=after,
-                change=change,
-                percent=100 * change / abs(before) if found.clear_of_zero and before else None,
-                change_low=found.limits[0],
-                change_high=found.limits[1],
-                row_low=rows[low],
-                row_high=rows[high],
-                row_low_label=labels[low],
-                row_high_label=labels[high],
-                p_value=found.p_value,
-                column=series.column,
-            )
-            made.append(widened(row, group))
-        return made
-
-    def __repr__(self) -> str:
-        return (
-            f"Detection({self.name or 'the series'}: {len(self._reported)} changes; {self.learnt})"
-        )
-
-    def _panel(self) -> ChangePanel:
-        places = [(c.earliest, c.place, c.latest) for c in self._reported]
-        analysis = self._analysis
-        curves = analysis.trend, analysis.fitted, analysis.outliers
-        return ChangePanel(self.series.as_rates(), self.learnt, self.changes, places, *curves)
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dict for each series, with the fields of `--rows series`."""
+        return [one.record() for one in self]
 
 
 class Changes(Rows[Change]):
     """The changes that `detect` reports: in order of time, the series with the strongest first.
 
-    `series` has a `Detection` for every series that was analysed, in that same order.
+    `series` has a `Detection` for every series that was analysed, in that same order. `events` has
+    a row for the changes that began together.
     """
 
+    events = Events(())
     _notes: Sequence[str] = ()
+    _source: str | None = None
+    _listed = "changes"
 
     def __init__(
         self,
@@ -151,15 +52,28 @@ class Changes(Rows[Change]):
         skipped: int,
         hidden: str | None,
         notes: Sequence[str] = (),
+        events: Events = events,
+        source: str | None = None,
+        listed: str = "changes",
     ) -> None:
         super().__init__(change for one in series for change in one.changes)
-        self.series, self._skipped, self._hidden = tuple(series), skipped, hidden
+        self.series, self._skipped, self._hidden = Detections(series), skipped, hidden
         self._notes = [*dict.fromkeys(note for one in series for note in one.series.notes), *notes]
+        self.events, self._source, self._listed = events, source, listed
 
     @property
     def fields(self) -> list[str]:
-        """The names of the fields, which are known even when there is no row."""
-        return [*Change._fields, *["group"] * (self.series[0].series.group is not None)]
+        """The names of the fields of `records`, which are known even when there is no row."""
+        if self._listed != "changes":
+            return list(getattr(self, self._listed).fields)
+        group = ["group"] * (self.series[0].series.group is not None)
+        return [*Change._fields, *group, "event", "until", "until_label"]
+
+    def records(self) -> list[dict[str, Any]]:
+        """Return a dict for each row that the command prints: each change, event or series."""
+        if self._listed == "changes":
+            return super().records()
+        return self.events.records() if self._listed == "events" else self.series.records()
 
     @property
     def summary(self) -> str:
@@ -194,10 +108,17 @@ class Changes(Rows[Change]):
     def _about_many(self) -> list[str]:
         total, changed = len(self.series), sum(bool(one.changes) for one in self.series)
         skipped = f" ({self._skipped:,} more could not be analysed)" * (self._skipped > 0)
-        lines = [f"{changed:,} of {total:,} series changed{skipped}"]
+        events = f", in {counted(len(self.events), 'event')}" * bool(self.events)
+        lines = [f"{changed:,} of {total:,} series changed{events}{skipped}"]
         if not (changed or self._hidden):
             typical = sorted(self.series, key=lambda one: one.series.values.size)[total // 2]
             lines.append(f"in {typical.name}, for one, {_sensitivity(typical)}")
+        if shares := [one.shared for one in self.series if one.shared]:
+            lines.append(
+                f"took out the noise that {len(shares):,} series share, typically "
+                f"{min(np.median(shares), 0.99):.0%} of its variance; "
+                f"{Option.shared('none')} takes each on its own"
+            )
         return lines
 
     def plot(self, ax: Any = None) -> "Figure":
@@ -217,7 +138,8 @@ class Changes(Rows[Change]):
         assert destination
         panels = [one._panel() for one in self._shown(len(self.series) == 1)]
         lines = [line for line in self.summary.split("\n") if not line.startswith("learnt: ")]
-        save_report(destination, Report(lines, panels))
+        events = self.events if len(self.series) > 1 else ()
+        save_report(destination, Report(lines, panels, events, self._source))
 
     def _shown(self, unchanged: int) -> Sequence[Detection]:
         return [one for one in self.series if one.changes] or self.series[:unchanged]

@@ -47,8 +47,8 @@ class QuantileAnalyst(Analyst):
     def analyse(self, sample: Numbers) -> Analysis:
         return self._analysed(sample, self.alpha)
 
-    def least_step(self, sample: Numbers, alpha: float) -> float | None:
-        return self._analysed(sample, max(alpha, LEAST_P)).least_step
+    def least_step(self, sample: Numbers, alpha: float, length: int | None = None) -> float | None:
+        return None if length else self._analysed(sample, max(alpha, LEAST_P)).least_step
 
     def _analysed(self, sample: Numbers, alpha: float) -> Analysis:
         y, learnt = sample.values, learn(sample.values, sample.timing, self.assumptions)
@@ -125,12 +125,13 @@ class PoolingAnalyst(Analyst):
             outliers=np.union1d(np.array(heaviest, np.int64), pools.outliers),
         )
 
-    def least_step(self, sample: Numbers, alpha: float) -> float | None:
-        _, analyst, pooled = self._pooled(sample)
-        return _countable(analyst.least_step(pooled, alpha), sample)
+    def least_step(self, sample: Numbers, alpha: float, length: int | None = None) -> float | None:
+        pools, analyst, pooled = self._pooled(sample)
+        count = length and max(int(np.sum(pools.starts >= sample.values.size - length)), 1)
+        return _countable(analyst.least_step(pooled, alpha, count), sample)
 
     def _pooled(self, sample: Numbers) -> tuple[Pools, Analyst, Numbers]:
-        y, timing, sizes = sample
+        y, timing, sizes, _ = sample
         assert sizes is not None
         if sizes.option is not Option.errors:
             check_support(y, Family("poisson"), None, f"correct it, or leave out {sizes.option}")

@@ -61,13 +61,17 @@ class Learnt(NamedTuple):
         return self.scale.to_data(self.season.removed(self.values))
 
 
-def learn(y: Floats, timing: Timing, assumptions: Assumptions) -> Learnt:
-    """Find the cheapest explanation of a series that agrees with the user's assumptions."""
+def check_learnable(y: Floats, assumptions: Assumptions) -> None:
     if y.size < (least := max(2 * assumptions.shortest, _LEAST_N)):
         fix = f"lower {Option.min_segment}" if y.size >= _LEAST_N else "give a longer series"
         raise InputError(f"telling a change from noise takes {least} values, not {y.size}; {fix}")
     if not np.abs(y).max() < 1e290:
         raise InputError("the values are too large to compute with; rescale them")
+
+
+def learn(y: Floats, timing: Timing, assumptions: Assumptions) -> Learnt:
+    """Find the cheapest explanation of a series that agrees with the user's assumptions."""
+    check_learnable(y, assumptions)
     plain = _Explainer(*on_plain_scale(y, assumptions.shortest), timing, assumptions).learnt()
     straight = plain.selection.best
     is_curved = straight.noise.correlated or (straight.knots[:, 1] & BEND).any()

@@ -1,9 +1,10 @@
 """When each value was observed, in units of the usual step from one row to the next."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats
 from linearq_cli.core.series import Series
@@ -38,17 +39,23 @@ def timing_of(series: Series, by_wall_clock: bool = True) -> Timing:
     instants = (
         (series.wall_times if by_wall_clock else series.instants)(index) if index.size > 1 else None
     )
-    if instants is not None:
-        dated = instants.dtype.kind == "M"
-        gaps = np.diff(instants) / (np.timedelta64(1, "s") if dated else 1)
-        if (found := _in_steps(gaps)) is not None:
-            start = instants[0] if dated and instants[0] < instants[-1] else None
-            return Timing(found[0], found[1] if dated else None, start)
+    if instants is not None and (timing := timing_at(instants)):
+        return timing
     rows = series.rows(index)
     has_gaps = series.noun == "row" and rows[-1] - rows[0] != index[-1]
     if has_gaps and (found := _in_steps(np.diff(rows).astype(float))):
         return Timing(found[0])
     return Timing(index.astype(float))
+
+
+def timing_at(instants: NDArray[Any]) -> Timing | None:
+    """Follow dates or numbers, unless they do not run one way."""
+    dated = instants.dtype.kind == "M"
+    gaps = np.diff(instants) / (np.timedelta64(1, "s") if dated else 1)
+    if not gaps.size or (found := _in_steps(gaps)) is None:
+        return None
+    start = instants[0] if dated and instants[0] < instants[-1] else None
+    return Timing(found[0], found[1] if dated else None, start)
 
 
 def _in_steps(gaps: Floats) -> tuple[Floats, float] | None:

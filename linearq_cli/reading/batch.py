@@ -9,6 +9,7 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import listener, warn
 from linearq_cli.core.messages import alike
 from linearq_cli.core.series import Series
+from linearq_cli.reading.messages import abridged
 from linearq_cli.reading.vectors import with_rows_named
 from linearq_cli.runtime.parallel.mapping import mapped
 
@@ -29,9 +30,9 @@ class Batch:
 
     def name(self, series: Series) -> str:
         """Return the words that tell this series from the others, if there are others."""
-        parts = [f"group {series.group[:40]!r}"] if series.group is not None else []
+        parts = [f"group {abridged(series.group)!r}"] if series.group is not None else []
         if self._columns:
-            parts.append(f"column {(series.column or '')[:40]!r}")
+            parts.append(f"column {abridged(series.column or '')!r}")
         if not parts and len(self.series) > 1:
             parts.append(f"series {self._numbers[id(series)]}")
         return ", ".join(parts)

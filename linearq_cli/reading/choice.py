@@ -33,6 +33,7 @@ class Choice:
     ordered: bool  # Whether the rows should follow `time`, and are not just labelled by it.
     others: list[Column]  # The first of the columns that have none of these jobs.
     sizes: Column | None
+    covariates: list[Column]
 
 
 def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
@@ -47,7 +48,8 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     ]
     sizing, name = options.sizes or (Option.column, None)
     sizes = None if name is None else _find(columns, name, sizing)
-    rest = [c for c in columns if c not in (*by, time, sizes) and not c.describes]
+    covariates = [_find(columns, name, Option.covariate) for name in options.covariates]
+    rest = [c for c in columns if c not in (*by, time, sizes, *covariates) and not c.describes]
     if options.columns:
         named = (_find(columns, name, Option.column) for name in options.columns)
         values = list(dict.fromkeys(named))
@@ -59,10 +61,11 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     else:
         measures = [c for c in rest if not (options.every_column and is_identifier(c))]
         values = guess_values(measures or rest, role_of, options, warn)
-    for column in *by, time, sizes, *values:
+    jobs = [(Option.by, c) for c in by] + [(Option.covariate, c) for c in covariates]
+    for column in *by, time, sizes, *covariates, *values:
         if column is not None and column.refusal:
             raise InputError(f"column {quote(column.name)} {column.refusal}")
-    for option, column in *((Option.by, c) for c in by), (Option.time, time), (sizing, sizes):
+    for option, column in *jobs, (Option.time, time), (sizing, sizes):
         if column is not None and column in values:
             raise InputError(
                 f"{as_given(option, column.name)} is the column of values; name another"
@@ -93,7 +96,7 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     if time is None and options.every_column:
         time = row_names(others, None if table.file in by else table.file, bool(by), warn)
     others = [column for column in others if column is not time]
-    return Choice(values, by, time, ordered, others, sizes)
+    return Choice(values, by, time, ordered, others, sizes, covariates)
 
 
 def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Column | None:

@@ -35,14 +35,27 @@ class Reading(TypedDict, total=False):
     counter: bool
 
 
-def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: Reading) -> Any:
+def as_data(
+    y: Any,
+    column: Columns,
+    by: Any,
+    time: Any,
+    missing: str,
+    reading: Reading,
+    covariate: Any = None,
+) -> Any:
     """Return a `Dataset` that is yet to be read for a table or a file, and anything else as it is.
 
-    A vector becomes a table if any keyword for reading is given. `by` and `time` may be vectors.
+    A vector becomes a table if any keyword for reading is given. `by`, `time` and `covariate` may
+    be vectors.
     """
     if unknown := reading.keys() - Reading.__optional_keys__:
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     named = {"column": column, "by": by, "time": time}
+    if isinstance(y, Dataset) and covariate is not None and _are_texts(covariate):
+        names = tuple(covariate) if is_list(covariate) else (covariate,)
+        y, covariate = y.with_columns(Option.covariate, covariates=names), None
+    named["covariate"] = covariate
     given = [name for name, value in named.items() if value is not None] + list(reading)
     if isinstance(y, Dataset | Series) or is_many(y):
         if given:
@@ -51,10 +64,12 @@ def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: 
             )
         return y
     is_file = is_open_file(y) or _is_name(y) or _are_names(y)
-    groupings = list(by) if _are_several(by, y, is_file) else [by] * (by is not None)
-    vectors = [
-        name for name, own in (("by", groupings), ("time", [time])) if any(map(is_list, own))
-    ]
+    lists = {
+        name: list(own) if name != "time" and _are_several(own, y, is_file) else [own]
+        for name, own in named.items()
+        if name != "column" and own is not None
+    }
+    vectors = [name for name, own in lists.items() if any(map(is_list, own))]
     if not (is_file or given or (is_frame(y) and min(getattr(y, "shape", [2])) > 1)):
         _check_index(y)
         return y
@@ -65,13 +80,20 @@ def as_data(y: Any, column: Columns, by: Any, time: Any, missing: str, reading: 
             y = _as_table(y)
             named["column"] = y.column_names[0]
         y = as_arrow(y)
-        for place, vector in enumerate(groupings):
-            if is_list(vector):
-                y, groupings[place] = _with_column(y, "by", vector)
-        if is_list(time):
-            y, time = _with_column(y, "time", time)
+        for name, own in lists.items():
+            for place in (place for place, vector in enumerate(own) if is_list(vector)):
+                y, own[place] = _with_column(y, name, own[place])
+    more: dict[str, Any] = {"time": lists.get("time", [None])[0], **reading}
+    more["covariates"] = tuple(map(str, lists.get("covariate", ())))
     policy = "drop" if isinstance(missing, Default) else missing
-    return unread(y, named["column"], groupings, time=time, missing=policy, **reading)
+    return unread(y, named["column"], lists.get("by"), missing=policy, **more)
+
+
+def _are_texts(given: Any) -> bool:
+    """Tell the names of columns from a vector, in which some name would repeat."""
+    return isinstance(given, str) or (
+        _are_several(given, None, True) and all(isinstance(each, str) for each in given)
+    )
 
 
 def _is_name(y: Any) -> bool:

@@ -21,6 +21,13 @@ def quote(text: str, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
+def abridged(name: str, limit: int = 40) -> str:
+    """Shorten a series' name in its middle, since names mostly differ at their ends."""
+    return (
+        name if len(name) <= limit else f"{name[: limit // 4]}...{name[limit // 4 + 3 - limit :]}"
+    )
+
+
 def as_given(option: Option, text: str) -> str:
     """Name an option with the text that the user gave for it, in quotes."""
     return option(text, quote(text))

@@ -42,6 +42,7 @@ class ReadOptions:
     every: str | None = None
     aggregate: str | None = None
     counter: bool = False
+    covariates: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -56,7 +57,7 @@ class ReadOptions:
     @property
     def names(self) -> tuple[str, ...]:
         """Return all the columns that the options name."""
-        others = self.time, self.sizes and self.sizes[1]
+        others = self.time, self.sizes and self.sizes[1], *self.covariates
         return *self.columns, *self.groupings, *(name for name in others if name is not None)
 
     @property

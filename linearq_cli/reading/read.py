@@ -57,14 +57,17 @@ class Dataset(Sequence[Series], Warned):
         return Dataset(self.source, replace(self.options, every_column=True))
 
     def with_sizes(self, option: Option, column: str) -> "Dataset":
-        """Let it read a column of sizes too. If it has been read, that takes a second reading."""
+        return self.with_columns(option, sizes=(option, column))
+
+    def with_columns(self, option: Option, **columns: Any) -> "Dataset":
+        """Let it read more columns. If it has been read, that takes a second reading."""
         spent = self.source is None or is_open_file(self.source) or self.path == Path("-")
         if spent and "_series" in vars(self):
             raise InputError(
                 f"these data have been read already, so {option} cannot name a column; give a "
                 "vector, or pass the file in place of the result of read()"
             )
-        return Dataset(self.source, replace(self.options, sizes=(option, column)))
+        return Dataset(self.source, replace(self.options, **columns))
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the series in place of their source, which may be an open file."""
@@ -202,6 +205,14 @@ def source_of(y: object) -> list[Path]:
     if not isinstance(source, list):
         return [y.path] if isinstance(y, Dataset) and y.path else []
     return source + [Path(name) for each in source for name in glob.glob(str(each), recursive=True)]
+
+
+def name_of(y: object) -> str | None:
+    """Name the files that `y` comes from, without the folders above them."""
+    source = y.source if isinstance(y, Dataset) else None
+    paths = source if isinstance(source, list) else [source] * isinstance(source, Path)
+    names = [os.path.basename(os.path.abspath(str(path))) for path in paths if str(path) != "-"]
+    return f"{names[0]} and {len(names) - 1:,} more" if len(names) > 3 else ", ".join(names) or None
 
 
 def is_many(y: Any) -> bool:

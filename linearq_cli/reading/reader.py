@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from linearq_cli.core.arrays import Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.messages import alike
-from linearq_cli.core.series import Clock, Series, Sizes
+from linearq_cli.core.series import Clock, Covariate, Series, Sizes
 from linearq_cli.reading import groups
 from linearq_cli.reading.choice import Choice, choose
-from linearq_cli.reading.column import InputTable
+from linearq_cli.reading.column import Column, InputTable
 from linearq_cli.reading.formats.detect import parse_table, refuse_layout
 from linearq_cli.reading.formats.frames import from_arrow
 from linearq_cli.reading.gathering.keys import commit_column, repeats_in
@@ -114,6 +114,9 @@ def _extracted(
             repeats = repeats_in(table, choice, clock, tied)
 
     found, sizes = [], _sizes(table, choice, options, skipped, warn)
+    covariates = tuple(
+        _covariate(each, table, options, skipped, warn) for each in choice.covariates
+    )
     (time, labels), (_, second), *_ = *_clocks(table, choice, clock), (None, None), (None, None)
     for each, rows in usable:
         kept = groups.with_values(shared, rows if len(usable) > 1 else None)
@@ -129,6 +132,7 @@ def _extracted(
             _clock=labels,
             sizes=sizes,
             notes=(table.history.note,) if table.history else (),
+            covariates=covariates,
             _second=second,
             _repeats=repeats,
         )
@@ -171,6 +175,17 @@ def _sizes(
     if not np.isnan(read.values).all():
         usable_rows(read, table, skipped, "drop", lambda _: None)
     return Sizes(options.sizes[0], read.values, choice.sizes.name)
+
+
+def _covariate(
+    column: Column, table: InputTable, options: ReadOptions, skipped: Ints, warn: Warn
+) -> Covariate:
+    """Read numbers, with NaN where one is missing; or else names."""
+    if column.sample and not column.quantitative:
+        return Covariate(column.name, column.distinct()[1].astype(float), True)
+    read = observations(column, table, options, warn)
+    usable_rows(read, table, skipped, options.missing, warn)
+    return Covariate(column.name, read.values, False)
 
 
 def _with_values(

@@ -75,7 +75,9 @@ def test_a_change_of_spread_is_hinted_at_and_gaussvar_warns_of_the_mean(linearq)
     assert heard(linearq_cli.segment, y, 2, family="gaussvar")[1] == []
 
 
-@pytest.mark.parametrize(("style", "output"), [("csv", FIELDS + "\n"), ("json", "[]\n")])
+@pytest.mark.parametrize(
+    ("style", "output"), [("csv", FIELDS + ",event,until,until_label\n"), ("json", "[]\n")]
+)
 def test_no_change_is_an_empty_table_and_says_what_would_have_been_seen(style, output, linearq):
     done = linearq("detect --fail --format", style, CASES / "office.csv")
     assert (done.returncode, done.stdout) == (0, output)
@@ -139,7 +141,8 @@ def test_the_result_pickles_prints_briefly_and_makes_a_frame():
     result = detect(sites(), by="site")
     copy = pickle.loads(pickle.dumps(result))
     assert copy.records() == result.records() and copy.summary == result.summary
-    assert list(pd.DataFrame(result)) == [*FIELDS.split(","), "group"] == result.fields
+    assert list(pd.DataFrame(result)) == result.fields
+    assert result.fields == [*FIELDS.split(","), "group", "event", "until", "until_label"]
     assert repr(result).startswith("1 of 4 series changed\n") and len(repr(result)) < 400
     assert "<td>site0</td>" in result._repr_html_()
 

@@ -28,7 +28,9 @@ COMMITS = [f"{(k + 7) ** 40 % 16**40:040x}"[::-1] for k in range(0, 400, 2)]
 )
 def test_a_filter_hides_rows_counts_them_and_leaves_the_fit(options, rows, line):
     whole, sifted = detect(Y), detect(Y, **options)
-    assert list(sifted) == [change for change in whole if change.row in rows]
+    assert [c._replace(event=0) for c in sifted] == [
+        c._replace(event=0) for c in whole if c.row in rows
+    ]
     assert len(sifted) == len(rows) and line in sifted.summary.splitlines()[-1].replace("`", "")
     assert (sifted.series[0].fitted == whole.series[0].fitted).all()
 

@@ -13,6 +13,8 @@ _LONGEST = 120  # characters of a name or a label
 class Report(NamedTuple):
     summary: list[str]  # its first line is the title
     panels: Sequence[ChangePanel]  # the series that changed, the strongest first
+    events: Sequence[Any] = ()  # if there are many series
+    source: str | None = None  # the input's name
 
     @property
     def changes(self) -> list[tuple[int, Any]]:
@@ -100,3 +102,30 @@ def cells_of(name: str, change: Any) -> list[Entry]:
         Entry(began, c.row_low if c.label is None else None, True),
         Entry(f"{c.p_value:.1g}", c.p_value),
     ]
+
+
+EVENT_HEADINGS = "Event", "Since", "Until", "Series", "Percent", "Largest", "Began", "p"
+
+
+def event_cells(event: Any) -> list[Entry]:
+    """Return an event's row of the table. `Percent` is the median of its series'."""
+    ways = [f"{count:,} {way}" for count, way in ((event.up, "up"), (event.down, "down")) if count]
+    size = (
+        ""
+        if event.largest_percent is None or event.series == 1
+        else f" {percentage(event.largest_percent)}"
+    )
+    limits = dict.fromkeys([event.label_low, event.label_high])
+    return [
+        Entry(str(event.event), event.event),
+        Entry(shortened(event.label), event.event, True),
+        Entry("" if event.until_label is None else abbreviated(event.until_label), None, True),
+        Entry(", ".join(ways), event.series),
+        Entry("" if event.percent is None else percentage(event.percent), event.percent or 0.0),
+        Entry(shortened(event.largest) + size, None, True),
+        Entry(" to ".join(map(abbreviated, limits)), event.event, True),
+        Entry(f"{event.p_value:.1g}", event.p_value),
+    ]
+
+
+TEXT_HEADINGS = {"Series", "Since", "Until", "Largest", "Kind", "Began"}  # are set flush left

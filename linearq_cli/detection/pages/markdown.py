@@ -1,11 +1,24 @@
 """A report in Markdown, short enough for a comment on a pull request or a CI summary."""
 
 import re
+from collections.abc import Sequence
 
-from linearq_cli.detection.pages.content import HEADINGS, Entry, Report, cells_of
+from linearq_cli.detection.pages.content import (
+    EVENT_HEADINGS,
+    HEADINGS,
+    TEXT_HEADINGS,
+    Entry,
+    Report,
+    cells_of,
+    event_cells,
+    shortened,
+)
 
-_MOST_ROWS, _MOST_CHARACTERS = 100, 60_000  # GitHub refuses a comment of more than 65,536
-_TEXTS = {"Series", "Since", "Kind", "Began"}
+_MOST_ROWS, _MOST_CHARACTERS = (
+    100,
+    28_000,
+)  # in each table; GitHub refuses a comment of more than 65,536
+_OPEN_ROWS = 12  # more changes than this are folded away below their events
 
 
 def as_markdown(report: Report) -> str:
@@ -17,25 +30,50 @@ def as_markdown(report: Report) -> str:
     for note in filter(None, [rest, *notes]):
         harmless = not re.search(r"[^\w ,.;:%()+-]|_|www\.|:\w", note)
         lines += [f"{note[0].upper()}{note[1:]}." if harmless else _code(note), ""]
+    if report.source:
+        lines += [f"From {_code(shortened(report.source))}.", ""]
+    lines += _table(
+        EVENT_HEADINGS,
+        list(map(event_cells, report.events[:_MOST_ROWS])),
+        len(report.events),
+        "events",
+    )
     changes, names = report.changes, report.names
-    if changes:
-        lines += [_row(HEADINGS), _row(["---" if name in _TEXTS else "---:" for name in HEADINGS])]
-        size = shown = 0
-        while shown < min(len(changes), _MOST_ROWS) and size < _MOST_CHARACTERS:
-            series, change = changes[shown]
-            lines.append(_row(list(map(_cell, cells_of(names[series], change)))))
-            size, shown = size + len(lines[-1]), shown + 1
-        if shown < len(changes):
-            lines += ["", f"These are the first {shown} of {len(changes):,} changes."]
-    return "\n".join(lines).rstrip() + "\n"
+    if report.events:
+        changes.sort(key=lambda pair: pair[1].event)
+    rows = [cells_of(names[series], change) for series, change in changes[:_MOST_ROWS]]
+    table = _table(HEADINGS, rows, len(changes), "changes")
+    if report.events and len(changes) > _OPEN_ROWS:
+        table = [
+            f"<details><summary>All {len(changes):,} changes</summary>",
+            "",
+            *table,
+            "</details>",
+        ]
+    return "\n".join(lines + table).rstrip() + "\n"
 
 
-def _row(cells: list[str] | tuple[str, ...]) -> str:
+def _table(headings: Sequence[str], rows: list[list[Entry]], count: int, noun: str) -> list[str]:
+    lines = [
+        _row(headings),
+        _row(["---" if name in TEXT_HEADINGS else "---:" for name in headings]),
+    ]
+    size = 0
+    for cells in rows:
+        lines.append(_row(list(map(_cell, cells))))
+        if (size := size + len(lines[-1])) > _MOST_CHARACTERS:
+            break
+    if (shown := len(lines) - 2) < count:
+        lines += ["", f"These are the first {shown} of {count:,} {noun}."]
+    return [*lines, ""] * bool(rows)
+
+
+def _row(cells: Sequence[str]) -> str:
     return "| " + " | ".join(cells) + " |"
 
 
 def _cell(cell: Entry) -> str:
-    return _code(cell.text).replace("|", r"\|") if cell.from_data else cell.text
+    return _code(cell.text).replace("|", r"\|") if cell.from_data and cell.text else cell.text
 
 
 def _code(text: str) -> str:

@@ -14,7 +14,13 @@ import numpy as np
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Repeats, Series
-from linearq_cli.reading.gathering.summaries import means, quantiles, starts_of, with_sizes_joined
+from linearq_cli.reading.gathering.summaries import (
+    joined,
+    means,
+    quantiles,
+    starts_of,
+    with_sizes_joined,
+)
 
 _REACH = 3.4  # samples are winsorized at so many median deviations, which is 2.3 Gaussian sds
 _CLEAR = 3.0  # standard errors, from which rows show an order
@@ -74,7 +80,7 @@ def _centres(series: Series, starts: Ints, by_median: bool) -> Series:
         usual = np.median(np.abs(np.diff(rest))[_inner(starts, rest.size)]) / 2**0.5
         reach = _REACH * usual or np.inf  # most are tied, as in a count of failures
         centres += means(rest.clip(-reach, reach), starts)
-    return replace(series.only(starts), values=centres)
+    return joined(series, starts, centres)
 
 
 def _inner(starts: Ints, count: int) -> np.ndarray:

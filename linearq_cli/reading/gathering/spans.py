@@ -12,7 +12,13 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import warn
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
-from linearq_cli.reading.gathering.summaries import means, quantiles, starts_of, with_sizes_joined
+from linearq_cli.reading.gathering.summaries import (
+    joined,
+    means,
+    quantiles,
+    starts_of,
+    with_sizes_joined,
+)
 from linearq_cli.reading.messages import counted, quote
 from linearq_cli.reading.options import ReadOptions, percentile_of, span_of
 from linearq_cli.reading.times.clock import ColumnClock
@@ -54,13 +60,13 @@ def in_spans(found: Sequence[Series], options: ReadOptions) -> list[Series]:
     most = (_MOST_EMPTY + sum(series.values.size for series in found)) // len(found)
     spans, span_clock, notes = _spans(_dated(clock, found[0]), most, options)
     count, zeros = span_clock.starts.size, aggregate in ("sum", "count") and not found[0].sizes
-    joined = [_joined(series, spans, count, aggregate) for series in found]
-    made = [_filled(one, count) if zeros else one for one in joined if one is not None]
+    parts = [_joined(series, spans, count, aggregate) for series in found]
+    made = [_filled(one, count) if zeros else one for one in parts if one is not None]
     if not made:
         raise InputError(f"the rows fill no whole span; shorten {Option.every}")
     if lost := len(found) - len(made):
         warn(f"left out {lost:,} series with no row in a whole span")
-    empty = count * len(made) - sum(one.values.size for one in joined if one is not None)
+    empty = count * len(made) - sum(one.values.size for one in parts if one is not None)
     if empty and not zeros and options.missing == "error":
         raise InputError(f"{empty:,} spans have no row; {Option.missing('drop')} skips them")
     how = "joined the rows" if found[0].sizes else f"took the {aggregate}"
@@ -156,13 +162,13 @@ def _joined(series: Series, spans: Ints, count: int, aggregate: str) -> Series |
     low, high = own.searchsorted([0, count]).tolist()
     if low == high:
         return None
-    starts = starts_of(own[low:high])
+    if high - low < own.size:
+        series, own = series.only(np.arange(low, high)), own[low:high]
+    starts = starts_of(own)
     if series.sizes is not None:
-        whole = with_sizes_joined(series.only(np.arange(low, high)), starts)
-    else:
-        values = _aggregated(series.values[low:high], starts, aggregate)
-        whole = replace(series.only(low + starts), values=values)
-    return replace(whole, _ticks=own[low + starts])
+        return replace(with_sizes_joined(series, starts), _ticks=own[starts])
+    values = _aggregated(series.values, starts, aggregate)
+    return replace(joined(series, starts, values), _ticks=own[starts])
 
 
 def _aggregated(values: Floats, starts: Ints, aggregate: str) -> Floats:

@@ -43,6 +43,15 @@ def quantiles(values: Floats, starts: Ints, share: float) -> Floats:
     return found
 
 
+def joined(series: Series, starts: Ints, values: Floats) -> Series:
+    """Give each group its value and its first row, and the mean of any numeric covariate."""
+    covariates = (
+        each._replace(values=each.values[starts] if each.is_name else means(each.values, starts))
+        for each in series.covariates
+    )
+    return replace(series.only(starts), values=values, covariates=tuple(covariates))
+
+
 def with_sizes_joined(series: Series, starts: Ints) -> Series:
     """Join rows of unequal size: counts and their sizes add up, and errors weigh a mean."""
     assert series.sizes is not None
@@ -53,4 +62,4 @@ def with_sizes_joined(series: Series, starts: Ints) -> Series:
         values, sizes = np.add.reduceat(values * weights, starts) / total, sizes.min() / total**0.5
     else:
         values, sizes = np.add.reduceat(values, starts), np.add.reduceat(sizes, starts)
-    return replace(series.only(starts), values=values, sizes=series.sizes._replace(values=sizes))
+    return replace(joined(series, starts, values), sizes=series.sizes._replace(values=sizes))

@@ -34,13 +34,14 @@ def page_of(tmp_path, y, **options):
     return (tmp_path / "page.html").read_text()
 
 
-def test_it_has_a_summary_a_table_and_a_chart_for_each_series_that_changed(tmp_path):
+def test_it_names_its_input_and_leads_with_events(tmp_path):
     text = page_of(tmp_path, DATA / "cases" / "fleet.csv", by="sensor")
     page = Page(text)
-    assert "3 of 40 series changed" in page.texts and page.tags.count("tr") == 4
-    assert re.findall("<h2>(.*?)</h2>", text) == ["s17", "s38", "s03"]
+    assert {"3 of 40 series changed, in 1 event", "fleet.csv"} <= set(page.texts)
+    assert "Since 2025-03-07: 2 up, 1 down" in text and page.tags.count("tr") == 2 + 4
+    assert re.findall("<h3>(.*?)</h3>", text) == ["s17", "s38", "s03"]
     links = [value for name, value in page.attributes if name in ("href", "src")]
-    assert links == ["#s0", "#s1", "#s2"] and not re.search(r"url\(|@import|https?:", text)
+    assert links == ["#e1"] and not re.search(r"url\(|@import|https?:", text)
 
 
 @pytest.mark.parametrize("step", [0, 9])
@@ -49,7 +50,7 @@ def test_names_and_labels_stay_text(step, tmp_path):
     labels = [f"{HOSTILE}{k}" for k in range(120)]
     page = Page(page_of(tmp_path, y, by=np.repeat([HOSTILE, f"{HOSTILE}2"], 60), time=labels))
     assert page.tags.count("script") == 1 and "img" not in page.tags
-    assert any("<script>alert" in text for text in page.texts)
+    assert any("<script>" in text or "&amp;" in text for text in page.texts)
 
 
 def test_it_stays_small_with_many_rows_or_series(tmp_path):
@@ -58,17 +59,17 @@ def test_it_stays_small_with_many_rows_or_series(tmp_path):
     assert len(page_of(tmp_path, long)) < 1_000_000
     many = rng.normal(np.tile(np.repeat([0, 20], 30), 1100))
     text = page_of(tmp_path, many, by=np.arange(1100).repeat(60))
-    assert len(text) < 2_500_000 and "the first 1,000 of 1,100 series" in text
+    assert len(text) < 2_500_000 and "the first 500 of 1,100 series" in text
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_a_click_on_a_heading_sorts_the_table(tmp_path):
     text = page_of(tmp_path, DATA / "cases" / "fleet.csv", by="sensor")
-    click = "<script>document.querySelectorAll('th button')[2].click()</script>"
+    click = "<script>document.querySelectorAll('.changes th button')[2].click()</script>"
     (tmp_path / "page.html").write_text(re.sub("<meta http-equiv[^>]*>", "", text) + click)
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync"
     flags += " --disable-background-networking --disable-component-update --dump-dom"
     flags += " --no-sandbox" * (os.geteuid() == 0)
     command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", "page.html"]
     shown = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert re.findall(r'href="#s\d">(\w+)', shown.stdout) == ["s17", "s03", "s38"]
+    assert re.findall(r"<tr><td>(s\d+)", shown.stdout) == ["s17", "s03", "s38"]

@@ -29,7 +29,7 @@ def test_names_stay_text(name, step, tmp_path):
     tokens = parsed(tmp_path, y, by=np.repeat([name, name + "2"], 60))
     parts = inlines(tokens)
     assert {kind for kind, _ in parts} == {"text", "code_inline"}
-    assert sum(token.type == "td_open" for token in tokens) == (10 if step else 0)
+    assert sum(token.type == "td_open" for token in tokens) == (8 + 10 if step else 0)
     assert ("code_inline", name) in parts or not step
 
 

@@ -1,0 +1,1 @@
+"""Many series at once: the noise that they share, and the changes that they share."""
