@@ -35,6 +35,7 @@ class Numbers(NamedTuple):
     timing: Timing
     sizes: Sizes | None
     among_others: bool = False  # whether its residuals are needed, for changes that series share
+    adjusted: bool = False  # whether shared noise was taken out, and with it some of its spread
 
     @classmethod
     def of(cls, series: Series) -> "Numbers":
@@ -98,7 +99,7 @@ class Analyst:
             spreads, p_spread = spread_changes(learnt, findings, alpha)
             p_value = p_spread if self.kinds == {"spread"} else min(p_value, p_spread)
             changes = sorted(changes + spreads, key=lambda change: change.place)
-        elif self._spread_changes(learnt, findings):
+        elif not sample.adjusted and self._spread_changes(learnt, findings):
             hints.append(f"the spread changes; {Option.kind('spread')} says where, and by how much")
         if outliers.size and outliers[-1] == y.size - 1 and outliers.size < 3 + y.size / 100:
             hints.append(FAR_OUT)

@@ -51,7 +51,10 @@ def explained(series: Series, assumptions: Assumptions, alpha: float) -> Explain
     rows = np.array([row for _, row in switches])
     starts = (design, effects), (curved, whole)
     _, rest = min(
-        (_with_changes(z, *start, rows, timing, assumptions, alpha) for start in starts),
+        (
+            _with_changes(z, start[0], start[1], rows, timing, assumptions, alpha)
+            for start in starts
+        ),
         key=lambda fit: fit[0],
     )
     return Explained(y * np.exp(-rest) if logged else y - rest, switches)

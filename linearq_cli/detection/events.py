@@ -39,7 +39,7 @@ def onsets(rows: Sequence[Ints], changes: Sequence[list[Found]]) -> list[Onset]:
     lows = np.minimum(lows, places)
     # The limits miss one time in ten, and then by far if the change is faint.
     reaches = [reach for k, own in enumerate(changes) for reach in _reaches(own, rows[k].size)]
-    slack = np.maximum((highs - lows + 1) // 2, np.array(reaches, np.int64) - (highs - lows) // 2)
+    slack = np.maximum((highs - lows + 1) // 2, np.array(reaches, np.int64))
     order = (lows - slack).argsort(kind="stable")
     apart = (lows - slack)[order][1:] > np.maximum.accumulate((highs + slack)[order])[:-1]
     found = []

@@ -50,10 +50,14 @@ def study(
         shared = without_shared_noise(
             [one.values for one in series], panel, analyst.assumptions, alpha
         )
+        analyst = replace(analyst, assumptions=shared.assumptions)
         for k in np.flatnonzero(shares := shared.shares).tolist():
             series[k] = replace(series[k], values=shared.values[k])
             hints[k] += [FAR_OUT] * shared.ends_far_out
-    numbers = [Numbers.of(one)._replace(among_others=together) for one in series]
+    numbers = [
+        Numbers.of(one)._replace(among_others=together, adjusted=share > 0)
+        for one, share in zip(series, shares.tolist(), strict=True)
+    ]
     for own, one, sample in zip(hints, batch.remaining, numbers, strict=True):
         own += raw_row_hints(one, sample.timing)
 

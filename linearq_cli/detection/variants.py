@@ -131,7 +131,7 @@ class PoolingAnalyst(Analyst):
         return _countable(analyst.least_step(pooled, alpha, count), sample)
 
     def _pooled(self, sample: Numbers) -> tuple[Pools, Analyst, Numbers]:
-        y, timing, sizes, _ = sample
+        y, timing, sizes, *_ = sample
         assert sizes is not None
         if sizes.option is not Option.errors:
             check_support(y, Family("poisson"), None, f"correct it, or leave out {sizes.option}")

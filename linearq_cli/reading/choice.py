@@ -1,6 +1,7 @@
 """Choosing the columns that hold the series, its groups and its time labels."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -51,7 +52,10 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     covariates = [_find(columns, name, Option.covariate) for name in options.covariates]
     rest = [c for c in columns if c not in (*by, time, sizes, *covariates) and not c.describes]
     if options.columns:
-        named = (_find(columns, name, Option.column) for name in options.columns)
+        titled = defaultdict(list)  # which spares a search for each of thousands
+        for each in columns:
+            titled[each.title].append(each)
+        named = (_find(titled.get(name, columns), name, Option.column) for name in options.columns)
         values = list(dict.fromkeys(named))
     elif options.aggregate == "count":
         ones = arrays.from_numpy(np.ones(len(columns[0])))

@@ -1,6 +1,7 @@
 """Several files, folders or patterns as one input: a history of reports, or a table in parts."""
 
 import glob
+import json
 import os
 import re
 from collections import Counter
@@ -37,7 +38,7 @@ def read_files(names: Sequence[Path], options: ReadOptions, warn: Warn) -> Input
     found = {path for name in named for path in (_within(name) if name.is_dir() else [name])}
     if not found:
         raise InputError(f"found no file in {listing(list(map(str, names)))}; name another folder")
-    paths = list({os.path.realpath(path): path for path in sorted(found, key=_natural)}.values())
+    paths = list({os.path.abspath(path): path for path in sorted(found, key=_natural)}.values())
     listed = set(named) == found == set(names) and list(names) != sorted(names)
     if listed and all(re.match("[0-9a-f]{7}", path.name) for path in paths) and _lettered(paths):
         paths = list(dict.fromkeys(names))  # commits, whose names have no order
@@ -108,7 +109,8 @@ def _reports_in(path: Path, options: ReadOptions) -> list[Filed] | None:
         return None
     with _naming(path):
         try:
-            documents = json_documents(load(path, options.encoding), options)
+            documents = _plain_json(path) if is_json else None
+            documents = documents or json_documents(load(path, options.encoding), options)
         except InputError:
             if is_json:
                 raise
@@ -116,6 +118,13 @@ def _reports_in(path: Path, options: ReadOptions) -> list[Filed] | None:
         if documents is None and is_json:
             raise InputError("this is no JSON; if it is damaged, run its tool again or remove it")
         return None if documents is None else filed(documents, path, options)
+
+
+def _plain_json(path: Path) -> list[Any] | None:
+    """Parse a file that is one sound document, which spares the usual checks of an input."""
+    with suppress(OSError, ValueError, RecursionError), open(path, "rb") as file:
+        return [json.loads(file.read())]
+    return None
 
 
 def _table_in(path: Path, options: ReadOptions, warn: Warn) -> InputTable | None:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats
 from linearq_cli.detection.together.ranks import LONG_MEMORY, NormalScores
@@ -30,6 +31,7 @@ class Common(NamedTuple):
     changes: list[tuple[Moment, Floats]]  # each with the covariance of its size
     ends_far_out: bool  # whether some factor's last value is an outlier
     memory: float  # the rows of the first factor that are worth one independent value
+    is_noise: NDArray[np.bool_]  # a lesser factor that drifts may be made of some series' changes
 
 
 def common_changes(
@@ -41,7 +43,8 @@ def common_changes(
     several series' own steps place a factor's step better than it can itself.
     """
     (n, k), far_out = factors.shape, False
-    signal, variances, memories = np.empty((n, k)), np.empty(k), np.empty(k)
+    signal, variances, memories = np.zeros((n, k)), np.zeros(k), np.ones(k)
+    is_noise = np.ones(k, bool)
     moments: list[Moment] = []
     for column, y in enumerate(factors.T):
         share, earlier = 0.5 if column == 0 else 0.125 / (k - 1), list(moments)
@@ -51,6 +54,10 @@ def common_changes(
             found = significant(learnt.selection, share * alpha)
         if found.places.size and not _holds(learnt, found, share * alpha):
             found = significant(learnt.selection, LEAST_P / 2)
+        drifts = found.fit.noise.memory > LONG_MEMORY or found.fit.sloped > assumptions.slopes[0]
+        if column and drifts:
+            is_noise[column] = False
+            continue
         levels = found.signal.copy()
         own = found.places.tolist(), found.limits.tolist(), found.p_values.tolist()
         for row, (low, high), p in zip(*own, strict=True):
@@ -70,7 +77,9 @@ def common_changes(
     moments = sorted({each.row: each for each in moments}.values())
     parts = np.minimum(memories / np.diff([0, *(each.row for each in moments), n])[:, None], 1)
     covariances = map(np.diag, variances * (parts[1:] + parts[:-1]))
-    return Common(signal, list(zip(moments, covariances, strict=True)), far_out, memories[0])
+    return Common(
+        signal, list(zip(moments, covariances, strict=True)), far_out, memories[0], is_noise
+    )
 
 
 def _holds(learnt: Learnt, found: Findings, alpha: float) -> bool:

@@ -25,6 +25,7 @@ class Factors(NamedTuple):
     others: Floats  # for each factor, a matrix of its estimates from all series but the column's
     own: Floats  # what those leave of each series
     calm: Floats  # that, with each value pulled towards the median around it; steps survive this
+    trust: Floats  # the weight of each value, from 0 for a spike to 1
 
 
 def first_loadings(z: Floats, seen: Seen) -> Floats:
@@ -66,20 +67,22 @@ def _leading(x: Floats) -> tuple[float, Floats]:
     return value, vector / (value + 1e-300)
 
 
-def estimated(x: Floats, seen: Seen, loadings: Floats, weights: Floats) -> Factors:
-    """Estimate the factors in each row, with little weight on a series' own spikes.
+def estimated(
+    x: Floats, seen: Seen, loadings: Floats, weights: Floats, trust: Floats | None = None
+) -> Factors:
+    """Estimate the factors in each row, with little `trust` in a series' own spikes.
 
-    A spike is far from the series' neighbouring rows, by its own noise and by that of its row.
+    A spike is far from the series' neighbouring rows, by its own noise and by that of its row. The
+    result's `trust` saves a later call from finding them again.
     """
-    trust = seen.astype(float)
-    for turn in range(3):
+    turns, trust = (3, seen.astype(float)) if trust is None else (1, trust)
+    for _ in range(turns):
         found = _least_squares(x, trust, seen, loadings, weights)
         medians, scales = _running_medians(found.own), usual_moves(found.own, seen) + 1e-12
         off = (found.own - medians) / scales
-        if turn < 2:
-            rough = np.maximum(np.median(np.abs(off), axis=1, keepdims=True) * (x.shape[1] > 4), 1)
-            trust = seen / (1 + np.square(np.square(off / (_REACH * rough))))
-    return found._replace(calm=(medians + off.clip(-_REACH, _REACH) * scales) * seen)
+        rough = np.maximum(np.sort(np.abs(off))[:, x.shape[1] // 2, None] * (x.shape[1] > 4), 1)
+        trust = seen / (1 + np.square(np.square(off / (_REACH * rough))))
+    return found._replace(calm=(medians + off.clip(-_REACH, _REACH) * scales) * seen, trust=trust)
 
 
 def _least_squares(
@@ -94,7 +97,7 @@ def _least_squares(
     leverages = inverses.reshape(-1, k * k) @ products.T * trust
     own = (x - values @ loadings.T) * seen / (1 - leverages)
     others = values.T[:, :, None] - inverses.transpose(1, 0, 2) @ weighted.T * (own * trust)
-    return Factors(values, others, own, own)
+    return Factors(values, others, own, own, trust)
 
 
 def _running_medians(x: Floats) -> Floats:

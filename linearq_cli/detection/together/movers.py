@@ -44,7 +44,9 @@ def steps_in(own: Floats, seen: Seen, loadings: Floats, factors: Floats) -> Step
     knots, doubts = np.zeros((n, p), bool), {}
     knots[rows] = True
     factors, least = factors.copy(), short[p:]
-    for _ in range(2):  # at first between all the rows, and then between each series' own
+    for _ in range(
+        min(len(rows), 2)
+    ):  # at first between all the rows, and then between each series' own
         for row, start, stop in zip(rows, [0, *rows], [*rows[1:], n], strict=False):
             contrast = _contrast(factors[start:stop], row - start, least)
             knots[row], shift, doubts[row] = _movers(*sums.at(row, knots), loadings, *contrast, n)
@@ -79,8 +81,14 @@ def _movers(
     starts[1], starts[2, 1:] = -moved, -moved[1:]
     starts[3:, 0] = steps[leading] / (loadings[leading, 0] + 1e-12)
     products = (loadings[:, :, None] * loadings[:, None, :]).reshape(-1, k * k)
+    weights = np.empty(0)
     for _ in range(4):
-        weights = precisions * ((steps - starts @ loadings.T) ** 2 * precisions < 2 * _MOVER)
+        last, weights = (
+            weights,
+            precisions * ((steps - starts @ loadings.T) ** 2 * precisions < 2 * _MOVER),
+        )
+        if np.array_equal(last, weights):
+            break
         is_noise = (moved + starts) ** 2 / variances < 2 * most
         priors = np.where(is_noise, 1.0, 1e-3) / variances
         grams = (weights @ products).reshape(-1, k, k) + priors[:, :, None] * np.eye(k)

@@ -106,7 +106,7 @@ def _filled_in(ranks: Floats, lowest: float) -> Floats:
     """Give ranks to the labels that have none: between their neighbours', or beyond the ends."""
     known, index = np.flatnonzero(~np.isnan(ranks)), np.arange(ranks.size)
     if not known.size:
-        return lowest - ranks.size + index
+        return index.astype(float) + lowest - ranks.size
     filled: Floats = np.interp(index, known, ranks[known])
     filled += (index - index.clip(known[0], known[-1])) * 0.999
-    return np.maximum.accumulate(filled).astype(float)
+    return np.maximum.accumulate(filled)

@@ -51,7 +51,9 @@ def own_trends(x: Floats, seen: Seen, times: Floats, knots: Seen, known: Floats)
     rest, basis = levels.removed(x), np.array([levels.removed(times**power) for power in (1, 2)])
     slopes, curvatures = regressed(rest, basis, seen, np.zeros(x.shape[1])).T
     gains = (rest * basis[0]).sum(axis=0) ** 2 / ((basis[0] ** 2).sum(axis=0) + 1e-9)
-    is_clear = gains > _CLEAR * usual_moves(x, seen) ** 2
+    variances, left = usual_moves(x, seen) ** 2, rest - slopes * basis[0] - curvatures * basis[1]
+    is_smooth = (left**2).sum(axis=0) < 2 * variances * seen.sum(axis=0)  # as no staircase is
+    is_clear = (gains > _CLEAR * variances) & is_smooth
     if is_clear.any() and not knots.any():
         rows = np.unique(np.linspace(1, len(x) - 1, 200).astype(np.int64))
         steps, precisions = RunningSums(rest, seen.astype(float)).within(

@@ -17,7 +17,7 @@ from linearq_cli.learning.medians import middle
 LONG_MEMORY = 3.0  # rows that are worth one, above which noise drifts
 
 _TAIL = 3.0  # Pareto's index, beyond the farthest residual
-_MOST = 100  # rows of a side that are scored
+_MOST = 50  # rows of a side that are scored
 
 
 class NormalScores:

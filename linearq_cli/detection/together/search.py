@@ -12,7 +12,7 @@ from linearq_cli.learning.tuning import TUNING
 
 _BLOCKS = 100  # that rows are joined into for the search; faint changes last long
 _CAP = 20.0  # on a series' squared score, so that no one alone makes a shared change
-_DRAWS = 24  # of each kind of null
+_DRAWS = 20  # of each kind of null
 SHARE = 0.15  # of alpha, for the search
 
 

@@ -34,7 +34,7 @@ from linearq_cli.learning.timing import Timing
 _LEAST_SHARE = 0.2  # of its noise, below which a series is left as it is
 _LEFT = 0.05  # of its sd, that a series keeps at least: the model is no more exact than that
 _LEAP = 6.0  # a move of so many sds is a step, and says nothing of loadings
-_TRENDING = 0.25  # if a larger share of the series have trends, the factors have too
+_TRENDING = 0.25  # if a larger share of the series have trends, all are taken to have one
 _SHORTEST = 12  # values that a series needs to take part
 
 
@@ -50,6 +50,7 @@ class Shared(NamedTuple):
     shares: Floats  # of each one's noise; 0 if it was left as it is
     logged: NDArray[np.bool_]  # whether its scale is that of logarithms
     doubts: list[Doubt]
+    assumptions: Assumptions  # with a trend in every series, if many have one
     ends_far_out: bool = False  # whether the last row's shared noise is an outlier
     memory: float = 1.0  # the rows of it that are worth one independent value
 
@@ -63,7 +64,7 @@ def without_shared_noise(
     values: Sequence[Floats], panel: Panel, assumptions: Assumptions, alpha: float
 ) -> Shared:
     logged = np.array([bool(y.min() > y.max() / 1000 > 0) for y in values])
-    unchanged = Shared(list(values), np.zeros(len(values)), logged, [])
+    unchanged = Shared(list(values), np.zeros(len(values)), logged, [], assumptions)
     if panel.size < max(_SHORTEST, 2 * assumptions.shortest):
         return unchanged
     scaled = (np.log(y) if log else y for y, log in zip(values, logged, strict=True))
@@ -89,6 +90,7 @@ def without_shared_noise(
         assumptions = replace(assumptions, slopes=(True,))
     marked = np.flatnonzero(steps.knots.sum(axis=1) > 2).tolist()
     common = common_changes(found.values, marked, panel.timing, assumptions, alpha)
+    loadings = loadings * common.is_noise
     noise = _noise(found, loadings, common, seen)
     raw, rest = (_mean_squared_move(x, seen) for x in (z, z - noise))
     noise *= 1 - (_LEFT - np.sqrt(rest / raw)).clip(0)
@@ -112,7 +114,7 @@ def without_shared_noise(
         for moment, covariance in common.changes + rows
     ]
     return (
-        Shared(adjusted, shares, logged, doubts, common.ends_far_out, common.memory)
+        Shared(adjusted, shares, logged, doubts, assumptions, common.ends_far_out, common.memory)
         if shares.any()
         else unchanged
     )
@@ -142,8 +144,10 @@ def _fitted(
     levels, trends = Levels(knots, seen), np.zeros(z.shape)
     x, weights = levels.removed(z), 1 / np.maximum(1 - (loadings**2).sum(axis=1) / 2, 0.1)
     loadings = rotated(loadings, x @ np.linalg.pinv(loadings).T)
+    trust = None
     for turn in range(4):
-        found = estimated(x, seen, loadings, weights)
+        found = estimated(x, seen, loadings, weights, trust)
+        trust = found.trust if turn != 1 else None
         tame = x - found.own + found.calm
         if turn == 1:
             factors = found.values
