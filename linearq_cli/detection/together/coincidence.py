@@ -98,7 +98,8 @@ class JointTest:
             if change.kind == "step" and extra[k] > error / 2:
                 self.changes[k].remove(change)
                 if abs(change.change) > _PLAIN * error:
-                    self._keep(k, self._widened(change, k, moment, error))
+                    p_value = max(change.p_value, moment.p_value or 0.0)
+                    self._keep(k, self._widened(change._replace(p_value=p_value), k, moment, error))
                 else:
                     self._put_back(k, change)
                     again.add(k)

@@ -14,6 +14,7 @@ from linearq_cli.learning.learner import Learnt, learn
 from linearq_cli.learning.significance import Findings, significant
 from linearq_cli.learning.timing import Timing
 
+_CAUTION = 5.0  # on a factor's p-value, since a false change in it is one in every series
 _TIE = 8.0  # a factor's lone step is proposed at so many times its level
 
 
@@ -52,7 +53,8 @@ def common_changes(
         found = significant(learnt.selection, min(_TIE * share * alpha, 0.5))
         if found.places.size > 1:
             found = significant(learnt.selection, share * alpha)
-        if found.places.size and not _holds(learnt, found, share * alpha):
+        least = _p_value(learnt, found) / share if found.places.size else 0.0
+        if least > alpha:
             found = significant(learnt.selection, LEAST_P / 2)
         drifts = found.fit.noise.memory > LONG_MEMORY or found.fit.sloped > assumptions.slopes[0]
         if column and drifts:
@@ -69,7 +71,9 @@ def common_changes(
             if not found.fit.sloped:
                 levels[best:row], levels[row:best] = levels[row], levels[row - 1]
             if not known:
-                moments.append(Moment(best, min(low, best), max(high, best), min(p / share, alpha)))
+                moments.append(
+                    Moment(best, min(low, best), max(high, best), min(max(p / share, least), alpha))
+                )
         signal[:, column] = learnt.scale.to_data(learnt.season.added(levels))
         variances[column] = np.var(found.residuals) * learnt.scale.unit**2
         memories[column] = max(found.fit.noise.memory, 1.0)
@@ -82,13 +86,13 @@ def common_changes(
     )
 
 
-def _holds(learnt: Learnt, found: Findings, alpha: float) -> bool:
-    """Tell whether a factor changed: by ranks if its noise is independent, or else as learnt.
+def _p_value(learnt: Learnt, found: Findings) -> float:
+    """Test whether a factor changed: by ranks if its noise is independent, or else as learnt.
 
     A step that passes by ranks is kept even if a drift fits about as well: all series moved.
     """
     if found.fit.sloped or found.fit.noise.memory > LONG_MEMORY:
-        return found.p_series <= alpha / 4
+        return _CAUTION * found.p_series
     residuals = learnt.season.removed(learnt.values) - found.signal
     scores, edges = NormalScores([residuals]), [0, *found.places.tolist(), residuals.size]
     steps = np.diff(found.signal[np.array(edges[1:]) - 1]).tolist()
@@ -96,4 +100,4 @@ def _holds(learnt: Learnt, found: Findings, alpha: float) -> bool:
         scores.p_value(residuals, found.fit.noise.memory, step, *edges[k : k + 3])
         for k, step in enumerate(steps)
     )
-    return min(p_values) <= alpha / 4
+    return _CAUTION * min(p_values)

@@ -9,7 +9,7 @@ from linearq_cli.detection.together.ranks import LONG_MEMORY, NormalScores
 from linearq_cli.learning.calibration import LEAST_P
 from linearq_cli.learning.changes import Found
 
-_SHARE = 0.2  # of alpha; the rest is for the factors, and for faint changes that series share
+_SHARE = 0.125  # of alpha; the rest is for the factors, and for faint changes that series share
 
 
 def in_company(
