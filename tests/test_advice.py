@@ -464,6 +464,11 @@ CALLS = [
         {"y": DATA / "cases/hourly.csv", "every": "1d", "errors": [1.0] * 720},
         {"errors": None},
     ),
+    (
+        linearq_cli.detect,
+        {"y": linearq_cli.read(NILE), "covariate": range(100)},
+        {"covariate": None},
+    ),
     (linearq_cli.table, {"n": 5, "output": None}, {"output": "q"}),
     (
         linearq_cli.table,

@@ -28,7 +28,8 @@ def show_changes(changes: Changes, rows: str | None) -> None:
     console = Console(width=None if sys.stdout.isatty() else 1000)
     title, *notes = changes.summary.split("\n")
     is_many, tables = " series " in title, []
-    if rows == "events" or (is_many and rows is None):
+    is_brief = len(changes) == len(changes.events) <= _MOST_CHANGES  # each event is one change
+    if rows == "events" or (is_many and rows is None and not is_brief):
         events = _columns(EVENT_HEADINGS, map(event_cells, changes.events))
         if not any(events["until"]):
             del events["until"]

@@ -134,7 +134,7 @@ def detect(
         from linearq_cli.detection.covariates import with_covariates_known
 
         series = list(map(with_covariates_known, series))
-    batch = Batch(series if quantile is not None else pool_repeats(series))  # pools have no tail
+    batch = Batch(pool_repeats(series, keep=quantile is not None))  # a pool has no tail
     found = study(batch, analyst, adjustment, together, workers)
     batch.warn_of_failures()
 

@@ -58,6 +58,11 @@ def as_data(
     named["covariate"] = covariate
     given = [name for name, value in named.items() if value is not None] + list(reading)
     if isinstance(y, Dataset | Series) or is_many(y):
+        if covariate is not None:
+            raise InputError(
+                f"a vector for {Option.covariate} needs a vector or a frame of values; pass that, "
+                "or name a column of a file"
+            )
         if given:
             raise InputError(
                 f"these data have been read already; give {Option[given[0]]} to read()"

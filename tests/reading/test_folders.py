@@ -137,6 +137,11 @@ def test_a_table_for_each_commit_is_labelled_by_its_file(tmp_path):
     assert (change.label, change.row) == ("build31", 151)
 
 
+def test_reports_go_into_spans_by_their_own_times():
+    found = linearq.read(DATA / "cases/results", every="1w")
+    assert [(one.column, one.labels([0])) for one in found] == [("stats.data", ["2025-03-03"])] * 2
+
+
 def test_the_shell_takes_them_too(linearq, tmp_path):
     folder = DATA / "cases/results"
     for source in [folder], [folder / "*.json"], sorted(folder.iterdir()):

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats
+from linearq_cli.core.errors import InputError
 from linearq_cli.detection.together.common_changes import Common, Moment, common_changes
 from linearq_cli.detection.together.contrasts import Levels
 from linearq_cli.detection.together.factors import (
@@ -66,6 +67,10 @@ def without_shared_noise(
     logged = np.array([bool(y.min() > y.max() / 1000 > 0) for y in values])
     unchanged = Shared(list(values), np.zeros(len(values)), logged, [], assumptions)
     if panel.size < max(_SHORTEST, 2 * assumptions.shortest):
+        return unchanged
+    try:
+        assumptions.periods(panel.timing)
+    except InputError:  # the series may each have times that serve, but not together
         return unchanged
     scaled = (np.log(y) if log else y for y, log in zip(values, logged, strict=True))
     z = panel.matrix((y - y[y.size // 2] for y in scaled), np.nan)

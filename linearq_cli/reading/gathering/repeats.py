@@ -27,13 +27,16 @@ _CLEAR = 3.0  # standard errors, from which rows show an order
 _LIKELY = 1.3  # and from which they show luck; to miss that costs more than to pool in vain
 
 
-def pool_repeats(found: Sequence[Series]) -> list[Series]:
-    """Pool the repeats in each series that has any. The series of one input are treated alike."""
+def pool_repeats(found: Sequence[Series], keep: bool = False) -> list[Series]:
+    """Pool the repeats in each series that has any, or `keep` them with a note that says so.
+
+    The series of one input are treated alike.
+    """
     inputs = groupby(found, lambda series: id(series._repeats))
-    return [series for _, own in inputs for series in _pooled(list(own))]
+    return [series for _, own in inputs for series in _pooled(list(own), keep)]
 
 
-def _pooled(found: list[Series]) -> Iterator[Series]:
+def _pooled(found: list[Series], keep: bool) -> Iterator[Series]:
     if (repeats := found[0]._repeats) is None:
         yield from found
         return
@@ -42,8 +45,9 @@ def _pooled(found: list[Series]) -> Iterator[Series]:
     count = sum(starts.size for _, starts in grouped)
     if count == len(found) or (count == rows and not repeats.reported):
         yield from found  # such as the runs within one report
-    elif count < rows and not (repeats.sure or _share_luck(grouped, repeats.likely)):
-        note = f"rows that share a {repeats.noun} vary as a series does, so they were not pooled"
+    elif count < rows and (keep or not (repeats.sure or _share_luck(grouped, repeats.likely))):
+        why = "each count for the quantile" if keep else "vary as a series does"
+        note = f"rows that share a {repeats.noun} {why}, so they were not pooled"
         yield from (replace(one, notes=(*one.notes, note), _repeats=None) for one in found)
     else:
         note = f"pooled {rows:,} rows into {count:,} values, one for each {repeats.noun}"

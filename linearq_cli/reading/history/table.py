@@ -92,7 +92,7 @@ def history_table(
         _spread(c, of_row) for c in marks if c and (options.every or c.title in options.names)
     ]
     titled = {column.title: column for column in own}
-    titled |= {column.title: replace(column, describes=column is added[0]) for column in added}
+    titled |= {column.title: replace(column, describes=True) for column in added}
     columns = [replace(column, place=place) for place, column in enumerate(titled.values(), 1)]
 
     # The benchmarks of a lone report, with one value each, are a series only together.
