@@ -11,23 +11,20 @@ from numpy.typing import NDArray
 from linearq_cli.core.arrays import Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.messages import alike
-from linearq_cli.core.series import Clock, Covariate, Series, Sizes
+from linearq_cli.core.series import Covariate, Series, Sizes
 from linearq_cli.reading import groups
+from linearq_cli.reading.arrangement import arranged, clocks_of
 from linearq_cli.reading.choice import Choice, choose
 from linearq_cli.reading.column import Column, InputTable
 from linearq_cli.reading.formats.detect import parse_table, refuse_layout
 from linearq_cli.reading.formats.frames import from_arrow
-from linearq_cli.reading.gathering.keys import commit_column, repeats_in
-from linearq_cli.reading.identifiers import is_identifier
+from linearq_cli.reading.gathering.keys import repeats_in
 from linearq_cli.reading.messages import Warn, counted, listing, quote, reading
 from linearq_cli.reading.options import ReadOptions, checked
 from linearq_cli.reading.rows import skipped_rows
 from linearq_cli.reading.source import load
-from linearq_cli.reading.times.clock import ColumnClock, ReportClock
-from linearq_cli.reading.times.order import check_order
+from linearq_cli.reading.times.clock import ColumnClock
 from linearq_cli.reading.times.parts import part_name
-from linearq_cli.reading.times.rising import surely_rises
-from linearq_cli.reading.times.sort import sort_rows
 from linearq_cli.reading.values.codes import warn_of_codes
 from linearq_cli.reading.values.observations import (
     NoValues,
@@ -107,9 +104,7 @@ def _extracted(
         groups.warn_of_nameless(shared, choice.by[0], skipped, warn)
     repeats = None
     if screen:
-        if table.file and clock and choice.ordered and _is_certain(clock):
-            options = replace(options, sort=True)  # the files' names need not follow their times
-        shared, tied = _arranged(shared, choice, clock, options, skipped, warn)
+        shared, tied = arranged(shared, table, choice, clock, options, skipped, warn)
         if options.repeats != "keep" and not (options.every or options.counter):
             repeats = repeats_in(table, choice, clock, tied)
 
@@ -117,7 +112,7 @@ def _extracted(
     covariates = tuple(
         _covariate(each, table, options, skipped, warn) for each in choice.covariates
     )
-    (time, labels), (_, second), *_ = *_clocks(table, choice, clock), (None, None), (None, None)
+    (time, labels), (_, second), *_ = *clocks_of(table, choice, clock), (None, None), (None, None)
     for each, rows in usable:
         kept = groups.with_values(shared, rows if len(usable) > 1 else None)
         if lost := [str(name) for name in all_groups if name not in kept]:
@@ -146,23 +141,6 @@ def _extracted(
     for column in table.columns:
         column.floats.clear()
     return found
-
-
-def _clocks(table: InputTable, choice: Choice, own: ColumnClock | None) -> list[tuple[str, Clock]]:
-    """List what labels the rows, with its name: first what results show, and then any other."""
-    clocks: list[tuple[str, Clock]] = [(own.column.name, own)] if own else []
-    if history := table.history:
-        labels = (column for column in history.labels if column.title not in dict(clocks))
-        clocks += [(c.name, ReportClock(history.of_row, ColumnClock(c, []))) for c in labels]
-    elif own and (commit := commit_column(choice)) and commit is not own.column:
-        clocks.append((commit.name, ColumnClock(commit, [])))
-    return clocks
-
-
-def _is_certain(clock: ColumnClock) -> bool:
-    """Tell whether every row has a date that can be read in only one way."""
-    times = clock.instants(np.arange(len(clock.column)))
-    return times is not None and times.dtype.kind == "M"
 
 
 def _sizes(
@@ -215,34 +193,3 @@ def _shared_rows(
         return all_groups
     anywhere = np.logical_or.reduce(masks) | (len(masks) < len(usable))
     return groups.with_values(all_groups, anywhere) or {None: np.flatnonzero(anywhere)}
-
-
-def _arranged(
-    shared: dict[str | None, Ints],
-    choice: Choice,
-    clock: ColumnClock | None,
-    options: ReadOptions,
-    skipped: Ints,
-    warn: Warn,
-) -> tuple[dict[str | None, Ints], bool]:
-    """Put the rows in the order of analysis, and warn if that is not the order of their times.
-
-    Also tell whether some series has a time twice.
-    """
-    sort, tied = options.sort, False
-
-    def spelt_out() -> dict[str | None, Ints]:
-        return shared or {None: np.arange(len(choice.values[0]))}
-
-    if units := groups.unit_columns(choice.others):
-        groups.warn_of_units(list(spelt_out().values()), units, warn)
-    if clock and sort:
-        shared = spelt_out()
-        shared = dict(zip(shared, sort_rows(list(shared.values()), clock, skipped), strict=True))
-    in_file_order = () if sort else shared.values()
-    needs_order = choice.ordered and (options.counter or not options.every)
-    if clock and needs_order and not surely_rises(clock.column, in_file_order):
-        splitters = [] if choice.by else [c for c in choice.others if not is_identifier(c)]
-        pools = options.gathers or (options.every_column and options.repeats is None)
-        tied = check_order(list(spelt_out().values()), clock, splitters, skipped, warn, pools)
-    return shared, tied
