@@ -38,7 +38,7 @@ def _wide_class(base: type, names: tuple[str, ...]) -> type:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Making thousands of rows would set off searches of the whole heap, and they hold no cycle."""
     was_on = gc.isenabled()
     gc.disable()
@@ -49,7 +49,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def annotated(base: type[R], rows: Iterable[Any], mores: Iterable[dict[str, Any]]) -> list[R]:
     """Give rows more attributes, while they unpack and compare as they did.
 

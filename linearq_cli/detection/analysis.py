@@ -124,7 +124,7 @@ class Analyst:
         scale, noise = learnt.scale, findings.fit.noise
         slopes = scale.derivative(findings.signal) / scale.unit if scale.log_floor else np.ones(1)
         unit, slopes = scale.unit * slopes.max(), slopes / slopes.max()
-        rest = findings.residuals * slopes
+        rest = findings.residuals * slopes if scale.log_floor else findings.residuals
         season = account.spell_periods(learnt.season, learnt.timing) if learnt.season else None
         found = found._replace(sd=float(unit * math.sqrt(rest @ rest / rest.size)), season=season)
         if not (whole and 1e-40 < unit < 1e40):  # beyond that, products of weights overflow

@@ -1,6 +1,6 @@
 """`detect`: what changed, where, by how much, and how sure that is."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -9,8 +9,9 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.numbers import parse_choice
 from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
+from linearq_cli.core.records import collector_paused
 from linearq_cli.detection.analysis import Analyst
-from linearq_cli.detection.event_rows import Events, event_row
+from linearq_cli.detection.event_rows import Events, event_rows
 from linearq_cli.detection.events import onsets, returns, with_recoveries
 from linearq_cli.detection.gate import Gate
 from linearq_cli.detection.pages.content import names_of
@@ -141,9 +142,10 @@ def detect(
     sifted = gate.sift(batch.remaining, found.significant)
     batch.share_hints(list(map(list.__add__, found.hints, sifted.hints)))
     alone = analyst.alpha / (1 if adjustment == "none" else len(batch.remaining))
-    detections, events = _told(batch, found, sifted.reported, analyst, alone, gate.last)
-    skipped, notes = len(batch.series) - len(detections), sifted.notes
-    result = Changes(detections, skipped, sifted.hidden, notes, events, name_of(y), shown)
+    with collector_paused():
+        detections, events = _told(batch, found, sifted.reported, analyst, alone, gate.last)
+        skipped, notes = len(batch.series) - len(detections), sifted.notes
+        result = Changes(detections, skipped, sifted.hidden, notes, events, name_of(y), shown)
     save_picture(picture, result.plot)
     if report is not None:
         result.report(report, report_format)
@@ -157,7 +159,7 @@ def _told(
     analyst: Analyst,
     alone: float,
     recent: int | None,
-) -> tuple[list[Detection], Events]:
+) -> tuple[list[Detection], Callable[[], Events]]:
     """Group the reported changes into events. Put the series with the strongest first."""
     series, ends = batch.remaining, list(map(returns, found.significant))
     stories = with_recoveries(onsets(found.panel.rows, reported), ends)
@@ -166,7 +168,6 @@ def _told(
     for number, (onset, recovery) in enumerate(stories, 1):
         for k, change in onset.members + recovery:
             numbers[k][change.place, change.kind] = number
-    rows = partial(event_row, panel=found.panel, series=series, names=names, ends=ends)
     detections = [
         Detection(
             replace(one, notes=found.analysed[k].notes) if one.covariates else one,
@@ -185,7 +186,7 @@ def _told(
         )
         for k, one in enumerate(series)
     ]
-    events = Events(rows(number, onset) for number, (onset, _) in enumerate(stories, 1))
+    events = partial(event_rows, [onset for onset, _ in stories], found.panel, series, names, ends)
     return sorted(detections, key=_strength), events
 
 

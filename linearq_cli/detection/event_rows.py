@@ -37,7 +37,12 @@ class Events(Rows[Event]):
     fields = Event._fields
 
 
-def event_row(
+def event_rows(onsets: Sequence[Onset], *context: Any) -> Events:
+    """Make the row of each event from its onset, and from the other arguments of `_row`."""
+    return Events(_row(number, onset, *context) for number, onset in enumerate(onsets, 1))
+
+
+def _row(
     number: int,
     onset: Onset,
     panel: Panel,

@@ -1,7 +1,7 @@
 """The result of `detect`: its changes, their events, and the series, with a summary in words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +41,7 @@ class Changes(Rows[Change]):
     a row for the changes that began together.
     """
 
-    events = Events(())
+    _events: Callable[[], Events] | None = None
     _notes: Sequence[str] = ()
     _source: str | None = None
     _listed = "changes"
@@ -52,14 +52,18 @@ class Changes(Rows[Change]):
         skipped: int,
         hidden: str | None,
         notes: Sequence[str] = (),
-        events: Events = events,
+        events: Callable[[], Events] | None = None,
         source: str | None = None,
         listed: str = "changes",
     ) -> None:
         super().__init__(change for one in series for change in one.changes)
         self.series, self._skipped, self._hidden = Detections(series), skipped, hidden
         self._notes = [*dict.fromkeys(note for one in series for note in one.series.notes), *notes]
-        self.events, self._source, self._listed = events, source, listed
+        self._events, self._source, self._listed = events, source, listed
+
+    @cached_property
+    def events(self) -> Events:
+        return self._events() if self._events else Events(())
 
     @property
     def fields(self) -> list[str]:

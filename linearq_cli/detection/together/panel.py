@@ -41,7 +41,7 @@ class Panel(NamedTuple):
 def panel_of(series: Sequence[Series]) -> Panel:
     indices = [np.arange(one.values.size) for one in series]
     if len(series) == 1:
-        return Panel(indices[0].size, indices, Timing(indices[0].astype(float)))
+        return Panel(indices[0].size, indices, Timing(np.empty(0)))  # which nothing needs
     times: list[Any] = [one.instants(index) for one, index in zip(series, indices, strict=True)]
     if all(own is not None and own.dtype.kind == times[0].dtype.kind for own in times):
         ticks = [
