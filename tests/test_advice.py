@@ -383,6 +383,11 @@ RAW = [
         "--covariate n",
         content="k,m,n\n" + "3,,1\n4,,2\n" * 5,
     ),
+    case(
+        "detect in --column k --covariate m",
+        "--covariate n",
+        content="k,m,n\n" + "3,,1\n,5,2\n" * 9,
+    ),
     case("detect in --errors m --covariate m", "!--covariate", content="k,m\n" + "3,9\n4,8\n" * 5),
     case("detect cases/runner.csv", "--shared"),
     case("detect y.csv --report-format md", "--report -"),

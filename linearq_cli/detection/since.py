@@ -25,7 +25,7 @@ class Locator:
 
     def __init__(self, series: Sequence[Series]) -> None:
         self._series, second = series, [one.relabelled() or one for one in series]
-        self._views = [_Labels(series), *[_Labels(second)] * (second != list(series))]
+        self._views = [_SeriesLabels(series), *[_SeriesLabels(second)] * (second != list(series))]
 
     def find(self, text: str) -> list[Stretch] | None:
         """Return where the label lies in each series, or None if it is none of theirs."""
@@ -57,7 +57,7 @@ class Locator:
         )
 
 
-class _Labels:
+class _SeriesLabels:
     """The labels of some series."""
 
     def __init__(self, series: Sequence[Series]) -> None:

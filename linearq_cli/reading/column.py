@@ -230,7 +230,7 @@ def _stripped(array: pa.Array | pa.ChunkedArray) -> list[str]:
     return [(text or "").strip() for text in array.cast(pa.large_string()).to_pylist()]
 
 
-class History(NamedTuple):
+class Origins(NamedTuple):
     """What is known of a table that was made from the reports of benchmark tools."""
 
     of_row: NDArray[np.int64]  # the report of each row
@@ -249,5 +249,5 @@ class InputTable:
     text: bool = True  # Whether the file is text, where a row can be empty.
     stored: bool = False  # Whether its text was written from numbers, with a point and no grouping.
     by: str | None = None  # The column that divides it into series, if its format says so.
-    history: History | None = None
+    history: Origins | None = None
     file: Column | None = None  # The column that names each row's file, if there are several.

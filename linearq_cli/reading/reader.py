@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from linearq_cli.core.arrays import Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.messages import alike
+from linearq_cli.core.options import Option
 from linearq_cli.core.series import Covariate, Series, Sizes
 from linearq_cli.reading import groups
 from linearq_cli.reading.arrangement import arranged, clocks_of
@@ -19,7 +20,7 @@ from linearq_cli.reading.column import Column, InputTable
 from linearq_cli.reading.formats.detect import parse_table, refuse_layout
 from linearq_cli.reading.formats.frames import from_arrow
 from linearq_cli.reading.gathering.keys import repeats_in
-from linearq_cli.reading.messages import Warn, counted, listing, quote, reading
+from linearq_cli.reading.messages import Warn, as_given, counted, listing, quote, reading
 from linearq_cli.reading.options import ReadOptions, checked
 from linearq_cli.reading.rows import skipped_rows
 from linearq_cli.reading.source import load
@@ -159,7 +160,9 @@ def _covariate(
     column: Column, table: InputTable, options: ReadOptions, skipped: Ints, warn: Warn
 ) -> Covariate:
     """Read numbers, with NaN where one is missing; or else names."""
-    if column.sample and not column.quantitative:
+    if not column.sample:
+        raise InputError(f"{as_given(Option.covariate, column.name)} is empty; name another column")
+    if not column.quantitative:
         return Covariate(column.name, column.distinct()[1].astype(float), True)
     read = observations(column, table, options, warn)
     usable_rows(read, table, skipped, options.missing, warn)

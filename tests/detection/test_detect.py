@@ -143,7 +143,9 @@ def test_the_result_pickles_prints_briefly_and_makes_a_frame():
     assert copy.records() == result.records() and copy.summary == result.summary
     assert list(pd.DataFrame(result)) == result.fields
     assert result.fields == [*FIELDS.split(","), "group", "event", "until", "until_label"]
-    assert repr(result).startswith("1 of 4 series changed\n") and len(repr(result)) < 400
+    assert (
+        repr(result).startswith("1 of 4 series changed, in 1 event\n") and len(repr(result)) < 400
+    )
     assert "<td>site0</td>" in result._repr_html_()
 
 

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats
+from linearq_cli.learning.medians import window_sums
 
 Seen = NDArray[np.bool_]
 
 _MOST_FACTORS = 3
 _MOST_MOVES = 1000  # that loadings are first taken from
+_MOST_COPIES = 200  # series among which copies are looked for
 _CLEAR = 1.2  # a factor's eigenvalue must be so many times that of series which share nothing
 _REACH = 2.5  # a series' own noise is winsorized at so many sds
 
@@ -41,12 +43,14 @@ def first_loadings(z: Floats, seen: Seen) -> Floats:
     moves = (moves / np.maximum(sizes / (np.quantile(sizes, 0.85) or 1), 1)[:, None]).clip(
         -3.5, 3.5
     )
+    spells = np.sqrt(window_sums((moves**2).mean(axis=1), 25))[:, None] + 1e-9  # calm and loud ones
     rest, factors = moves, np.empty((n, 0))
     shifts = (np.arange(n)[:, None] + np.random.default_rng(0).integers(n, size=p)) % n
     while (count := factors.shape[1]) < min(_MOST_FACTORS, max(p // 4, 1), (n + 1) // 12):
         scaled = rest / (np.sqrt((rest**2).sum(axis=0)) + 1e-9)
         value, vector = _leading(scaled)
-        chance = _leading(np.take_along_axis(scaled, shifts, 0))[0]
+        shifted = np.take_along_axis(scaled / spells, shifts, 0) * spells
+        chance = _leading(shifted / (np.sqrt((shifted**2).sum(axis=0)) + 1e-9))[0]
         if value < _CLEAR * max(chance, (1 + math.sqrt(p / n)) ** 2 * (p < n)) * p / (p - count):
             break
         factors = np.column_stack([factors, vector * math.sqrt(n)])
@@ -56,6 +60,16 @@ def first_loadings(z: Floats, seen: Seen) -> Floats:
         if factors.size
         else np.empty((p, 0))
     )
+
+
+def originals(z: Floats, seen: Seen) -> NDArray[np.bool_]:
+    """Tell which series are no copy of an earlier one. Among very many, a copy does no harm."""
+    if z.shape[1] > _MOST_COPIES:
+        return np.ones(z.shape[1], bool)
+    known = (seen[1:] & seen[:-1])[:_MOST_MOVES].astype(float)
+    moves = np.diff(z[: _MOST_MOVES + 1], axis=0).clip(-2, 2) * known
+    squares = (moves**2).T @ known
+    return ~np.triu((moves.T @ moves) ** 2 > 0.9995 * squares * squares.T + 1, 1).any(axis=0)
 
 
 def _leading(x: Floats) -> tuple[float, Floats]:

@@ -19,7 +19,7 @@ _MOVER = 3.5  # the penalty on each series that steps, in nats; its row is known
 _MOST_ROWS = 60  # at which series step
 
 
-class Steps(NamedTuple):
+class OwnSteps(NamedTuple):
     """The rows at which some series stepped."""
 
     knots: NDArray[np.bool_]  # a matrix that marks them
@@ -27,7 +27,7 @@ class Steps(NamedTuple):
     doubts: dict[int, Floats]  # at each such row, the variance that is left in the factors' step
 
 
-def steps_in(own: Floats, seen: Seen, loadings: Floats, factors: Floats) -> Steps:
+def steps_in(own: Floats, seen: Seen, loadings: Floats, factors: Floats) -> OwnSteps:
     """`own` is what the factors leave of each series, without its spikes."""
     (n, p), lag = own.shape, min(4, len(own) // 4)
     both, known = (
@@ -52,7 +52,7 @@ def steps_in(own: Floats, seen: Seen, loadings: Floats, factors: Floats) -> Step
             knots[row], shift, doubts[row] = _movers(*sums.at(row, knots), loadings, *contrast, n)
             factors[row:] += shift
             sums.lower(row, loadings @ shift)
-    return Steps(knots, factors, doubts)
+    return OwnSteps(knots, factors, doubts)
 
 
 def _contrast(x: Floats, row: int, least: Floats) -> tuple[Floats, Floats]:

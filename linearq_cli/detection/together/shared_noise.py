@@ -21,12 +21,13 @@ from linearq_cli.detection.together.factors import (
     Seen,
     estimated,
     first_loadings,
+    originals,
     persistence,
     regressed,
     rotated,
     usual_moves,
 )
-from linearq_cli.detection.together.movers import Steps, steps_in
+from linearq_cli.detection.together.movers import OwnSteps, steps_in
 from linearq_cli.detection.together.panel import Panel
 from linearq_cli.detection.together.patterns import common_periods, own_trends, without_season
 from linearq_cli.learning.assumptions import Assumptions
@@ -78,6 +79,7 @@ def without_shared_noise(
     z[~seen] = 0.0
     units = usual_moves(z, seen)
     used = np.flatnonzero((units > 1e-9 * np.abs(z).max(axis=0)) & (seen.sum(axis=0) >= _SHORTEST))
+    used = used[originals(z[:, used] / units[used], seen[:, used])]
     if used.size < 2:
         return unchanged
     z, seen = z[:, used] / units[used], seen[:, used]
@@ -140,7 +142,7 @@ def _noise(found: Factors, loadings: Floats, common: Common, seen: Seen) -> Floa
 
 def _fitted(
     z: Floats, seen: Seen, loadings: Floats, timing: Timing
-) -> tuple[Factors, Floats, Steps, float]:
+) -> tuple[Factors, Floats, OwnSteps, float]:
     """Fit the model in turns: the factors, the loadings and weights, and once the series' steps.
 
     Also return the share of the series that have a trend of their own.

@@ -4,10 +4,10 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
 from linearq_cli.reading.gathering.counters import as_rates
+from linearq_cli.reading.gathering.evidence import with_evidence
 from linearq_cli.reading.gathering.repeats import pool_repeats
 from linearq_cli.reading.gathering.spans import in_spans
 from linearq_cli.reading.options import ReadOptions
-from linearq_cli.reading.sizes import with_evidence
 
 
 def gathered(found: list[Series], options: ReadOptions) -> list[Series]:

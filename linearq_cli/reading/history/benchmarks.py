@@ -12,7 +12,7 @@ from linearq_cli.reading.history.order import Chronology
 from linearq_cli.reading.values.units import is_throughput, size_of
 
 
-class Variant(NamedTuple):
+class Identity(NamedTuple):
     """Results that are alike in all that could set them apart."""
 
     name: str
@@ -41,7 +41,7 @@ def benchmarks_of(history: Chronology, units: dict[str, str]) -> Benchmarks:
         shared = repeat(folder), repeat(each.report.more_is_better)
         own = each.names, each.full_names, each.units, each.versions
         of_result += map(places.__getitem__, zip(*own, *shared, strict=False))
-    variants = list(map(Variant._make, places))
+    variants = list(map(Identity._make, places))
     variants = [v._replace(unit=v.unit or units.get(v.name.split("(")[0], "")) for v in variants]
     names, index = _names(variants), np.array(of_result, np.int64)
 
@@ -62,7 +62,7 @@ def benchmarks_of(history: Chronology, units: dict[str, str]) -> Benchmarks:
     return Benchmarks(list(codes), *(np.array(own)[index] for own in zip(*about, strict=True)))
 
 
-def _names(variants: list[Variant]) -> list[str]:
+def _names(variants: list[Identity]) -> list[str]:
     """Name each series as briefly as tells it from all others."""
     names = [str(v.name) for v in variants]
     if _ambiguous(names, [v.full_name for v in variants]):

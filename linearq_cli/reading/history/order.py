@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.reading.column import Column, text_column
-from linearq_cli.reading.history.report import Report, Tool
+from linearq_cli.reading.history.report import Tool, ToolReport
 from linearq_cli.reading.messages import Warn, quote
 from linearq_cli.reading.times.timeline import timeline
 
@@ -22,7 +22,7 @@ _HASH = re.compile(r"(?<![0-9a-zA-Z])[0-9a-f]{7,64}(?![0-9a-zA-Z])")
 class Filed(NamedTuple):
     """A report with its origin. Its results are kept as columns, which take little memory."""
 
-    report: Report  # without its results
+    report: ToolReport  # without its results
     tool: Tool
     path: Path | None  # None if all the reports come from one input
     names: Sequence[str]

@@ -24,7 +24,7 @@ class Result(NamedTuple):
     version: str | None = None  # of the benchmark's code, if results of others do not compare
 
 
-class Report(NamedTuple):
+class ToolReport(NamedTuple):
     """The results of one run of a tool."""
 
     results: list[Result]
@@ -41,7 +41,7 @@ class Tool(NamedTuple):
 
     name: str
     wrote: Callable[[Any], bool]
-    reports: Callable[[Any], Iterable[Report]]  # any error in it means a damaged document
+    reports: Callable[[Any], Iterable[ToolReport]]  # any error in it means a damaged document
     path: str  # the keys that lead to its results, which `--sheet` may give
     by: str  # the title of the column of names
     values: str  # and that of the samples

@@ -14,7 +14,7 @@ from linearq_cli.core.arrays import Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.reading import arrays
-from linearq_cli.reading.column import Column, History, InputTable
+from linearq_cli.reading.column import Column, InputTable, Origins
 from linearq_cli.reading.formats.json_columns import as_columns, asked_array
 from linearq_cli.reading.formats.json_shapes import Field, records, unnested
 from linearq_cli.reading.history.benchmarks import Benchmarks, benchmarks_of
@@ -102,7 +102,7 @@ def history_table(
     what = "" if options.columns else f"{tool.values} of "
     note = f"read {what}{counted(len(reports), 'report')} of {' and '.join(t.name for t in tools)}"
     note += f"; {Option.column} chooses another field" * bool(what and several and tool.in_unit)
-    known = History(of_row, labels, history.keys, failed | benchmarks.outdated[results], note)
+    known = Origins(of_row, labels, history.keys, failed | benchmarks.outdated[results], note)
     return InputTable(columns, ",", text=False, by=tool.by if grouped else None, history=known)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport
 
 
 def _wrote(document: Any) -> bool:
@@ -24,9 +24,9 @@ def _units(document: Record) -> dict[str, str]:
     return {name: about.get("unit", "") for name, about in listed if about.get("name") == name}
 
 
-def _reports(document: Record) -> Iterator[Report]:
+def _reports(document: Record) -> Iterator[ToolReport]:
     if "commit_hash" not in document:
-        yield Report([], units=_units(document))
+        yield ToolReport([], units=_units(document))
         return
     setup = {"machine": document.get("params", {}).get("machine"), "env": document.get("env_name")}
     results: list[Result] = []
@@ -36,7 +36,7 @@ def _reports(document: Record) -> Iterator[Report]:
         row = row if isinstance(row, dict) else {"result": row}
         row.setdefault("version", document.get("benchmark_version", {}).get(name))
         results += _results(name, row, setup)
-    yield Report(results, document.get("date"), document["commit_hash"])
+    yield ToolReport(results, document.get("date"), document["commit_hash"])
 
 
 def _results(name: str, row: Record, setup: Record) -> Iterator[Result]:

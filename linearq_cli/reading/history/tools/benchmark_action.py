@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool, lists
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport, lists
 
 # For its other tools, the unit says which way is better.
 _MORE_IS_BETTER = {"customBiggerIsBetter": True, "customSmallerIsBetter": False}
@@ -17,12 +17,14 @@ def _wrote(document: Any) -> bool:
     return "lastUpdate" in document or any(lists(suites, name, "benches") for name in suites)
 
 
-def _reports(document: Record) -> Iterator[Report]:
+def _reports(document: Record) -> Iterator[ToolReport]:
     for suite, runs in document["entries"].items():
         for run in runs:
             results = [_result(bench, suite) for bench in run["benches"]]
             more_is_better = _MORE_IS_BETTER.get(run.get("tool"))
-            yield Report(results, run["date"], run["commit"]["id"], more_is_better=more_is_better)
+            yield ToolReport(
+                results, run["date"], run["commit"]["id"], more_is_better=more_is_better
+            )
 
 
 def _result(bench: Record, suite: str) -> Result:

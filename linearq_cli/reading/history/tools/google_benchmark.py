@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool, commit_in, lists
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport, commit_in, lists
 
 
 def _wrote(document: Any) -> bool:
@@ -12,7 +12,7 @@ def _wrote(document: Any) -> bool:
     return signed or lists(document, "benchmarks", "name", "run_type")
 
 
-def _reports(document: Record) -> Iterator[Report]:
+def _reports(document: Record) -> Iterator[ToolReport]:
     runs, context = document["benchmarks"], document.get("context") or {}
     results = [_result(run["name"], run) for run in runs if run.get("run_type") != "aggregate"]
     if len(results) < len(runs):
@@ -23,7 +23,7 @@ def _reports(document: Record) -> Iterator[Report]:
                 if run.get("run_type") == "aggregate" and run["name"] != name not in known:
                     results.append(_result(name, run | {"name": name}))
                     known.add(name)
-    yield Report(results, context.get("date"), commit_in(context))
+    yield ToolReport(results, context.get("date"), commit_in(context))
 
 
 def _result(name: str, run: Record) -> Result:

@@ -1,9 +1,9 @@
-"""hyperfine's `--export-json`. It holds no time, and a commit only as a parameter of a scan."""
+"""hyperfine's JSON. It holds no time, and a commit only as a parameter of a scan."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool, commit_in, lists
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport, commit_in, lists
 
 
 def _wrote(document: Any) -> bool:
@@ -11,13 +11,13 @@ def _wrote(document: Any) -> bool:
     return any(lists(document, "results", "command", mark) for mark in marks)
 
 
-def _reports(document: Record) -> Iterator[Report]:
+def _reports(document: Record) -> Iterator[ToolReport]:
     by_commit: dict[str | None, list[Result]] = {}
     for record in document["results"]:
         name, commit = record["command"], commit_in(record.get("parameters") or {})
         name = name.replace(commit, "{commit}") if commit else name
         by_commit.setdefault(commit, []).append(Result(name, _samples(record), "s", record))
-    return (Report(results, commit=commit) for commit, results in by_commit.items())
+    return (ToolReport(results, commit=commit) for commit, results in by_commit.items())
 
 
 def _samples(record: Record) -> list[float | None]:

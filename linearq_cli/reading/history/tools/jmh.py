@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool, lists
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport, lists
 
 
 def _wrote(document: Any) -> bool:
     return lists({"": document}, "", "benchmark", "primaryMetric")
 
 
-def _reports(document: list[Record]) -> Iterator[Report]:
-    yield Report(list(map(_result, document)))
+def _reports(document: list[Record]) -> Iterator[ToolReport]:
+    yield ToolReport(list(map(_result, document)))
 
 
 def _result(record: Record) -> Result:

@@ -1,9 +1,9 @@
-"""pytest-benchmark's `--benchmark-json` and `--benchmark-autosave`. The latter has no rounds."""
+"""pytest-benchmark's JSON. The runs that it saves by itself have no rounds."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from linearq_cli.reading.history.report import Record, Report, Result, Tool, lists
+from linearq_cli.reading.history.report import Record, Result, Tool, ToolReport, lists
 
 
 def _wrote(document: Any) -> bool:
@@ -11,7 +11,7 @@ def _wrote(document: Any) -> bool:
     return signed or lists(document, "benchmarks", "name", "fullname", "stats")
 
 
-def _reports(document: Record) -> Iterator[Report]:
+def _reports(document: Record) -> Iterator[ToolReport]:
     results = [
         Result(test["name"], _samples(test["stats"]), "s", test, test["fullname"])
         for test in document["benchmarks"]
@@ -19,7 +19,7 @@ def _reports(document: Record) -> Iterator[Report]:
     about = document.get("commit_info") or {}
     commit = None if about.get("id") in ("unversioned", "unknown") else about.get("id")
     dirty = bool(about.get("dirty"))
-    yield Report(results, document.get("datetime"), commit, about.get("time"), dirty)
+    yield ToolReport(results, document.get("datetime"), commit, about.get("time"), dirty)
 
 
 def _samples(stats: Record) -> list[float]:
