@@ -421,14 +421,18 @@ VARIANTS = [
 DAYS = [f"2025-01-{day:02},{day % 3}\n" for day in range(1, 29)]
 WATCH = [
     case("watch y.csv", "--warmup 10", "--sd 1"),
-    case("watch cases/hourly.csv", "--season"),
     case("watch y.csv --sd 1 --threshold 9 --alpha 0.1", "!--alpha", "!--threshold"),
     case("watch y.csv --sd 1e-50", "--sd 1"),
     case("watch y.csv --sd 1 --season 4", "!--sd", "!--season"),
-    case("watch y.csv --season auto", "--season"),
-    case("watch y.csv --season 4,6", "--season 12"),
-    case("watch y.csv --season 1", "--season 4"),
-    case("watch y.csv --season 1d", "--season 24"),
+    case("watch y.csv --sd 1 --kind spike", "!--sd", "!--kind"),
+    case("watch y.csv --sd 1 --threshold 9 --overall", "!--overall", "!--threshold"),
+    case("watch y.csv --warmup 10 --season 1d", "--season 4"),
+    case("watch in --sd 1", "--sort", content="day,y\n" + "".join(DAYS[:14] + DAYS[:13:-1])),
+    case(
+        "watch in --sd 1 --every 1d",
+        "--sort",
+        content="day,y\n" + "".join(DAYS[1:] + DAYS[:1] + DAYS[-1:]),
+    ),
     case("watch y.csv --alpha 1e-15", "--alpha 1e-6", "--horizon 10 --alpha 1e-13"),
     case("watch y.csv --state /dev/null", "--state s"),
     case("watch y.csv --state counts.csv", "--state s"),
@@ -490,6 +494,9 @@ UNREACHED = [
     "gives other values than yours",
     "is not the function that filled",
     " of memory for ",
+    # Theirs is followed in the tests of `watch`, as they take rows that arrive in turn.
+    "if the newest rows come first",
+    "such rows are watched as they come",
     # It sends the user to another command, which the tests of `detect` run on the same input.
     "plainly not zero",
     # These need another file system, installation or machine.
@@ -502,6 +509,7 @@ UNREACHED = [
     "can add to that time",
     "goes unnoticed",
     "chooses another field",
+    "takes one by one",
     "that .* found",
 ]
 

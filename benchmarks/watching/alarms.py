@@ -9,11 +9,12 @@ from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
+import pyarrow
 
 from benchmarks import signals
 from benchmarks.noises import ar
 from benchmarks.timing import here, interleave, report
-from linearq_cli import Watcher, simulate
+from linearq_cli import Watcher, detect, simulate, watch
 
 
 def _counts(mean):
@@ -28,9 +29,9 @@ def _waits(scale):
     return lambda rng, n: rng.gamma(3, scale, n)
 
 
-SEED, RUNS = int(os.environ.get("SEED", 2030)), int(os.environ.get("RUNS", 1000))
+SEED, RUNS = int(os.environ.get("SEED", 2031)), int(os.environ.get("RUNS", 200))
 HORIZON, STEPS = 10_000, (0.25, 0.5, 1, 2, 4)
-SEASONS = {"season": 24, "a season of 17.3 rows, AR 0.5": 17.3, "seasons of 7 and 30 rows": 210}
+SPIKY = "Gaussian", "AR 0.9", "season", "Poisson, mean 3", "lognormal", "t3"
 QUIET = signals.QUIET | signals.FRESH_QUIET | signals.HARD_QUIET
 
 # The values before a step and after it, and its size. The last three were added after tuning.
@@ -51,18 +52,18 @@ def _rng(name: str):
 
 def _noise_row(name: str) -> list[str]:
     """The step is twice the sd of the noise, and comes after 2,000 rows."""
-    rng, draw, watcher = _rng(name), QUIET[name], partial(Watcher, season=SEASONS.get(name))
-    false = [len(watcher().update(draw(rng, HORIZON))) > 0 for _ in range(RUNS)]
+    rng, draw = _rng(name), QUIET[name]
+    false = [len(Watcher().update(draw(rng, HORIZON))) > 0 for _ in range(RUNS)]
     delays, held = [], []
     for _ in range(RUNS // 4):
         y = draw(rng, 3000)
         step = 2 * (
             1
-            if name in SEASONS or name == "trend"
+            if "season" in name or name == "trend"
             else np.diff(np.quantile(y, [0.16, 0.84]))[0] / 2 or y.std()
         )
         alarms = [
-            a for a in watcher().update(y + step * (np.arange(3000) >= 2000)) if a.alarm > 2000
+            a for a in Watcher().update(y + step * (np.arange(3000) >= 2000)) if a.alarm > 2000
         ]
         delays.append(alarms[0].alarm - 2000 if alarms else np.inf)
         held += [
@@ -87,14 +88,24 @@ def _growing_row(name: str) -> list[str]:
     return [name, *(f"{np.mean(share):.0%}" for share in shares)]
 
 
-def _hint_row(name: str) -> list[str]:
-    rng, said = _rng(name), []
-    for _ in range(RUNS // 10):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            list(map(Watcher().update, QUIET[name](rng, HORIZON).reshape(-1, 500)))
-        said.append(" ".join(str(each.message) for each in caught))
-    return [name, *(f"{np.mean([w in text for text in said]):.0%}" for w in ("season", "trend"))]
+def _spike_row(name: str) -> list[str]:
+    """The dip is of one row, after 2,000 rows or else in the middle of 1,000."""
+    rng, draw, found = _rng(name), QUIET[name], []
+    for _ in range(RUNS // 2):
+        y, row = draw(rng, HORIZON), []
+        for tool, part, at in (watch, y, 2000), (detect, y[:1000], 500):
+            row.append(bool(list(tool(part, kind="spike"))))
+            for size in 6, 12:
+                dipped = part[:2100] - size * y.std() * (np.arange(2100) == at)[: part.size]
+                row.append(at + 1 in [each.row for each in tool(dipped, kind="spike")])
+        found.append(row)
+    return [name, *(f"{share:.0%}" for share in np.mean(found, axis=0))]
+
+
+def _fleet_alarms(run: int) -> bool:
+    rng, kinds = _rng(f"fleet {run}"), ["Gaussian", "AR 0.5", "t3", "Poisson, mean 3"]
+    fleet = {f"s{k}": QUIET[kinds[k % 4]](rng, HORIZON) for k in range(100)}
+    return any(watch(pyarrow.table(fleet), overall=True))
 
 
 def false_alarms() -> None:
@@ -103,8 +114,11 @@ def false_alarms() -> None:
         report("The noise is learnt", header, pool.map(_noise_row, QUIET))
         header = ["values", "missed", "several alarms", "size held", "end of 30 rows seen"]
         report("The noise grows with the step", header, pool.map(_growing_row, GROWING))
-        report("With no --season", ["noise", "season?", "trend?"], pool.map(_hint_row, QUIET))
-    plain = simulate(10**6, 4 * RUNS, SEED, None, intervals="online").samples
+        header = [f"{tool}: {what}" for tool in ("watch", "detect") for what in ("false", 6, 12)]
+        report("Spikes of so many sds", ["noise", *header], pool.map(_spike_row, SPIKY))
+        alarmed = np.mean(list(pool.map(_fleet_alarms, range(RUNS // 4))))
+        report("With --overall", ["fleets of 100 quiet series with an alarm"], [[f"{alarmed:.0%}"]])
+    plain = simulate(10**6, 20 * RUNS, SEED, None, intervals="online").samples
     shares = [np.mean(plain > Watcher(alpha=a, horizon=10**6).threshold) for a in (0.2, 0.05)]
     report("The true level at a horizon of 1e6", ["alpha 0.2", "alpha 0.05"], [shares])
 
@@ -156,11 +170,11 @@ def _calibrated(detector, low: float, high: float, runs: int):
 def _delay_row(job) -> list:
     name, before = job
     detector, runs = {
-        "`watch --sd 1`": lambda: (partial(_ours, sd=1), RUNS),
-        "`watch`": lambda: (_ours, RUNS),
-        "changepoint_online": lambda: (partial(_focus, threshold=Watcher().threshold), RUNS // 20),
-        "ADWIN": lambda: (_calibrated(partial(_river, name), 0.01, 12, RUNS // 5), RUNS // 10),
-        "Page-Hinkley": lambda: (_calibrated(partial(_river, name), 8, 40, RUNS // 5), RUNS // 10),
+        "`watch --sd 1`": lambda: (partial(_ours, sd=1), 2 * RUNS),
+        "`watch`": lambda: (_ours, 2 * RUNS),
+        "changepoint_online": lambda: (partial(_focus, threshold=Watcher().threshold), RUNS // 4),
+        "ADWIN": lambda: (_calibrated(partial(_river, name), 0.01, 12, RUNS), RUNS // 2),
+        "Page-Hinkley": lambda: (_calibrated(partial(_river, name), 8, 40, RUNS), RUNS // 2),
     }[name]()
     rng, row = _rng("delays"), [name, f"{before:,}"]
     for step in STEPS:

@@ -36,7 +36,9 @@ _FAIL = o.option("--fail", None, _GATE, "Exit with status 3 if any change is rep
 _REPORT = o.option("--report", "FILE", o.OUTPUT, "Save a page, as .html or .md; - prints it.")
 _REPORT_FORMAT = o.option("--report-format", "html|md", o.OUTPUT, "The page's form.", "by its name")
 _ALPHA = o.option("--alpha", "X", o.COMMON, "The chance of a report where nothing changed.")
-_KIND = o.option("--kind", "LIST", o.COMMON, "What to report: step, slope, spread.", "step,slope")
+_KIND = o.option(
+    "--kind", "LIST", o.COMMON, "What to report: step, slope, spread, spike.", "step,slope"
+)
 _NOISE = o.option("--noise", "NAME", _MODEL, "auto, or independent to rule out correlation.")
 _TREND = o.option("--trend", "NAME", _MODEL, "auto, none or linear.")
 _SEASON = o.option("--season", "LIST", _MODEL, o.SEASONS, "auto")

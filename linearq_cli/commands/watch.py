@@ -32,7 +32,10 @@ _THRESHOLD = o.option("--threshold", "Q", o.STATISTIC, "Use this instead of --al
 _SD = o.option("--sd", "X", o.STATISTIC, "Take the noise as independent and Gaussian.", "learnt")
 _WARMUP = o.option("--warmup", "N", o.STATISTIC, "Rows to learn from before any alarm.", "100")
 _NOISE = o.option("--noise", "NAME", o.STATISTIC, "auto, or independent to rule out correlation.")
-_SEASON = o.option("--season", "LIST", o.COMMON, "A number of rows, or a time such as 1d.", "none")
+_SEASON = o.option("--season", "LIST", o.COMMON, "auto, none, rows, or a time such as 1d.", "auto")
+_TREND = o.option("--trend", "NAME", o.STATISTIC, "auto, none or linear.", "auto")
+_KIND = o.option("--kind", "LIST", o.COMMON, "What to report: step, spike.", "step")
+_OVERALL = o.option("--overall", None, o.COMMON, "--alpha is for all the series together.")
 
 
 @reads_series
@@ -42,6 +45,8 @@ def watch(
     alpha: Annotated[o.Number, _ALPHA] = None,
     horizon: Annotated[o.Number, _HORIZON] = None,
     season: Annotated[o.Numbers, _SEASON] = None,
+    kind: Annotated[o.Numbers, _KIND] = None,
+    overall: Annotated[bool, _OVERALL] = False,
     min_change: MinChange = None,
     direction: Direction = "both",
     fail: Fail = False,
@@ -52,6 +57,7 @@ def watch(
     threshold: Annotated[o.Number, _THRESHOLD] = None,
     warmup: Annotated[o.Number, _WARMUP] = None,
     noise: Annotated[str, _NOISE] = "auto",
+    trend: Annotated[str | None, _TREND] = None,
 ) -> None:
     """Raise an alarm for each change, from a live pipe or from cron, and say it once.
 

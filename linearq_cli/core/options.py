@@ -61,6 +61,7 @@ class Option(StrEnum):
     noise = auto()
     nq = auto()
     output = auto()
+    overall = auto()
     overwrite = auto()
     penalty = auto()
     plot = auto()

@@ -8,9 +8,10 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.errors import InputError
-from linearq_cli.core.numbers import parse_alphas, parse_choice, split_list
+from linearq_cli.core.numbers import parse_alphas
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series, Sizes
+from linearq_cli.detection.gate import parse_kinds
 from linearq_cli.learning import account
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.calibration import LEAST_P
@@ -21,7 +22,7 @@ from linearq_cli.learning.significance import Findings, significant
 from linearq_cli.learning.spread import spread_changes
 from linearq_cli.learning.timing import Timing, timing_of
 
-KINDS = "step", "slope", "spread"
+KINDS = "step", "slope", "spread", "spike"
 FAR_OUT = (
     "the last value is far out, but it is too soon to call that a change; "
     f"{Option.min_segment(1)} does so"
@@ -81,8 +82,7 @@ class Analyst:
         level, *more = parse_alphas(alpha)
         if more or level < LEAST_P:
             raise InputError(f"{Option.alpha} takes one level for detect, from {LEAST_P:g} up")
-        kinds = (parse_choice(name, Option.kind, KINDS) for name in split_list(kind, Option.kind))
-        return cls(assumptions, frozenset(kinds), level)
+        return cls(assumptions, parse_kinds(kind, KINDS), level)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Release 0.3.0 pickled the assumptions as `told`."""
@@ -97,7 +97,7 @@ class Analyst:
         hints = account.other_readings(learnt, findings)
         if "spread" in self.kinds:
             spreads, p_spread = spread_changes(learnt, findings, alpha)
-            p_value = p_spread if self.kinds == {"spread"} else min(p_value, p_spread)
+            p_value = p_spread if alpha == self.alpha else min(p_value, p_spread)
             changes = sorted(changes + spreads, key=lambda change: change.place)
         elif not sample.adjusted and self._spread_changes(learnt, findings):
             hints.append(f"the spread changes; {Option.kind('spread')} says where, and by how much")
@@ -144,7 +144,7 @@ class Analyst:
         return least_step(learnt, significant(learnt.selection, alpha), alpha, length)
 
     def _share(self, alpha: float) -> float:
-        return alpha / 2 if "spread" in self.kinds and len(self.kinds) > 1 else alpha
+        return alpha / 2 if "spread" in self.kinds and self.kinds & {"step", "slope"} else alpha
 
     def _spread_changes(self, learnt: Learnt, findings: Findings) -> bool:
         varies = learnt.selection.cleaned.sd_steps > 0

@@ -81,7 +81,7 @@ def detect(
     alpha : the chance of reporting anything where nothing changed.
     adjust : over many series, "bh" bounds the expected share of false ones, "holm" the chance of
         any, and "none" neither.
-    kind : what to report, of "step", "slope" and "spread".
+    kind : what to report, of "step", "slope", "spread" and "spike".
     noise : "independent" rules out correlation.
     trend : "none" rules out slopes, and "linear" insists on them.
     season : "none", a number of rows, or times such as "1d,7d".

@@ -64,7 +64,8 @@ def _row(
     percents = {k: _percent(change) for k, change in own.items()}
     known = [percent for percent in percents.values() if percent is not None]
     largest = max(own, key=lambda k: (abs(percents[k] or 0), own[k].score))
-    back = Counter(int(rows[k][ends[k][c.place]]) for k, c in own.items() if c.place in ends[k])
+    untils = {k: change.until or ends[k].get(change.place) for k, change in own.items()}
+    back = Counter(int(rows[k][until]) for k, until in untils.items() if until)
     up = sum(change.effect > 0 for change in own.values())
     return Event(
         number,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import warn
-from linearq_cli.core.numbers import is_list, parse_choice, parse_real, parse_whole
+from linearq_cli.core.numbers import is_list, parse_choice, parse_real, parse_whole, split_list
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
 from linearq_cli.detection.accepted import Acceptance, accepted_among, is_named, read_accepted
@@ -17,6 +17,12 @@ from linearq_cli.runtime.files.paths import as_path
 
 _SIGNS = {"up": 1, "down": -1, "both": 0, "worse": 1, "better": -1}
 _MERITS = "worse", "better"
+
+
+def parse_kinds(given: object, known: Sequence[str]) -> frozenset[str]:
+    """Read the kinds of change to report."""
+    names = split_list(given, Option.kind)
+    return frozenset(parse_choice(name, Option.kind, known) for name in names)
 
 
 class Sifted(NamedTuple):

@@ -41,7 +41,7 @@ def how_much(change: Any) -> str:
     if change.kind == "slope":
         return f"slope {change.change:+.3g}"
     size = f"{change.change:+.3g}" if change.percent is None else percentage(change.percent)
-    return "sd " * (change.kind == "spread") + size
+    return {"spread": "sd ", "spike": "spike "}.get(change.kind, "") + size
 
 
 def percentage(percent: float) -> str:

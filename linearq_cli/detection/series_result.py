@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,6 @@ from linearq_cli.detection.analysis import Analysis, Analyst, Numbers
 from linearq_cli.detection.picture import ChangePanel
 from linearq_cli.learning.changes import Found, levels_around
 from linearq_cli.reading.vectors import as_input
-
-if TYPE_CHECKING:
-    pass
-
 
 SERIES_FIELDS = (
     *("column", "group", "n", "changes", "level", "sd", "shared", "season"),
@@ -157,7 +153,9 @@ class Detection:
         if not self._reported:
             return []
         series, ends = self.series, self._returns or {}
-        places = [(c.place, c.earliest, c.latest, ends.get(c.place, 0)) for c in self._reported]
+        places = [
+            (c.place, c.earliest, c.latest, c.until or ends.get(c.place, 0)) for c in self._reported
+        ]
         index = np.array(places).ravel()
         rows, labels = series.rows(index).tolist(), series.labels(index) or [None] * index.size
         group, made = {} if series.group is None else {"group": series.group}, []
@@ -181,7 +179,7 @@ class Detection:
                 p_value=found.p_value,
                 column=series.column,
             )
-            is_over = found.kind == "step" and found.place in ends
+            is_over = found.until or (found.kind == "step" and found.place in ends)
             story = {
                 "event": (self._events or {}).get((found.place, found.kind), k + 1),
                 "until": rows[end] if is_over else None,

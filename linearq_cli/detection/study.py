@@ -3,6 +3,7 @@
 1. Covariates are taken out (`covariates.py`), and then the noise that the series share.
 2. The learner analyses each series on its own, and the p-values allow for their number.
 3. The series are tested together, for the changes that they share (`together/coincidence.py`).
+4. Spikes are sought with the shared noise left in, as one that all the series have is no noise.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from linearq_cli.core.series import Series
 from linearq_cli.detection.analysis import FAR_OUT, Analysis, Analyst, Numbers
 from linearq_cli.detection.hints import raw_row_hints
 from linearq_cli.detection.together.panel import Panel, panel_of
+from linearq_cli.learning.calibration import LEAST_P
 from linearq_cli.learning.changes import Found
 from linearq_cli.learning.learner import check_learnable
 from linearq_cli.null.adjust import adjusted
@@ -80,6 +82,15 @@ def study(
             min([p, *(c.p_value for c in own)])
             for p, own in zip(p_values, significant, strict=True)
         ]
+    if "spike" in analyst.kinds:
+        from linearq_cli.detection.spikes import spikes_of
+
+        among = 1 if adjustment == "none" else len(kept)
+        for k, analysis in enumerate(analyses):
+            spikes = spikes_of(pairs[kept[k]][0].values, analysis.fitted, alpha / among)
+            spikes = [s._replace(p_value=max(s.p_value * among, LEAST_P)) for s in spikes]
+            significant[k] = sorted(significant[k] + spikes, key=lambda change: change.place)
+            p_values[k] = min([p_values[k], *(spike.p_value for spike in spikes)])
     hints = [hints[k] + each.hints for k, each in zip(kept, analyses, strict=True)]
     return Study(
         panel, [series[k] for k in kept], shares[kept], analyses, p_values, significant, hints

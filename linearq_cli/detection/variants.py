@@ -29,10 +29,8 @@ _FEWEST_EVENTS = 40  # that are seen four times in five, where there were hardly
 
 def for_variant(analyst: Analyst, option: Option, value: Any) -> Analyst:
     """Return the analyst that follows what this option asks for."""
-    if "spread" in analyst.kinds:
-        raise InputError(
-            f"{Option.kind('spread')} does not go with {option}; leave out one of them"
-        )
+    for kind in sorted(analyst.kinds & {"spread", "spike"}):
+        raise InputError(f"{Option.kind(kind)} does not go with {option}; leave out one of them")
     if option is Option.quantile:
         return QuantileAnalyst(**vars(analyst), share=parse_quantile(value))
     return PoolingAnalyst(**vars(analyst))

@@ -29,6 +29,7 @@ class Found(NamedTuple):
     effect: float  # the change; for a slope, what it adds up to, with the sign of the level's move
     level: float  # what `effect` can be a percentage of, or else 0
     luck: float = 0.0  # the limit nearer to 0 reaches this much further, as a share of `change`
+    until: int | None = None  # the place at which a spike was over
 
     @property
     def limits(self) -> list[float]:

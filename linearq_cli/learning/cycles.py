@@ -59,7 +59,7 @@ def _evened(timing: Timing, unit: str) -> tuple[Floats, float]:
     days = ((timing.start - first) / np.timedelta64(1, "D") + timing.times / per_day + 1e-6).astype(
         int
     )
-    dates = first + np.arange(days[-1] + 1)
+    dates = first + np.arange(days.max() + 1)
     whole, length, shared = (
         (dates.astype("M8[M]"), 31, 14) if unit == "mo" else (dates.astype("M8[Y]"), 366, 59)
     )

@@ -31,7 +31,7 @@ def merged_modes(y: Floats, resolution: float) -> tuple[Floats, float, float]:
     k, total = int(between.argmax()), float(ordered @ ordered) / n
     if not between[k] > TUNING.separation * total or min(k, n - k) < n / 10:
         return y, 0.0, 0.0  # a rarer mode is winsorized
-    upper = residuals > centre + (ordered[k] + ordered[k + 1]) / 2
+    upper = y - _local_means(y) > centre + (ordered[k] + ordered[k + 1]) / 2
     switches, moves = upper[1:] != upper[:-1], np.abs(y[1:] - y[:-1])
     share = float(upper.mean())
     if switches.mean() < share * (1 - share) or switches.all():  # levels or a season, not chance
@@ -41,3 +41,13 @@ def merged_modes(y: Floats, resolution: float) -> tuple[Floats, float, float]:
         return y, 0.0, 0.0
     entropy = -share * math.log(share) - (1 - share) * math.log(1 - share)
     return y - (gap - TUNING.modes_apart * within) * (upper - share), gap, y.size * entropy
+
+
+def _local_means(y: Floats) -> Floats:
+    """Near a step, take the window that ends or starts at the row, as that varies far less."""
+    width, rows = min(_WINDOW, y.size), np.arange(y.size)
+    means = window_sums(y, width) / width
+    variances = window_sums(y * y, width) / width - means**2
+    centres = (rows + np.array([[0], [1 - (width + 1) // 2], [width // 2]])).clip(0, y.size - 1)
+    best = (variances[centres] * [[1], [2], [2]]).argmin(axis=0)
+    return means[centres[best, rows]]

@@ -30,7 +30,7 @@ class Rescaling(NamedTuple):
 
     def accuracy(self, n: int) -> float:
         """Return the least sd that is not rounding error: of the data, or of sums of n values."""
-        return 1e-13 * n + 1e-14 * abs(self.centre) / self.unit
+        return 1e-13 * n + 1e-15 * abs(self.centre) / self.unit
 
     def of(self, y: Floats) -> Floats:
         y = np.log(np.maximum(y, self.log_floor)) if self.log_floor else y

@@ -23,6 +23,9 @@ class Timing(NamedTuple):
     def gapless(self) -> bool:
         return self.span == self.times.size
 
+    def of_rows(self, rows: slice) -> "Timing":
+        return self._replace(times=self.times[rows])
+
     def rows_in(self, seconds: float) -> float:
         """Return a time as a number of steps, which is whole if it is nearly so."""
         rows = seconds / (self.seconds or math.nan)

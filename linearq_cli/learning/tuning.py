@@ -50,6 +50,16 @@ class Tuning:
     faint_in_rough: float = 6.5  # likewise among slopes, correlation or a changing sd
     crowd: float = 0.2  # a larger share of faint knots shows noise that the model lacks
 
+    # Watching. A margin is in units of the excess: the part of a range that noise does not explain.
+    range_luck: float = 4.0  # in squared sds: a range is explained if it is so near its usual one
+    excess_lengths: tuple[int, ...] = (4, 16, 64)  # of the means whose excess is measured
+    memories: float = 50.0  # the past explains its range by no slower noise than it holds so often
+    early_rows: float = 400.0  # margins are doubled after so many rows, and wider before
+    step_margin: float = 2.0  # for a new level, as rough series shift a little all the time
+    error_margin: float = 3.0  # for a spike that stays within the range of the values
+    record_margin: float = 0.02  # for one that leaves it; this is a share of the whole range
+    trend_lead: float = 1.0  # nats by which a trend must beat a step to keep it from an alarm
+
     # Report
     transition: int = 10  # a rise or fall over at most so many rows is one step
     step_limits: float = 1.85  # 90% limits in standard errors; above 1.645, as the row was sought

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -114,7 +114,9 @@ def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Colum
         lambda column: bool(options.sort or options.every) and named_like_time(column),
         lambda column: not options.columns and role_of(column) is Role.EVEN,
     ]
-    return next((c for test in tests for c in columns if test(c) and not c.constant), None)
+    waiting = (c for c in columns if options.growing and role_of(c) is Role.TIME)
+    varied = (c for test in tests for c in columns if test(c) and not c.constant)
+    return next(chain(varied, waiting), None)
 
 
 def _find(columns: list[Column], wanted: str, option: Option) -> Column:

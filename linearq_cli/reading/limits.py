@@ -5,6 +5,7 @@ from linearq_cli.core.errors import InputError
 MAX_LINE = 4 << 20
 LONG_LINE = f"longer than the limit of {MAX_LINE >> 20} MiB; put one observation on each line"
 MAX_COLUMNS = 10_000
+LARGEST = 1e100  # of the values that are watched
 MAX_LAYERS = 3  # of compression and archives
 MAX_DEPTH = 8  # of the JSON around a table, and of the objects within a record
 MAX_IDLE_LINES = 1_000_000  # Any text may have this many empty lines and comments.

@@ -43,6 +43,7 @@ class ReadOptions:
     aggregate: str | None = None
     counter: bool = False
     covariates: tuple[str, ...] = ()
+    growing: bool = False  # whether more rows are to come, so that a constant time may yet move
 
     @property
     def columns(self) -> tuple[str, ...]:

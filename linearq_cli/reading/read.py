@@ -31,12 +31,17 @@ class Dataset(Sequence[Series], Warned):
     @cached_property
     def _series(self) -> list[Series]:
         from linearq_cli.reading.gathering.stage import gathered
+
+        return gathered(self.raw_series(), self.options)
+
+    def raw_series(self) -> list[Series]:
+        """Read the input, with a value for each row."""
         from linearq_cli.reading.reader import read_series, series_from_arrow
 
         source, options = self.source, self.options
         if source is None or isinstance(source, Path | list) or is_open_file(source):
-            return gathered(read_series(source, options, warn), options)
-        return gathered(series_from_arrow(as_arrow(source), options, warn), options)
+            return read_series(source, options, warn)
+        return series_from_arrow(as_arrow(source), options, warn)
 
     @property
     def single(self) -> bool:
@@ -45,14 +50,18 @@ class Dataset(Sequence[Series], Warned):
         return unasked and self._series[0].group is None
 
     @property
+    def is_read(self) -> bool:
+        return "_series" in vars(self)
+
+    @property
     def unread_file(self) -> bool:
         """Whether it is a file or a pipe that has not been read yet."""
         is_file = self.source is None or self.path is not None or is_open_file(self.source)
-        return is_file and "_series" not in vars(self)
+        return is_file and not self.is_read
 
     def of_every_column(self) -> "Dataset":
         """Unless it has been read, let it take each column that could be the measurement."""
-        if "_series" in vars(self):
+        if self.is_read:
             return self
         return Dataset(self.source, replace(self.options, every_column=True))
 
@@ -62,7 +71,7 @@ class Dataset(Sequence[Series], Warned):
     def with_columns(self, option: Option, **columns: Any) -> "Dataset":
         """Let it read more columns. If it has been read, that takes a second reading."""
         spent = self.source is None or is_open_file(self.source) or self.path == Path("-")
-        if spent and "_series" in vars(self):
+        if spent and self.is_read:
             raise InputError(
                 f"these data have been read already, so {option} cannot name a column; give a "
                 "vector, or pass the file in place of the result of read()"

@@ -1,24 +1,22 @@
 """The checked options of `watch`, with the threshold that they lead to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from inspect import signature
 from typing import Any
 
 from linearq_cli.core.errors import InputError, LinearqError
-from linearq_cli.core.messages import command
 from linearq_cli.core.numbers import (
     MAX_SPLIT_N,
     parse_alpha,
-    parse_choice,
     parse_positive,
     parse_whole,
     spell,
 )
 from linearq_cli.core.options import Option
-from linearq_cli.detection.gate import Gate
-from linearq_cli.learning.assumptions import Period, parse_seasons
+from linearq_cli.detection.gate import Gate, parse_kinds
+from linearq_cli.learning.assumptions import Assumptions, Period
 from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.models.registry import parse_model
 from linearq_cli.null.curve import Curve
@@ -35,14 +33,15 @@ class Rules:
     horizon: int
     sd: float | None
     warmup: int
-    correlated: bool
-    season: Period | None
+    assumptions: Assumptions
     gate: Gate
+    overall: bool = False  # whether `alpha` is for all the series together
 
     @classmethod
     def among(cls, arguments: dict[str, Any]) -> "Rules":
         """Parse the options that are among a public function's `locals()`."""
-        return cls.parse(**{name: arguments[name] for name in signature(cls.parse).parameters})
+        names = signature(cls.parse).parameters
+        return cls.parse(**{name: value for name, value in arguments.items() if name in names})
 
     @classmethod
     def parse(
@@ -57,20 +56,36 @@ class Rules:
         season: object = None,
         min_change: object = None,
         direction: object = "both",
+        trend: object = None,
+        kind: object = "step",
+        overall: object = False,
     ) -> "Rules":
         if threshold is not None and (alpha is not None or horizon is not None):
             raise InputError(
                 f"{Option.threshold} replaces {Option.alpha} and {Option.horizon}; give only one"
+            )
+        if threshold is not None and overall:
+            raise InputError(
+                f"{Option.overall(True)} shares out {Option.alpha}, which {Option.threshold} "
+                "replaces; give only one"
             )
         rows = parse_whole(HORIZON if horizon is None else horizon, Option.horizon, 5, MAX_SPLIT_N)
         level = parse_alpha(ALPHA if alpha is None else alpha)
         known = None if sd is None or sd == "auto" else parse_positive(sd, Option.sd)
         if known is not None and not 1e-40 <= known <= 1e100:
             raise InputError(f"{Option.sd} must lie between 1e-40 and 1e100; rescale the values")
-        if (period := _one_season(season)) and known:
-            raise InputError(
-                f"a season must be learnt, so leave out {Option.sd} or {Option.season}"
-            )
+        unasked = "none" if known else "auto"
+        trend, season = (unasked if given is None else given for given in (trend, season))
+        assumptions = Assumptions.parse(noise, trend, season, None)
+        kinds = parse_kinds(kind, ("step", "spike"))
+        learnt = {
+            "a season": (Option.season, assumptions.seasons != ()),
+            "a trend": (Option.trend, any(assumptions.slopes)),
+            "what is a spike": (Option.kind, "spike" in kinds),
+        }
+        for what, (option, is_asked) in learnt.items():
+            if known and is_asked:
+                raise InputError(f"{what} must be learnt, so leave out {Option.sd} or {option}")
         return cls(
             _threshold(level, rows)
             if threshold is None
@@ -81,22 +96,32 @@ class Rules:
             parse_whole(
                 WARMUP if warmup is None else warmup, Option.warmup, 0 if known else 10, 10**6
             ),
-            parse_choice(noise, Option.noise, ("auto", "independent")) == "auto",
-            period,
-            Gate.parse(frozenset(["step"]), min_change, direction, None, None),
+            assumptions,
+            Gate.parse(kinds, min_change, direction, None, None),
+            bool(overall),
         )
 
+    @property
+    def spikes(self) -> bool:
+        return "spike" in self.gate.kinds
+
+    def among_series(self, count: int) -> "Rules":
+        """Share `alpha` among so many series, whose rows count as those of one longer horizon."""
+        return self if count == 1 else _over_longer(self, count)
+
     def options(self) -> dict[str, Any]:
-        """Return the options that a state depends on. The filters are not among them."""
-        given = self.alpha is None
+        """Return the options that a state depends on. The others may change between runs."""
+        given, correlated = self.alpha is None, self.assumptions.correlated
+        season = max(self.assumptions.seasons or (), key=_seconds, default=None)
         return {
             "threshold": spell(self.threshold) if given else None,
             "alpha": self.alpha,
             "horizon": None if given else self.horizon,
             "sd": self.sd and spell(self.sd),
             "warmup": None if self.sd else self.warmup,
-            "noise": None if self.sd else "auto" if self.correlated else "independent",
-            "season": self.season and str(self.season),
+            "noise": None if self.sd else "auto" if correlated else "independent",
+            "season": season and str(season),
+            "overall": self.overall or None,
         }
 
     def p_value(self, statistic: float) -> float:
@@ -104,20 +129,15 @@ class Rules:
         return min(_null(self.horizon).p_value(statistic)[0], self.alpha or 1.0)
 
 
-def _one_season(given: object) -> Period | None:
-    """Of several seasons the longest serves, as long as it holds a whole number of each."""
-    if (periods := parse_seasons("none" if given is None else given)) is None:
-        raise InputError(
-            f"watch cannot find a season; give the one that {command('detect')} learns from past "
-            f"rows, as in {Option.season(24)}"
-        )
-    lengths = [period.number * SECONDS.get(period.unit or "s", 1.0) for period in periods]
-    alike = len({period.unit is None for period in periods}) <= 1
-    if not alike or any(not length or max(lengths) % length for length in lengths):
-        raise InputError(
-            f"watch follows one season; give a {Option.season} that holds a whole number of each"
-        )
-    return periods[lengths.index(max(lengths))] if periods else None
+@lru_cache(maxsize=64)
+def _over_longer(rules: Rules, times: int) -> Rules:
+    horizon = rules.horizon * times
+    threshold = _threshold(rules.alpha or ALPHA, horizon)
+    return replace(rules, threshold=threshold, horizon=min(horizon, MAX_SPLIT_N))
+
+
+def _seconds(season: Period) -> float:
+    return season.number * SECONDS[season.unit or "s"]
 
 
 def _threshold(alpha: float, horizon: int) -> float:

@@ -12,7 +12,7 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.runtime.files.atomic import replacing
 
-STATE_VERSION = 1
+STATE_VERSION = 2
 AFRESH = f"to start afresh, remove it or name another {Option.state}"
 
 

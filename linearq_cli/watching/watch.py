@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, Unpack
 
 from linearq_cli.core.errors import InputError
@@ -10,7 +11,7 @@ from linearq_cli.core.numbers import is_list
 from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import PythonCaller
 from linearq_cli.reading.data import Columns, Reading, as_data
-from linearq_cli.reading.gathering.repeats import pool_repeats
+from linearq_cli.reading.live.faults import FaultCounter
 from linearq_cli.reading.messages import quote
 from linearq_cli.reading.options import ReadOptions
 from linearq_cli.reading.read import Dataset, each_series, is_many, source_of
@@ -18,9 +19,8 @@ from linearq_cli.runtime.files.atomic import check_writable
 from linearq_cli.runtime.files.paths import FileName, as_path
 from linearq_cli.runtime.files.streams import is_stream
 from linearq_cli.watching.follower import Alarm
-from linearq_cli.watching.live.rows import FaultCounter
 from linearq_cli.watching.rules import Rules
-from linearq_cli.watching.session import Session, warn_of_warm_up
+from linearq_cli.watching.session import DEPARTING, Session, warn_of_warm_up
 from linearq_cli.watching.watcher import Watcher
 
 
@@ -58,9 +58,12 @@ def watch(
     direction: str = "both",
     state: FileName | None = None,
     missing: str = "drop",
+    trend: str | None = None,
+    kind: str | Iterable[str] = "step",
+    overall: bool = False,
     **reading: Unpack[Reading],
 ) -> Alarms:
-    """Yield an alarm for each step, as soon as it can be told from the noise.
+    """Yield an alarm for each change, as soon as it can be told from the noise.
 
     Parameters
     ----------
@@ -71,7 +74,9 @@ def watch(
     sd : with it, the noise is taken as independent and Gaussian, and the level is exact.
     warmup : without it, the rows to learn the noise from before the first alarm; 100 by default.
     noise : "independent" rules out correlation.
-    season : a number of rows, or a time such as "1d".
+    season, trend : as in `detect`; "auto" by default, and "none" with `sd`.
+    kind : what to report, of "step" and "spike".
+    overall : make `alpha` the chance of a false alarm in any of the series.
     min_change, direction : as in `detect`.
     state : go on from the last run that kept its state in this file, and report only what is new.
 
@@ -86,21 +91,18 @@ def watch(
         check_writable(path, Option.state, source_of(data))
         if is_stream(path):
             raise InputError(f"{Option.state(path)} is not a regular file; name one")
-    by_line = isinstance(data, Dataset) and data.unread_file
-    if by_line and not (data.options.gathers or len(data.options.groupings) > 1):
+    if isinstance(data, Dataset) and not data.is_read:
+        data = data.of_every_column()
         session = Session(rules, data.options, path)
-        return Alarms(session.alarms(data.source), session)
+        table = None if data.unread_file else data.raw_series
+        return Alarms(session.alarms(data.source, table), session)
     if isinstance(data, Dataset) or is_many(data) or (path and hasattr(data, "__len__")):
-        session = Session(rules, data.options if isinstance(data, Dataset) else ReadOptions(), path)
-        return Alarms(_of_table(session, data, missing), session)
+        options = data.options if isinstance(data, Dataset) else ReadOptions()
+        session = Session(rules, options, path, is_gathered=True)
+        return Alarms(session.alarms(None, partial(each_series, data, missing)), session)
     if path:
         raise InputError(f"{Option.state} needs a file or a table; for a stream, pickle a Watcher")
     return Alarms(_of_values(Watcher.under(rules), data, missing), None)
-
-
-def _of_table(session: Session, data: Any, missing: str) -> Iterator[Alarm]:
-    data = data.of_every_column() if isinstance(data, Dataset) else data
-    yield from session.alarms(None, pool_repeats(each_series(data, missing)))
 
 
 def _of_values(watcher: Watcher, values: Any, missing: str) -> Iterator[Alarm]:
@@ -123,3 +125,5 @@ def _of_values(watcher: Watcher, values: Any, missing: str) -> Iterator[Alarm]:
         faults.sum_up()
     if watcher.warming_up:
         warn_of_warm_up("the series is")
+    elif watcher._follower.monitor.is_departing:
+        warn(DEPARTING)

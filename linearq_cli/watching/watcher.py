@@ -11,13 +11,12 @@ from linearq_cli.core.numbers import is_list
 from linearq_cli.core.observations import refuse
 from linearq_cli.core.python_api import public
 from linearq_cli.core.series import Series
+from linearq_cli.reading.limits import LARGEST
 from linearq_cli.reading.messages import counted
 from linearq_cli.reading.vectors import as_floats, as_series
 from linearq_cli.watching.follower import Alarm, Follower
-from linearq_cli.watching.live.rows import LARGEST
 from linearq_cli.watching.rules import Rules
 
-_NO_PHASES = np.empty(0, np.int64)
 _NUMBER = float, int
 
 
@@ -45,6 +44,8 @@ class Watcher:
         season: str | float | Iterable[Any] | None = None,
         min_change: float | str | None = None,
         direction: str = "both",
+        trend: str | None = None,
+        kind: str | Iterable[str] = "step",
     ) -> None:
         self._start(Rules.among(locals()))
 
@@ -57,8 +58,9 @@ class Watcher:
 
     def _start(self, rules: Rules) -> None:
         self.rows = 0  # so far, with those that were missing
-        self._follower, self._one = Follower(rules, None, None, set()), np.empty(1)
-        self._plain = rules.season is None  # whether a lone value needs no phase, and no new place
+        self._follower = Follower(rules, None, None)
+        self._one, self._time = np.empty(1), np.empty(1)
+        self._plain = True  # whether a lone value's row and time follow from those before it
 
     @property
     def threshold(self) -> float:
@@ -74,13 +76,12 @@ class Watcher:
 
         A missing value is dropped with a warning, and counts as a row.
         """
-        is_usual = self._plain and self.rows & (self.rows + 1)  # powers of two get more checks
-        if not (is_usual and isinstance(values, _NUMBER) and abs(values) <= LARGEST):
+        if not (self._plain and isinstance(values, _NUMBER) and abs(values) <= LARGEST):
             return self._update(values)
-        self._one[0] = values
         self.rows += 1
-        step = self._follower.monitor.advance(self._one, _NO_PHASES)[1]
-        return public(self._follower.alarms_of)(step) if step else []
+        self._one[0], self._time[0] = values, self.rows
+        steps = self._follower.monitor.advance(self._one, self._time)[1]
+        return public(self._follower.alarms_of)(steps) if steps else []
 
     def skip(self, rows: int = 1) -> None:
         """Count rows that have no value."""
@@ -106,8 +107,11 @@ class Watcher:
         alarms = follower.feed(series, rows)
         self.rows += series.row_count or series.values.size
         follows_on = follower.places.at(follower.monitor.count)[0] == self.rows + 1
-        self._plain = follows_on and follower.rules.season is None
+        self._plain = follows_on and not series.labels(np.arange(1))
         return alarms
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_time": np.empty(1)} | state)  # 0.3.0 pickled none
 
     def __repr__(self) -> str:
         return f"Watcher({self.rows:,} rows, threshold {self.threshold:.4g})"

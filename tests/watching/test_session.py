@@ -150,11 +150,12 @@ def test_a_state_from_other_options_or_a_damaged_one_is_refused_and_kept(run, tm
         assert path.read_bytes() == bad
 
 
-def test_a_state_of_format_1_opens_whole(tmp_path):
+@pytest.mark.parametrize(("version", "more"), [(1, {}), (2, {"kind": "step,spike"})])
+def test_a_state_of_each_format_opens_whole(version, more, tmp_path):
     """The state is that after the first 700 rows of the table."""
     header, lines, options = table("grouped", 0)
-    options |= {"season": 5}
-    shutil.copy(DATA / "state-1", tmp_path / "s")
+    options |= {"season": 5} | more
+    shutil.copy(DATA / f"state-{version}", tmp_path / "s")
     lines += [f"2025-01-02T00:0{k},{host},99\n" for k, host in enumerate(["gone"] * 4)]
     later = watch(io.StringIO(header + "".join(lines)), state=tmp_path / "s", **options)
     assert [(alarm.group, alarm.row, alarm.alarm) for alarm in later][-1:] == [("gone", 901, 903)]

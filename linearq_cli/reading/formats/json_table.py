@@ -13,7 +13,7 @@ from linearq_cli.reading.formats.json_shapes import (
     tables,
     unnested,
 )
-from linearq_cli.reading.formats.prometheus import read_replies
+from linearq_cli.reading.formats.prometheus import is_reply, read_replies
 from linearq_cli.reading.history.table import filed, history_table
 from linearq_cli.reading.limits import check_width
 from linearq_cli.reading.messages import Warn, as_given, listing, quote
@@ -46,6 +46,11 @@ def read_json(documents: list[Any], options: ReadOptions, warn: Warn) -> InputTa
             )
     # With the comma as the delimiter, a point in quoted numbers never passes for thousands.
     return InputTable(as_columns(fields, options), ",", text=False)
+
+
+def is_report(document: Any, options: ReadOptions) -> bool:
+    """Tell a tool's report, or a reply of Prometheus, from a record that is one row."""
+    return is_reply(document) or bool(filed([document], None, options))
 
 
 def _chosen(found: list[JsonTable], options: ReadOptions) -> JsonTable:

@@ -15,7 +15,7 @@ _POINT = ("time", "value", "series")
 def read_replies(document: Any, options: ReadOptions, warn: Warn) -> InputTable | None:
     """Read a reply, or several as from `cat *.json`. Return None for any other document."""
     replies = document if isinstance(document, list) else [document]
-    if options.sheet not in (None, "data.result") or not (replies and all(map(_is_reply, replies))):
+    if options.sheet not in (None, "data.result") or not (replies and all(map(is_reply, replies))):
         return None
     rows, histograms = [], 0
     for reply in replies:
@@ -45,7 +45,7 @@ def read_replies(document: Any, options: ReadOptions, warn: Warn) -> InputTable 
     return InputTable([time, value, *labels], ",", text=False, by="series")
 
 
-def _is_reply(reply: Any) -> bool:
+def is_reply(reply: Any) -> bool:
     if not isinstance(reply, dict):
         return False
     if reply.get("status") == "error":

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats
+from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
@@ -29,20 +29,28 @@ def as_rates(found: Sequence[Series], divided: bool) -> list[Series]:
 
 def _rate(series: Series, divided: bool) -> tuple[Series, int, str]:
     times, unit = _times(series)
-    firsts = starts_of(times)  # a time that repeats has the same total, or is too coarse for two
-    waits, rises = np.diff(times[firsts]), np.diff(series.values[firsts])
+    firsts, rises, waits = rises_of(series.values, times)
     if np.count_nonzero(waits < 0) > 1 + waits.size / 100:
         raise InputError(f"{Option.counter(True)} needs rows in order; add {Option.sort(True)}")
-    restarts = int(np.count_nonzero(rises < 0))
-    if not rises.size or 4 * restarts > rises.size:
+    check_running_total(rises.size, restarts := int(np.count_nonzero(rises < 0)))
+    kept = np.flatnonzero((rises >= 0) & (waits > 0))
+    values = rises[kept] / (waits[kept] if divided else 1.0)
+    return replace(series.only(firsts[kept + 1]), values=values), restarts, unit
+
+
+def rises_of(totals: Floats, times: Floats) -> tuple[Ints, Floats, Floats]:
+    """Return the first row of each time, and the rise and the wait from each to the next."""
+    firsts = starts_of(times)  # a time that repeats has the same total, or is too coarse for two
+    return firsts, np.diff(totals[firsts]), np.diff(times[firsts])
+
+
+def check_running_total(rises: int, restarts: int) -> None:
+    if not rises or 4 * restarts > rises:
         fault = f"the values fall {restarts:,} times" if restarts else "there is only one value"
         raise InputError(
             f"{fault}, so this is no running total; leave out {Option.counter(True)}, or give "
             f"{Option.by} if the rows hold several counters"
         )
-    kept = np.flatnonzero((rises >= 0) & (waits > 0))
-    values = rises[kept] / (waits[kept] if divided else 1.0)
-    return replace(series.only(firsts[kept + 1]), values=values), restarts, unit
 
 
 def _times(series: Series) -> tuple[Floats, str]:

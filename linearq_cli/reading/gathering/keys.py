@@ -5,7 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.core.series import Repeats
+from linearq_cli.core.arrays import Floats
+from linearq_cli.core.series import Repeats, Series
 from linearq_cli.reading import cells
 from linearq_cli.reading.choice import Choice
 from linearq_cli.reading.column import Column, InputTable
@@ -41,6 +42,16 @@ def repeats_in(
     if label := next((c for c in columns if c is table.file or is_identifier(c)), None):
         return Repeats(label.words, _codes(label), likely=label is table.file)
     return None
+
+
+def surety_of(series: Series, wall: Floats) -> tuple[bool, bool]:
+    """Return `Repeats.sure` and `Repeats.likely` for a series' first rows, with these times."""
+    if series.relabelled() is not None or _COMMIT.search(cells.words(series.time_column or "")):
+        return bool(
+            np.isnan(wall).all() or not np.diff(wall).all() or not series.relabelled()
+        ), True
+    with np.errstate(invalid="ignore"):
+        return _are_exact(np.rint(1000 * wall).astype("M8[ms]")), False
 
 
 def _codes(column: Column) -> NDArray[np.int64]:

@@ -45,7 +45,7 @@ def _pooled(found: list[Series], keep: bool) -> Iterator[Series]:
     count = sum(starts.size for _, starts in grouped)
     if count == len(found) or (count == rows and not repeats.reported):
         yield from found  # such as the runs within one report
-    elif count < rows and (keep or not (repeats.sure or _share_luck(grouped, repeats.likely))):
+    elif count < rows and (keep or not (repeats.sure or share_luck(grouped, repeats.likely))):
         why = "each count for the quantile" if keep else "vary as a series does"
         note = f"rows that share a {repeats.noun} {why}, so they were not pooled"
         yield from (replace(one, notes=(*one.notes, note), _repeats=None) for one in found)
@@ -77,14 +77,20 @@ def _centres(series: Series, starts: Ints, by_median: bool) -> Series:
         return series
     if series.sizes is not None:
         return with_sizes_joined(series, starts)
-    centres = quantiles(series.values, starts, 0.5)
-    if not by_median:
-        sizes = np.diff(starts, append=series.values.size)
-        rest = series.values - centres.repeat(sizes)
-        usual = np.median(np.abs(np.diff(rest))[_inner(starts, rest.size)]) / 2**0.5
-        reach = _REACH * usual or np.inf  # most are tied, as in a count of failures
-        centres += means(rest.clip(-reach, reach), starts)
-    return joined(series, starts, centres)
+    reach = 0.0 if by_median else reach_of(series.values, starts)
+    return joined(series, starts, centres(series.values, starts, reach))
+
+
+def reach_of(values: Floats, starts: Ints) -> float:
+    """Return how far a sample may lie from its group's median."""
+    usual = np.median(np.abs(np.diff(values))[_inner(starts, values.size)]) / 2**0.5
+    return float(_REACH * usual) or np.inf  # most are tied, as in a count of failures
+
+
+def centres(values: Floats, starts: Ints, reach: float) -> Floats:
+    medians = quantiles(values, starts, 0.5)
+    rest = values - medians.repeat(np.diff(starts, append=values.size))
+    return medians + means(rest.clip(-reach, reach), starts)
 
 
 def _inner(starts: Ints, count: int) -> np.ndarray:
@@ -94,7 +100,7 @@ def _inner(starts: Ints, count: int) -> np.ndarray:
     return inner
 
 
-def _share_luck(grouped: list[tuple[Series, Ints]], likely: bool) -> bool:
+def share_luck(grouped: list[tuple[Series, Ints]], likely: bool) -> bool:
     """Tell whether groups are repeats: they differ from each other, but have no order within."""
     evidence = np.array([_evidence(one.as_rates().values, starts) for one, starts in grouped])
     leap = np.median(evidence[:, 0])

@@ -25,7 +25,8 @@ from linearq_cli.reading.times.clock import ColumnClock
 from linearq_cli.reading.times.labels import offset_text
 
 _SECOND, _DAY = 10**6, 86_400  # times are counted in microseconds
-_MONDAY = 4 * _DAY * _SECOND  # the first of 1970, from which spans are counted
+MONDAY = 4 * _DAY  # the first of 1970, from which spans are counted
+_MONDAY = MONDAY * _SECOND
 _MOST_EMPTY = 20_000_000  # spans with no row, in all series together
 _REDUCERS = {"sum": np.add, "min": np.minimum, "max": np.maximum}
 
@@ -36,10 +37,11 @@ class SpanClock:
 
     starts: NDArray[np.datetime64]  # on the wall clock
     ahead: Ints | None  # the seconds by which that is ahead of UTC, if the times have a zone
+    span: int  # in seconds
 
     def labels(self, places: Ints) -> list[Any]:
         starts = self.starts[places]
-        if not (self.starts[:2].view(np.int64) % _DAY).any():
+        if not self.span % _DAY:
             return np.datetime_as_string(starts, "D").tolist()
         texts = [text.replace("T", " ") for text in np.datetime_as_string(starts).tolist()]
         if self.ahead is None:
@@ -58,7 +60,7 @@ def in_spans(found: Sequence[Series], options: ReadOptions) -> list[Series]:
     """Aggregate the series of one input. They all get the same spans."""
     aggregate, clock = options.aggregate or "mean", found[0]._clock
     most = (_MOST_EMPTY + sum(series.values.size for series in found)) // len(found)
-    spans, span_clock, notes = _spans(_dated(clock, found[0]), most, options)
+    spans, span_clock, notes = _spans(dated_clock(clock, found[0]), most, options)
     count, zeros = span_clock.starts.size, aggregate in ("sum", "count") and not found[0].sizes
     parts = [_joined(series, spans, count, aggregate) for series in found]
     made = [_filled(one, count) if zeros else one for one in parts if one is not None]
@@ -82,7 +84,7 @@ def in_spans(found: Sequence[Series], options: ReadOptions) -> list[Series]:
     return [replace(one, notes=(*one.notes, "; ".join(notes)), **about) for one in made]
 
 
-def _dated(clock: object, series: Series) -> ColumnClock:
+def dated_clock(clock: object, series: Series) -> ColumnClock:
     if not isinstance(clock, ColumnClock):
         raise InputError(f"{Option.every} found no column of times; name one with {Option.time}")
     line = clock.timeline
@@ -131,23 +133,23 @@ def _spans(
         )
     early = ticks[spans < first + 3] - (_MONDAY + first * length)
     late = _MONDAY + (last + 1) * length - 1 - ticks[spans > last - 3]
-    cut = {"first": _is_incomplete(early), "last": _is_incomplete(late)}
+    cut = {"first": is_incomplete(early), "last": is_incomplete(late)}
     if any(cut.values()):
         notes.append(f"left out the incomplete {' and '.join(filter(cut.get, cut))} span")
     first, last = first + cut["first"], last - cut["last"]
     spans -= first
     numbers = np.arange(last - first + 1)
-    starts = ((first + numbers) * span + _MONDAY // _SECOND).astype("M8[s]")
+    starts = ((first + numbers) * span + MONDAY).astype("M8[s]")
     if ahead is not None:  # a span takes the offset of the rows in it, or of those after it
         order = spans.argsort(kind="stable") if changes else np.zeros(1, np.int64)
         offsets = ahead[order[spans[order].searchsorted(numbers).clip(0, order.size - 1)]]
         starts = starts if by_wall else starts + (offsets - ahead[0]).astype("m8[s]")
         ahead = offsets
     spans[undated] = -1
-    return spans, SpanClock(starts, ahead), notes
+    return spans, SpanClock(starts, ahead, span), notes
 
 
-def _is_incomplete(distances: Ints) -> bool:
+def is_incomplete(distances: NDArray[Any]) -> bool:
     """Tell whether the rows keep so far from the edge of a span that one more would be due."""
     distinct = np.unique(distances[:: 1 + distances.size // 10**6])
     return distinct.size > 1 and bool(distances.min() >= np.quantile(np.diff(distinct), 0.95))
@@ -167,11 +169,11 @@ def _joined(series: Series, spans: Ints, count: int, aggregate: str) -> Series |
     starts = starts_of(own)
     if series.sizes is not None:
         return replace(with_sizes_joined(series, starts), _ticks=own[starts])
-    values = _aggregated(series.values, starts, aggregate)
+    values = aggregated(series.values, starts, aggregate)
     return replace(joined(series, starts, values), _ticks=own[starts])
 
 
-def _aggregated(values: Floats, starts: Ints, aggregate: str) -> Floats:
+def aggregated(values: Floats, starts: Ints, aggregate: str) -> Floats:
     if aggregate == "count":
         return np.diff(starts, append=values.size).astype(float)
     if aggregate in _REDUCERS:

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Ints
+from linearq_cli.core.series import Series
 from linearq_cli.reading.column import Column
 from linearq_cli.reading.times.labels import Labeller, labeller
+from linearq_cli.reading.times.moments import Moments
 from linearq_cli.reading.times.timeline import Timeline, timeline
 
 
@@ -19,6 +21,7 @@ class ColumnClock:
 
     column: Column
     others: list[Column]  # which may hold further parts of the time
+    verbatim: bool = False  # whether labels are the cells as written, whatever the other rows hold
 
     @cached_property
     def timeline(self) -> Timeline | None:
@@ -26,11 +29,11 @@ class ColumnClock:
 
     @cached_property
     def _labeller(self) -> Labeller:
-        return labeller(self.column)
+        return self.column.cells if self.verbatim and self.column.textual else labeller(self.column)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the columns alone. What was parsed from them holds local functions."""
-        return ColumnClock, (self.column, self.others)
+        return ColumnClock, (self.column, self.others, self.verbatim)
 
     def labels(self, places: Ints) -> list[str]:
         return self._labeller(places)
@@ -48,6 +51,10 @@ class ColumnClock:
         if times is None or ahead is None:
             return times
         return times + (ahead[places] - ahead[0]).astype("m8[s]")
+
+    @cached_property
+    def moments(self) -> Moments:
+        return Moments.along(self.timeline, len(self.column))
 
     @cached_property
     def ahead(self) -> Ints | None:
@@ -72,3 +79,10 @@ class ReportClock:
     def wall_times(self, places: Ints) -> NDArray[Any] | None:
         is_dated = self.reports.column.title == "date"
         return self.reports.wall_times(self.of_row[places]) if is_dated else None
+
+
+def moments_of(series: Series) -> Moments:
+    index = np.arange(series.values.size)
+    if (known := getattr(series._clock, "moments", None)) is not None:
+        return known.at(series._tick(index))
+    return Moments.plain(series.wall_times(index), index.size)

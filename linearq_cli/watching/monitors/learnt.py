@@ -1,7 +1,8 @@
-"""The monitor that learns the noise from a warm-up, and goes on learning from the latest rows.
+"""The monitor that learns the season, the trend and the noise, with the learner of `detect`.
 
-It watches the values' scores. After an alarm the level is known from a few rows only, so it is
-learnt again whenever their number has doubled, and they are all scored afresh.
+The learner *looks* at the latest rows now and then, and decides every alarm. Between looks, each
+value is scored against its forecast, and the hulls of those scores call for a look as soon as a
+step is likely. So when a look comes depends on the values alone, and not on how they were cut.
 """
 
 import math
@@ -9,151 +10,160 @@ from typing import Any
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats
+from linearq_cli.learning.assumptions import Assumptions
+from linearq_cli.learning.forecast import Forecast
 from linearq_cli.models.online.hulls import THRESHOLD
-from linearq_cli.watching.monitors import scores as m
-from linearq_cli.watching.monitors.growth import as_loud, grown_sd
-from linearq_cli.watching.monitors.monitor import Monitor, Step, place_odds
-from linearq_cli.watching.monitors.noise import Spread, learn_noise, move_level
+from linearq_cli.watching.monitors import window
+from linearq_cli.watching.monitors.blocks import push_values
+from linearq_cli.watching.monitors.look import Look
+from linearq_cli.watching.monitors.monitor import Monitor, Step, Told
+from linearq_cli.watching.monitors.scores import CLIP, SD, fill_scores
+from linearq_cli.watching.monitors.spikes import WIDTH, Departures, Stretch
 
-WINDOW = 4096  # rows to learn from, unless the warm-up is longer
-_LONGEST_WAIT = 32_768  # rows from one lesson to the next
-_FEWEST_CYCLES = 20  # that a season's shape remembers
-_BRIEFEST = 3
-_FEW = 6  # fewer rows seldom prove that the noise has grown, so their range stands for its sd
+_LONGEST_WAIT = 2**18  # rows from one look to the next
+_STRETCH = 4096  # rows, after each of which the size of the noise is checked
+_ROWS_TO_ALARM = 2.6  # of the clipped score; so three rows can call for a look, and two cannot
 
 
-class LearntNoise(Monitor):
-    """Its history holds residuals: each value less its season and the level of its time."""
-
-    def __init__(self, threshold: float, warmup: int, correlated: bool) -> None:
-        super().__init__(math.inf, max(WINDOW, warmup))
-        self._threshold, self._correlated = threshold, correlated
-        self._model, self._profile = np.zeros(m.SIZE), np.zeros(0)
-        self._model[m.SEASON_REACH] = math.inf
-        self._first, self._due = 0, warmup  # the first value to learn from, and when to learn next
-        self._sd = 0.0  # of long sums of the noise; 0 during the warm-up
-        self._levels: list[list[float]] = []  # each step in the history, and the level before it
+class LearntModel(Monitor):
+    def __init__(
+        self, threshold: float, warmup: int, assumptions: Assumptions, spikes: bool
+    ) -> None:
+        super().__init__(threshold, max(window.ROWS, warmup))
+        self.window, self._assumptions = window.LatestRows(self.history), assumptions
+        self._is_warm, self.due = False, warmup  # the count at the next look
+        self._called = -_LONGEST_WAIT  # the count at which the values last called for a look
+        self.told: Told = []
+        self._forecast: Forecast | None = None
+        self._timeline: window.Timeline | None = None
+        self._filter, self._roughness = np.zeros(5), 0.0
+        self._departures = Departures() if spikes else None
 
     @property
     def warming_up(self) -> bool:
-        return not self._sd
-
-    def latest_values(self) -> Floats:
-        """Put the levels back into the history's residuals."""
-        places, levels = np.array([*self._levels, [self.count, self._model[m.LEVEL]]]).T
-        residuals = self.history.values
-        indices = np.arange(self.count - residuals.size, self.count)
-        return residuals + levels[places.searchsorted(indices, "right")]
-
-    def expect_season(self, phases: int, unusable: int) -> None:
-        """Prepare for so many phases, and for more values that only fill in the first cycle."""
-        if self._profile.size < 2 * phases:
-            self._profile = np.zeros(2 * phases)
-            self._model[m.CYCLES] = max(_FEWEST_CYCLES, WINDOW / phases)
-        if not self._sd:
-            self._first, self._due = self._first + unusable, self._due + unusable
-
-    def advance(self, values: Floats, phases: Ints) -> tuple[int, Step | None]:
-        if not self.count:
-            self._model[m.LEVEL] = values[0]
-        hulls, wait = self.hulls, self._due - self.count
-        residuals = (values[:wait] if wait < len(values) else values).copy()
-        stop = m.push_scored(
-            hulls.state, hulls.vertices, hulls.room, self._model, residuals, phases, self._profile
-        )
-        is_stopped = stop < len(residuals)
-        taken = stop + is_stopped
-        self.count += taken
-        self.history.extend(residuals[:taken] if is_stopped else residuals)
-        if is_stopped and (alarm := hulls.alarm()) and (alarm := self._confirmed(alarm)):
-            return taken, self._restart(*alarm)
-        if self.count == self._due:
-            self._learn(hulls.rows if self._sd else self.count - self._first)
-        return taken, None
+        return not self._is_warm
 
     @property
-    def _residuals(self) -> Floats:
-        return self.history.values[self._first - self.count :]
+    def is_departing(self) -> bool:
+        return bool(self._departures and self._departures.start is not None)
 
-    def _confirmed(self, alarm: tuple[float, int]) -> tuple[float, int] | None:
-        """If the noise has grown since the last step, an alarm must stand under its new size."""
-        age = self.hulls.rows
-        if not grown_sd(self._residuals, age):
-            return alarm
-        return self.hulls.retry(self._learn(age)[-age:].cumsum())
+    def advance(self, values: Floats, times: Floats) -> tuple[int, list[Step]]:
+        taken = min(len(values), self.due - self.count, _STRETCH - self.count % _STRETCH)
+        is_due = has_ended = False
+        if self._forecast is not None:
+            taken, is_due, has_ended = self._scored(self._forecast, values[:taken], times[:taken])
+        self.window.extend(values[:taken], times[:taken])
+        self.count += taken
+        if self._forecast is not None and not self.count % _STRETCH:
+            is_due |= not 0.7 * self._roughness <= self._moves() <= 1.4 * self._roughness
+        self._called = self.count if is_due else self._called
+        return taken, self._look(has_ended) if is_due or self.count == self.due else []
 
-    def _learn(self, age: int) -> Floats:
-        """Learn from the history, whose last `age` values came after the last change. Score it."""
-        model, residuals = self._model, self._residuals
-        scores, kept = np.empty(residuals.size), age > residuals.size and self._sd
-        if kept:  # the new scores must go on from the mean of those that the hulls hold
-            m.fill_scores(model, residuals, scores)
-        mean = scores.sum() / scores.size if kept else 0.0
-        own = min(age, residuals.size)
-        lesson = residuals
-        if sd := grown_sd(residuals, age):
-            lesson = np.append(as_loud(residuals[:-age], sd), residuals[-age:])
-        self._sd = learn_noise(model, lesson, own, self._threshold, self._correlated)
-        residuals[-own:] = lesson[-own:]  # their level has moved
-        m.fill_scores(model, lesson, scores)
-        if kept:
-            model[m.OFFSET] = mean - scores.sum() / scores.size
-        else:
-            self.hulls.state[THRESHOLD] = self._threshold
-            self.hulls.restart(np.arange(1.0, own + 1), scores[-own:].cumsum())
-        known = self.count - self._first
-        self._due = self.count + min(
-            max(own if known < WINDOW else age, 4), max(known // 4, 16), _LONGEST_WAIT
+    def _scored(self, forecast: Forecast, values: Floats, times: Floats) -> tuple[int, bool, bool]:
+        """Score up to a row that calls for a look. Tell if one did, and if it ended a departure."""
+        assert self._timeline is not None
+        timing = None if forecast.is_level else self._timeline.timing(times, self.count)
+        residuals, departures, hulls = (
+            forecast.residuals(values, timing),
+            self._departures,
+            self.hulls,
         )
-        return scores
+        end = departures.ends_at(values, residuals, self.count, self._z) if departures else None
+        scores = np.empty(residuals.size if end is None else end + 1)
+        fill_scores(self._filter, residuals[: scores.size], scores)
+        taken, alarm = 0, None
+        while taken < scores.size and not alarm:
+            taken += push_values(hulls.state, hulls.vertices, hulls.room, scores[taken:], 0.0, 1.0)
+            if taken < scores.size:
+                taken, alarm = taken + 1, hulls.alarm()
+        if departures:
+            departures.took(residuals[:taken], self.count + taken)
+        has_ended = end is not None and taken == end + 1
+        return taken, bool(alarm) or has_ended, has_ended
 
-    def _restart(self, statistic: float, place: int) -> Step:
-        """Describe the step by the residuals themselves, as their scores were clipped."""
-        length, sd = self.hulls.rows, self._sd
-        recent, since = self.history.values[-length:], length - place
-        spread, odds = Spread.of(self._residuals), np.empty(0)
-        if since < recent.size and (events := spread.events(recent, since)) is not None:
-            before, after = float(events[:-since].mean()), float(events[-since:].mean())
-            sd = max(sd, float(events[:-since].std()), float(events[-since:].std()))
-            odds = place_odds(events, before, after - before, sd)
-        elif since < recent.size:
-            for _ in range(2):
-                before, after = spread.level(recent[:-since]), spread.level(recent[-since:])
-                reach = min(sd, (spread.high - spread.low) / 4) * 2
-                tamed = recent.clip(min(before, after) - reach, max(before, after) + reach)
-                odds = place_odds(tamed, before, after - before, sd)
-                if odds.size >= _BRIEFEST and after != before:
-                    since = odds.size - int(odds[: odds.size + 1 - _BRIEFEST].argmax())
-            before, after = spread.level(recent[:-since]), spread.level(recent[-since:])
-        else:  # the rows before the step are forgotten, but the mean of their scores is not
-            rows, sums = self.hulls.points()
-            total, after = float(sums[rows.searchsorted(place)]), spread.level(recent)
-            before = after - sd * (float(sums[-1] - total) / since - total / place)
-        seen = self._profile[::2][self._profile[1::2] > 0]
-        level = float(self._model[m.LEVEL] + (seen.mean() if seen.size else 0.0))
-        new_sd = float(np.ptp(recent[-since:])) if since < _FEW else grown_sd(recent, since)
-        step = self.described(since, level + before, after - before, sd, statistic, odds, new_sd)
-        oldest = self.count - self.history.window
-        self._levels = [each for each in self._levels if oldest < each[0] < step.place]
-        self._levels.append([step.place, step.before])
-        recent[-since:] -= move_level(self._model, after)
-        recent[:-since] -= before
-        self._learn(min(since, recent.size))
-        return step
+    @property
+    def _z(self) -> float:
+        """The error of one row, in sds, whose likelihood ratio is the threshold."""
+        return math.sqrt(2 * self.threshold)
+
+    def _moves(self) -> float:
+        return float(np.abs(np.diff(self.history.values[-1024:])).sum())
+
+    def _look(self, has_ended: bool) -> list[Step]:
+        timing, timeline = self.window.timing(self.count)
+        assumptions = self.window.with_seasons_held(self._assumptions, timing)
+        if isinstance(assumptions, int):
+            self.due = self.count + assumptions
+            return []
+        rows = Stretch(self.history.values, timing, timeline.first)
+        look = Look(rows, assumptions, self.threshold)
+        self.told = [each for each in self.told[:-1] if each[0] > timeline.first] + self.told[-1:]
+        steps, wait = look.new_steps(self.told)
+        self._forecast, self._timeline, self._roughness = look.forecast, timeline, self._moves()
+        self._is_warm = True
+        if departures := self._departures:
+            if has_ended and departures.start:  # judged by the rows before, lest it be learnt
+                past = slice(departures.start - timeline.first)
+                before = Stretch(rows.values[past], timing.of_rows(past), timeline.first)
+                held = self.window.with_seasons_held(self._assumptions, before.timing)
+                forecast = (
+                    look if isinstance(held, int) else Look(before, held, self.threshold)
+                ).forecast
+                steps += departures.judge(rows, forecast, self.told, self._z)
+            departures.go_on_with(rows, look.forecast, self.told)
+        usual = self.count if self.count > self.history.window else max(self.count // 2, 16)
+        if (since := self.count - self._called) < WIDTH:  # what called may be clear only later
+            wait = min(wait, max(since, 8))
+        self.due = self.count + min(wait, usual, _LONGEST_WAIT)
+        self._rescore(look)
+        return steps
+
+    def _rescore(self, look: Look) -> None:
+        """Start the hulls from the fit's last change. If they would alarm, ask more of them."""
+        forecast, residuals = look.forecast, look.since_last_knot()
+        clip = math.sqrt(2 * self.threshold / _ROWS_TO_ALARM)
+        self._filter[:] = forecast.phi, forecast.theta, forecast.sd, clip, 0.0
+        scores = np.empty(residuals.size)
+        fill_scores(self._filter, residuals, scores)
+        if residuals.size > 30 and (spread := float(scores.std())) > 1.1:  # as in two modes
+            self._filter[SD : CLIP + 2] = forecast.sd * spread, clip, 0.0
+            fill_scores(self._filter, residuals, scores)
+        rows, sums = np.arange(1.0, scores.size + 1), scores.cumsum()
+        gaps = sums[:-1] - rows[:-1] * (sums[-1] / scores.size)
+        ratios = gaps**2 * scores.size / (2 * rows[:-1] * (scores.size - rows[:-1]))
+        self.hulls.state[THRESHOLD] = max(self.threshold, 1.1 * ratios.max(initial=0.0))
+        self.hulls.restart(rows, sums)
+
+    def go_on_from(
+        self, values: Floats, count: int, told: Told, seconds: float | None, is_warm: bool
+    ) -> None:
+        """Take the last of `count` values, so many `seconds` apart, that were watched elsewhere."""
+        self.window.extend(values, np.full(values.size, np.nan))
+        self.count, self.told, self._is_warm, self.window.seconds = count, told, is_warm, seconds
+        self.due = max(self.due, count + 1)
 
     def saved(self) -> dict[str, Any]:
-        own = {"model": self._model, "profile": self._profile, "sd": self._sd}
-        return (
-            super().saved() | own | {"first": self._first, "due": self._due, "levels": self._levels}
-        )
+        own = {
+            "due": self.due,
+            "told": self.told,
+            "forecast": self._forecast,
+            "timeline": self._timeline,
+        }
+        own |= {"filter": self._filter, "roughness": self._roughness, "warm": self._is_warm}
+        own |= {"called": self._called}
+        spikes = {"departures": self._departures and self._departures.saved()}
+        return super().saved() | self.window.saved() | own | spikes
 
     def restore(self, saved: dict[str, Any]) -> None:
+        self.window.restore(saved)
         super().restore(saved)
-        self._model[:], self._profile = saved["model"], saved["profile"].copy()
-        self._levels = saved.get("levels", [])
-        self._sd, self._first, self._due = (
-            float(saved["sd"]),
-            int(saved["first"]),
-            int(saved["due"]),
-        )
+        self.due, self.told, self._roughness = int(saved["due"]), saved["told"], saved["roughness"]
+        self._forecast = saved["forecast"] and Forecast.restored(saved["forecast"])
+        self._timeline = saved["timeline"] and window.Timeline(*saved["timeline"])
+        self._filter[:], self._is_warm = saved["filter"], saved["warm"]
+        self._called = int(saved["called"])
+        if self._departures and saved["departures"]:
+            self._departures.restore(saved["departures"])
+        elif self._departures:  # spikes have only now been asked for
+            self._forecast, self.due = None, self.count + 1 if self._forecast else self.due

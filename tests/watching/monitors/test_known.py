@@ -41,7 +41,9 @@ def test_the_alarms_equal_brute_force_however_the_input_is_cut(seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_whole_blocks_give_the_alarms_of_single_rows(seed):
     rng = np.random.default_rng(seed)
-    y = rng.standard_t([5, 50][seed % 2], 20_000) + np.repeat(rng.normal(0, 0.3, 20), 1000)
+    y = rng.standard_t([5, 50][seed % 2], 20_000) + np.repeat(
+        rng.normal(0, [0.3, 1][seed // 12], 20), 1000
+    )
     y = y.round([0, 9, 9][seed % 3])
     options = {"threshold": rng.uniform(5, 12), "sd": [1, None][seed // 12]}
     watcher = Watcher(**options)

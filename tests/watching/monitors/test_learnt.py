@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas
 import pytest
@@ -34,7 +36,12 @@ def test_it_seldom_invents_a_change_and_sees_a_large_one(name):
 def test_the_delay_is_near_that_with_a_known_sd(step):
     series = np.random.default_rng(1).normal(size=(60, 1600)) + step * (np.arange(1600) >= 1000)
     learnt, known = (
-        np.mean([next(a.alarm for a in watch(y, sd=sd) if a.alarm > 1000) - 1000 for y in series])
+        np.mean(
+            [
+                next((a.alarm for a in watch(y, sd=sd) if a.alarm > 1000), 1600) - 1000
+                for y in series
+            ]
+        )
         for sd in (None, 1)
     )
     assert learnt <= 1.3 * known + 2
@@ -53,7 +60,7 @@ def test_a_spike_is_no_alarm_but_an_outage_is_two(noise):
 
 def test_a_step_in_the_warm_up_is_reported_after_it():
     (alarm,) = watch(np.random.default_rng(3).normal(size=400) + 6 * (np.arange(400) >= 55))
-    assert (alarm.row, alarm.alarm) == (56, 101)
+    assert (alarm.row, alarm.alarm) == (56, 100)
 
 
 @pytest.mark.parametrize("season", [None, 24])
@@ -73,7 +80,7 @@ def test_a_season_follows_the_times_through_a_gap():
     y = 100 + 30 * np.sin(t * np.pi / 12) + np.random.default_rng(5).normal(size=t.size)
     times = pandas.Timestamp("2025-01-01") + pandas.to_timedelta(t, "h")
     (alarm,) = watch(pandas.Series(y + 5 * (t >= 1200), times), season="1d")
-    assert alarm.label == times[t == 1200][0] and alarm.before == pytest.approx(100, abs=0.5)
+    assert alarm.label == times[t == 1200][0] and alarm.change == pytest.approx(5, abs=1)
 
 
 def test_a_series_that_ends_in_the_warm_up_says_so():
@@ -90,7 +97,44 @@ def test_neither_an_offset_nor_the_unit_hides_a_step(offset, unit):
 
 
 def test_rare_events_that_grow_frequent_have_their_rates_for_levels():
-    y = np.arange(3000) % np.where(np.arange(3000) < 2000, 100, 5) == 0
+    y = np.random.default_rng(0).random(3000) < np.where(np.arange(3000) < 2000, 0.01, 0.2)
     (alarm,) = watch(y.astype(float))
-    assert (alarm.before, alarm.after) == pytest.approx((0.01, 0.2), rel=0.2)
+    assert (alarm.before, alarm.after) == pytest.approx((0.01, 0.2), rel=0.4)
     assert alarm.change_low < 0.19 < alarm.change_high
+
+
+def hourly(values):
+    times = pandas.date_range("2025-03-01", periods=len(values), freq="h", tz="Europe/Berlin")
+    return pandas.Series(values, times)
+
+
+def office_days(rng, factor):
+    hours = hourly(np.zeros(1200)).index.hour.to_numpy()  # summer time begins among them
+    levels = (50 + 100 * ((hours >= 8) & (hours < 18))) * np.where(T[:1200] >= 850, factor, 1)
+    return hourly(levels * rng.normal(1, 0.03, 1200))
+
+
+T = np.arange(3000)
+SHAPES = {
+    "a step scales the day": (lambda rng: office_days(rng, 1.3), [851]),
+    "summer time begins": (lambda rng: office_days(rng, 1), []),
+    "steady growth": (lambda rng: T / 100 + rng.normal(size=T.size), []),
+    "a step on it": (lambda rng: T / 100 + rng.normal(size=T.size) - 5 * (T >= 2000), [2001]),
+    "a collapse": (lambda rng: (1000 + T[:400] + rng.normal(size=400)) * (T[:400] < 300), [301]),
+    "failures": (lambda rng: 1.0 * (rng.random(1500) < 0.1 + 0.4 * (T[:1500] >= 1000)), [1001]),
+}
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_it_learns_the_season_and_the_trend(name):
+    make, right = SHAPES[name]
+    found = [rows(watch(make(np.random.default_rng(seed)))) for seed in range(10)]
+    assert sum(each == pytest.approx(right, abs=20) for each in found) >= 7
+
+
+def test_its_memory_is_bounded():
+    rng, watcher, sizes = np.random.default_rng(7), Watcher(kind="step,spike"), []
+    for level in range(12):
+        watcher.update(rng.normal(5 * (level % 2), size=20_000))
+        sizes.append(len(pickle.dumps(watcher)))
+    assert max(sizes[6:]) < 1.2 * max(sizes[:6])

@@ -1,0 +1,1 @@
+"""Reading a text that is still being written, a few lines at a time."""

@@ -1,0 +1,154 @@
+"""One look of the learner at a series' latest rows, and what in them is worth an alarm."""
+
+import math
+import sys
+from itertools import pairwise
+from operator import attrgetter
+
+import numpy as np
+
+from linearq_cli.core.arrays import Floats
+from linearq_cli.learning.assumptions import Assumptions
+from linearq_cli.learning.changes import Found, level_changes, luck_of
+from linearq_cli.learning.extremes import LONGEST_SPIKE, is_new_level
+from linearq_cli.learning.forecast import Forecast
+from linearq_cli.learning.learner import learn
+from linearq_cli.learning.medians import middle
+from linearq_cli.learning.significance import USUAL_ALPHA, significant
+from linearq_cli.learning.tuning import TUNING
+from linearq_cli.watching.monitors.monitor import Step, Told
+from linearq_cli.watching.monitors.spikes import WIDTH, Stretch
+
+
+class Look:
+    def __init__(self, rows: Stretch, assumptions: Assumptions, threshold: float) -> None:
+        values, timing, first = rows
+        self._values, self._first, self._threshold = values, first, threshold
+        self._learnt = learn(values, timing, assumptions)
+        # The threshold decides. The learner's own test need only be no stricter.
+        self._alpha = min(max(values.size * math.exp(1 - threshold), USUAL_ALPHA), 0.5)
+        self._findings = significant(self._learnt.selection, self._alpha)
+        self.forecast = Forecast.of(self._learnt, self._findings)
+
+    def since_last_knot(self) -> Floats:
+        """Return the errors that the forecast would have made since the fit's last change."""
+        knots, timing = self._findings.fit.knots, self._learnt.timing
+        start = int(knots[-2, 0]) if len(knots) > 1 else 0
+        return self.forecast.residuals(self._values[start:], timing.of_rows(slice(start, None)))
+
+    def new_steps(self, told: Told) -> tuple[list[Step], int]:
+        """Return any step to report, which joins `told`, and the rows until there may be one."""
+        n, wait = self._values.size, sys.maxsize
+        for change in _in_force(self._untold(told)):
+            change = self._in_local_noise(change, told)
+            age, statistic = n - change.place, change.score**2 / 2
+            if statistic < self._threshold:
+                wait = min(wait, math.ceil(age * np.clip(self._threshold / statistic - 1, 0.05, 1)))
+            elif not (self._is_no_trend() and self._is_new_level(change.place, told)):
+                wait = min(wait, math.ceil(age / 4))
+            else:
+                sign = int(math.copysign(1, change.change))
+                told.append([self._first + change.place, sign, self._first + n])
+                return list(filter(None, [self._as_step(change)])), sys.maxsize
+        return [], wait
+
+    def _untold(self, told: Told) -> list[Found]:
+        """List the changes after the last that was told, which the fit may now place later."""
+        changes = level_changes(self._learnt, self._findings, self._alpha)
+        if not told:
+            return changes
+        place, sign, count = told[-1][0] - self._first, told[-1][1], told[-1][2] - self._first
+        alike = [c.place for c in changes if c.change * sign > 0 and c.earliest < 2 * count - place]
+        last = max(place, min(alike, key=lambda other: abs(other - place), default=place))
+        return [change for change in changes if change.place > last]
+
+    def _in_local_noise(self, change: Found, told: Told) -> Found:
+        """Allow for noise that has grown too lately to have been learnt, as when counts leave 0."""
+        learnt, fit, place = self._learnt, self._findings.fit, change.place
+        start = max(place - WIDTH, *(each[0] - self._first for each in told[-1:]), 0)
+        raw, weights = learnt.season.removed(learnt.values), fit.observed.weights
+        variance, is_louder = 0.0, False
+        for side in slice(start, place), slice(place, None):
+            if (moves := np.abs(np.diff(raw[side]))).size:
+                sd = 1.05 * float(np.median(moves))
+                usual = math.sqrt(fit.noise.variance / middle(weights[side]))
+                is_louder |= sd > usual * (1.5 + 3 / math.sqrt(moves.size))
+                variance += (
+                    max(sd**2, float(moves @ moves) / moves.size / 2)
+                    * (1 + 4 / moves.size)
+                    / (moves.size + 1)
+                )
+        if not is_louder:
+            return change
+        error = math.sqrt(variance) * float(learnt.scale.derivative(self._findings.signal[-1:])[0])
+        reach = max(change.reach, TUNING.step_limits * error * (change.kind == "step"))
+        size = abs(change.effect) / (1 if change.kind == "step" else 2)  # a ramp's mean is half
+        return change._replace(score=min(change.score, size / error + 1e-9), reach=reach)
+
+    def _is_no_trend(self) -> bool:
+        """A trend that is only just coming into view passes for a step about half of the time."""
+        fits = self._learnt.selection.candidates
+        trend = next((fit.cost for fit in fits if fit.sloped and not fit.changes), math.inf)
+        return next(fit.cost for fit in fits if fit.changes) < trend + TUNING.trend_lead
+
+    def _is_new_level(self, place: int, told: Told) -> bool:
+        """Take the steps that were told out of the past, and carry its last line on.
+
+        Independent noise about those steps is taken at its word. A past that is rougher may move in
+        ways that no model has, and so a level must clear its range by a margin, unless it is a
+        quick return to where it was.
+        """
+        (values, times, weights), _, sloped, noise, _ = self._findings.fit
+        expected = np.empty(values.size)
+        starts = [each[0] - self._first for each in told if 0 < each[0] - self._first < place]
+        for start, stop in pairwise([0, *starts, place]):
+            own, rows = slice(start, stop), slice(start, stop if stop < place else None)
+            centred, slope = times - times[own].mean(), 0.0
+            if sloped and stop - start > LONGEST_SPIKE:
+                slope = float(centred[own] @ values[own] / (centred[own] @ centred[own] + 1e-9))
+            expected[rows] = values[own].mean() + slope * centred[rows]
+        sd = math.sqrt(noise.variance / middle(weights[:place], 0.1))
+        is_rough = noise.correlated or self._learnt.selection.cleaned.sd_steps
+        untold = np.count_nonzero(self._findings.places < place) > len(starts)
+        recent = [start for start in starts if start > place - 2 * WIDTH]
+        if is_back := len(recent) == 1:
+            first, then, now = map(middle, np.split(values, [recent[0], place]))
+            is_back = abs(now - first) < abs(then - first) / 3
+        margin = TUNING.step_margin * bool((is_rough or untold) and not is_back)
+        if values.size - place <= LONGEST_SPIKE:  # it may yet be a burst, which winsorizing hides
+            raw = self._learnt.season.removed(self._learnt.values)
+            if not is_new_level(raw - expected, place, noise, sd, margin):
+                return False
+        return is_new_level(values - expected, place, noise, sd, margin)
+
+    def _as_step(self, change: Found) -> Step | None:
+        """A slope that begins or steepens is a step to where the level now is."""
+        statistic = change.score**2 / 2
+        if change.kind == "slope":
+            if change.effect * change.change < 0:
+                return None
+            levels = self._learnt.scale.to_data(self._findings.signal[[change.place - 1, -1]])
+            size = float(levels[1] - levels[0])
+            reach = change.reach * abs(size / change.change)
+            change = change._replace(before=float(levels[0]), change=size, reach=reach)
+            change = change._replace(clear_of_zero=bool(change.level))
+        change = change._replace(luck=luck_of(change.score, math.sqrt(2 * self._threshold)))
+        first, (low, high) = self._first, change.limits
+        places = first + change.place, first + change.earliest, first + change.latest
+        return Step(
+            *places, change.before, change.change, low, high, change.clear_of_zero, statistic
+        )
+
+
+def _in_force(changes: list[Found]) -> list[Found]:
+    """List those that may be news: the latest, and before it a far larger step that still holds.
+
+    Any other that was not told in its time is over. Nor is one news with hardly a past before it.
+    """
+    if not (changes := [change for change in changes if change.place >= WIDTH]):
+        return []
+    latest = max((c for c in changes if c.place == changes[-1].place), key=attrgetter("score"))
+    largest = max(changes, key=lambda change: abs(change.effect))
+    later = [change.effect for change in changes if change.place > largest.place]
+    holds = later and max(abs(sum(later)), abs(latest.effect)) < abs(largest.effect) / 2
+    return [largest, latest] if holds else [latest]
