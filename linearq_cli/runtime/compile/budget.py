@@ -60,7 +60,7 @@ class Budget:
         return ("numba" in sys.modules or _spent() > _SHARE * _LOADING) and self._seems_cached
 
     def should_compile(self) -> bool:
-        """Tell whether this job is large, or has been run so often that compiling would have paid."""
+        """Tell whether this job is large, or has run so often that compiling would have paid."""
         if _spent() < _SHARE * _STARTING:
             return False
         allowed = _SHARE * (_STARTING + sum(budget.cost for budget in _budgets))

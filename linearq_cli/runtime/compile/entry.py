@@ -96,7 +96,7 @@ class Kernel:
     def _metered(self, arguments: tuple[Any, ...]) -> Iterator[Callable[[], None]]:
         """Charge a block to the budget, and give it a call that raises when that is used up."""
         budget = self._budget
-        may_load = self._machine_code is None
+        may_load, since = self._machine_code is None, time.thread_time()
 
         def look_up() -> None:
             nonlocal since, may_load
@@ -110,7 +110,6 @@ class Kernel:
                 raise _TooSlow
             since = time.thread_time()
 
-        since = time.thread_time()
         look_up()
         yield look_up
         budget.charge(time.thread_time() - since)

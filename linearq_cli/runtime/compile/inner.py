@@ -1,4 +1,4 @@
-"""Kernels that only other kernels call. They stay plain functions, which the compiler is told of."""
+"""Kernels that only other kernels call. They stay plain functions, known to the compiler."""
 
 from collections.abc import Callable, Mapping
 from functools import cache

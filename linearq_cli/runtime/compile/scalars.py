@@ -59,7 +59,7 @@ for _name in "add", "sub", "mul", "truediv", "lt", "le", "gt", "ge", "eq", "ne":
     setattr(Single, f"__{_name}__", _method)
     setattr(Single, f"__r{_name}__", lambda x, y, method=_method: method(y, x))
 for _name in "__neg__", "__abs__":
-    setattr(Single, _name, lambda x, method=getattr(np.float32, _name): Single(method(x)))
+    setattr(Single, _name, lambda x, name=_name: Single(getattr(np.float32, name)(x)))
 
 
 def as_scalar(value: Any) -> Any:

@@ -36,7 +36,7 @@ def _lanes(array: Any, index: int, width: int) -> Vec:
         return whole[index : index + width]
     address = whole.ctypes.data + int(index) * whole.itemsize
     memory = (ctypes.c_char * (width * whole.itemsize)).from_address(address)
-    return np.frombuffer(memory, whole.dtype)
+    return np.frombuffer(memoryview(memory), whole.dtype)
 
 
 def load(array: Any, index: int, width: int) -> Vec:

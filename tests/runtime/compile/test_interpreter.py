@@ -1,18 +1,14 @@
 """Uncompiled kernels give the bits of compiled ones."""
 
 import ast
-import math
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
-from both_ways import both_ways, checking_kernels
+from both_ways import checking_kernels
 
 import linearq_cli
 from linearq_cli import detect, segment, simulate, stat, statistic, watch
-from linearq_cli.runtime.compile.entry import entry
-from linearq_cli.runtime.compile.interpreter import interpret
 
 RNG = np.random.default_rng(0)
 ROWS = np.arange(240)
@@ -72,8 +68,7 @@ def entry_kernels():
             if "entry" in map(ast.unparse, getattr(node, "decorator_list", [])):
                 yield module, node.name
             elif isinstance(node, ast.Call) and ast.unparse(node.func) == "entry_for":
-                if file.name != "entry.py":
-                    yield module, ast.unparse(node.args[0])
+                yield from [(module, ast.unparse(node.args[0]))] * (file.name != "entry.py")
 
 
 @pytest.mark.slow
