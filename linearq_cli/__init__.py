@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from linearq_cli.fits.statistic import Statistic, statistic
     from linearq_cli.fits.testing.stat import StatResult, StatRow, stat
     from linearq_cli.null.simulation import Simulation
+    from linearq_cli.planning.power import power
     from linearq_cli.reading.read import Dataset, read
     from linearq_cli.thresholds.lookup import Answer, lookup
     from linearq_cli.thresholds.simulate import simulate
@@ -53,6 +54,7 @@ __all__ = [
     "__version__",
     "detect",
     "lookup",
+    "power",
     "read",
     "segment",
     "simulate",
@@ -66,6 +68,7 @@ __all__ = [
 _HOMES = {
     "detect": "detection.detect",
     "lookup": "thresholds.lookup",
+    "power": "planning.power",
     "read": "reading.read",
     "segment": "fits.segmenting.segment",
     "simulate": "thresholds.simulate",

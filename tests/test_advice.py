@@ -447,7 +447,39 @@ WATCH = [
     case("simulate --n 1e11 --reps 200 --alpha 0.1", "--sampling split"),
     case("simulate --n 2e7 --reps 2 --alpha 0.5 --sampling split --noise acf:-0.5", "!--sampling"),
 ]
-CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + RAW + VARIANTS + WATCH
+POWER = [
+    case("power", "--n 100", "--step 1"),
+    case("power --n 100 --step 1 --power 0.9", "!--n", "!--step", "!--power"),
+    case("power --n 100 --power 0.01", "--power 0.8"),
+    case("power --step 0", "--step 1"),
+    case("power --step 1 --direction down", "!--direction"),
+    case("power --step 5%", "--step 1"),
+    case("power --step x", "--step 2"),
+    case("power --n 100 --length 200", "--n 400", "--length 50"),
+    case("power --n 100 --step -5 --family poisson:mean=3 --reps 50", "--step -1"),
+    case("power --n 6 --family binomial:size=1 --reps 50", "--n 100"),
+    case("power --step 0.5 --length 3", "--length 300", "--step 5"),
+    case("power --step 1e-9", "--step 1"),
+    case("power --n 100 --sd auto", "--sd 1"),
+    case("power --n 100 --intervals online", "!--intervals"),
+    case("power --n 100 --season 4", "!--season"),
+    case("power --n 100 --column y", "!--column"),
+    case("power y.csv --sd 1 --reps 10", "!--sd"),
+    case("power y.csv --length 2 --reps 10", "--length 5", "--min-segment 2"),
+    case("lookup --n 100 --alpha 0.1 --statistic 2", "!--alpha", "!--statistic"),
+    case("stat y.csv --sd 9 --replicates 5", "!--replicates"),
+    case(
+        "stat in --column y --errors e --replicates k",
+        "--replicates 5",
+        content="y,e,k\n1,1,5\n2,1,1\n1,1,5\n",
+    ),
+    case(
+        "detect in --last 5 --min-change 1.5",
+        "--last 50",
+        content="\n".join(map(str, SPIKES[:200])),
+    ),
+]
+CASES = READER + OPTIONS + TABLES + SIGNALS + DETECT + RAW + VARIANTS + WATCH + POWER
 
 
 def constant(value):

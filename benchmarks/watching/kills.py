@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.timing import LINEARQ, report
 
-KILLS = int(os.environ.get("RUNS", 200))
-_ROWS = 30_000  # that the file grows by
+KILLS = int(os.environ.get("RUNS", 40))
+_ROWS = 9_000  # that the file grows by
 
 
 def _run(folder: str, *words: str, kill: tuple[float, int] | None = None) -> tuple[list[str], int]:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from linearq_cli.commands import detect, lookup, segment, simulate, stat, table, watch
+from linearq_cli.commands import detect, lookup, power, segment, simulate, stat, table, watch
 from linearq_cli.commands.help import Command, Group
 from linearq_cli.commands.process import plug_closed_streams, reporting
 from linearq_cli.commands.signals import die_of_signals
@@ -26,6 +26,7 @@ for command in (
     watch.watch,
     segment.segment,
     stat.stat,
+    power.power,
     lookup.lookup,
     table.table,
     simulate.simulate,

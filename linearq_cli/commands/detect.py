@@ -85,6 +85,7 @@ def detect(
     exposure: o.Exposure = None,
     trials: o.Trials = None,
     errors: o.Errors = None,
+    replicates: o.Replicates = None,
     data: "Dataset",
     adjust: Annotated[str, _ADJUST] = "bh",
     jobs: Annotated[o.Number, _JOBS] = None,

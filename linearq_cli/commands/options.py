@@ -67,6 +67,10 @@ Trials = Annotated[
 Errors = Annotated[
     str | None, option("--errors", "COLUMN", FOLLOWED, "Weight each row by its sd, from here.")
 ]
+Replicates = Annotated[
+    str | None,
+    option("--replicates", "N|COLUMN", FOLLOWED, "Each error was estimated from so many values."),
+]
 KNOWN_NOISES = (
     "independent, unequal (a variance that changes), ar:phi=0.6, or correlations from lag 1 as in "
     "acf:0.5:0.1."

@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from linearq_cli.commands.options import COMMON, RAW_ROWS, READING, Number, option
+from linearq_cli.core.errors import InputError
+from linearq_cli.core.options import Option
 
 if TYPE_CHECKING:
     from linearq_cli.reading.read import Dataset
 
-_FILE = typer.Argument(
-    metavar="FILE...",
-    readable=False,
-    help="Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not; or several, a "
-    "folder or a pattern, such as the reports of a benchmark tool. Absent or - means standard "
-    "input.",
+_FILES = (
+    "Text, JSON, a workbook, Parquet, Feather or .npy, compressed or not; or several, a folder or "
+    "a pattern, such as the reports of a benchmark tool."
+)
+_FILE, _OPTIONAL_FILE = (
+    typer.Argument(
+        metavar="FILE...", readable=False, help=f"{_FILES} {which} means standard input."
+    )
+    for which in ("Absent or -", "Only -")
 )
 _COLUMN = option(
     "--column", "NAME", COMMON, "The column, by name or number. Repeat it for several."
@@ -81,14 +86,23 @@ def reads_series(command: Callable[..., None]) -> Callable[..., None]:
     """Let the command's keyword `data` stand for FILE and all the options above.
 
     Typer finds a command's options in its signature, so they take the place of `data` there. The
-    command then receives the `Dataset` that they describe.
+    command then receives the `Dataset` that they describe. If `data` defaults to None, it stays
+    None without a FILE.
     """
-    reading = inspect.signature(_dataset).parameters
+    reading = dict(inspect.signature(_dataset).parameters)
+    if optional := inspect.signature(command).parameters["data"].default is None:
+        annotation = Annotated[list[Path] | None, _OPTIONAL_FILE]
+        reading["file"] = reading["file"].replace(annotation=annotation)
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        data = _dataset(**{name: options.pop(name) for name in reading})
-        command(data=data, **options)
+        given = {name: options.pop(name) for name in reading}
+        if given["file"] or not optional:
+            return command(data=_dataset(**given), **options)
+        for name, value in given.items():
+            if value not in (reading[name].default, []):
+                raise InputError(f"{Option[name]} is for data; give a file, or leave it out")
+        return command(**options)
 
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():

@@ -49,6 +49,7 @@ def segment(
     exposure: o.Exposure = None,
     trials: o.Trials = None,
     errors: o.Errors = None,
+    replicates: o.Replicates = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     band: Annotated[Path | None, _BAND] = None,

@@ -41,6 +41,7 @@ def stat(
     exposure: o.Exposure = None,
     trials: o.Trials = None,
     errors: o.Errors = None,
+    replicates: o.Replicates = None,
     style: o.Style = Format.auto,
     plot: o.Plot = None,
     quiet: o.Quiet = False,

@@ -16,6 +16,11 @@ class Sizes(NamedTuple):
     option: Option  # says which
     values: NDArray[np.float64]
     column: str | None
+    replicates: NDArray[np.float64] | None = None  # the values that each sd was estimated from
+
+    def only(self, index: Any) -> "Sizes":
+        counts = None if self.replicates is None else self.replicates[index]
+        return self._replace(values=self.values[index], replicates=counts)
 
 
 class Covariate(NamedTuple):
@@ -98,7 +103,7 @@ class Series:
 
     def only(self, index: Ints, group: str | None = None) -> Self:
         """Keep `values[index]`, maybe as a group. The rows of the others still count."""
-        sizes = self.sizes and self.sizes._replace(values=self.sizes.values[index])
+        sizes = self.sizes and self.sizes.only(index)
         kept = object.__new__(type(self))  # as `replace` would, in a fifth of its time
         vars(kept).update(vars(self), values=self.values[index], sizes=sizes)
         vars(kept).update(group=self.group if group is None else group, _places=self._place(index))

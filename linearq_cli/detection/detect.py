@@ -11,6 +11,7 @@ from linearq_cli.core.options import Option
 from linearq_cli.core.python_api import public
 from linearq_cli.core.records import collector_paused
 from linearq_cli.detection.analysis import Analyst
+from linearq_cli.detection.blindness import warn_if_blind
 from linearq_cli.detection.event_rows import Events, event_rows
 from linearq_cli.detection.events import onsets, returns, with_recoveries
 from linearq_cli.detection.gate import Gate
@@ -52,6 +53,7 @@ def detect(
     exposure: Any = None,
     trials: Any = None,
     errors: Any = None,
+    replicates: int | str | None = None,
     min_change: float | str | None = None,
     min_segment: int | None = None,
     direction: str = "both",
@@ -92,6 +94,7 @@ def detect(
     quantile : follow this quantile in place of the usual level.
     exposure, trials, errors : each row's exposure (counts), number of trials (successes) or sd
         (measurements), as a column's name or a vector.
+    replicates : as in `stat`.
     min_change : leave out smaller changes. It is in the data's unit, or a percentage such as "5%".
     min_segment : anything that lasts fewer rows is an outlier; 3 by default.
     direction : report only the changes that go "up" or "down", or are "worse" or "better".
@@ -125,12 +128,14 @@ def detect(
     shown = parse_choice(rows or "changes", Option.rows, ("changes", "events", "series"))
     if covariate is not None and variant and variant[0] is not Option.quantile:
         raise InputError(f"{Option.covariate} does not go with {variant[0]}; leave out one of them")
-    y = with_size_column(as_data(y, column, by, time, missing, reading, covariate), variant)
+    y = with_size_column(
+        as_data(y, column, by, time, missing, reading, covariate), variant, replicates
+    )
     y = y.of_every_column() if isinstance(y, Dataset) else y
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
     check_report(report, report_format, source_of(y))
 
-    series = sized_series(y, missing, variant)
+    series = sized_series(y, missing, variant, replicates)
     if covariate is not None:
         from linearq_cli.detection.covariates import with_covariates_known
 
@@ -146,6 +151,7 @@ def detect(
         detections, events = _told(batch, found, sifted.reported, analyst, alone, gate.last)
         skipped, notes = len(batch.series) - len(detections), sifted.notes
         result = Changes(detections, skipped, sifted.hidden, notes, events, name_of(y), shown)
+    warn_if_blind(gate, detections)
     save_picture(picture, result.plot)
     if report is not None:
         result.report(report, report_format)

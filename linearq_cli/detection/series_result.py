@@ -134,12 +134,16 @@ class Detection:
     @cached_property
     def least_recent_step(self) -> float | None:
         """The least new step that would be found if it had lasted the gate's `last` rows, or 5."""
+        return self.least_step_lasting(self._recent or _RECENT)
+
+    def least_step_lasting(self, length: int) -> float | None:
+        """Return the least new step that would be found if it had lasted so many rows."""
         numbers, trend = self._numbers, self._analysis.trend
         if self._changed and numbers.sizes is not None:
             return None
         if self._changed:
             numbers = numbers._replace(values=numbers.values - trend + trend[-1])
-        length = max(self._recent or _RECENT, self._analyst.assumptions.shortest)
+        length = max(length, self._analyst.assumptions.shortest)
         return self._analyst.least_step(numbers, self._alpha, length)
 
     def record(self) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def merged_modes(y: Floats, resolution: float) -> tuple[Floats, float, float]:
     upper = y - _local_means(y) > centre + (ordered[k] + ordered[k + 1]) / 2
     switches, moves = upper[1:] != upper[:-1], np.abs(y[1:] - y[:-1])
     share = float(upper.mean())
-    if switches.mean() < share * (1 - share) or switches.all():  # levels or a season, not chance
+    if switches.mean() <= share * (1 - share) or switches.all():  # levels or a season, not chance
         return y, 0.0, 0.0
     gap, within = float(np.median(moves[switches])), float(np.median(moves[~switches]))
     if within < resolution:

@@ -17,7 +17,7 @@ from linearq_cli.reading.column import NEARBY, Column, InputTable
 from linearq_cli.reading.identifiers import is_identifier, row_names
 from linearq_cli.reading.measurement import RoleOf, guess_values, names_of
 from linearq_cli.reading.messages import Warn, as_given, quote
-from linearq_cli.reading.options import ReadOptions
+from linearq_cli.reading.options import REPLICATES, ReadOptions
 from linearq_cli.reading.roles import Role, named_like_time, role
 from linearq_cli.reading.times.parts import part_name
 from linearq_cli.reading.values.codes import without_texts, words
@@ -35,6 +35,7 @@ class Choice:
     others: list[Column]  # The first of the columns that have none of these jobs.
     sizes: Column | None
     covariates: list[Column]
+    replicates: Column | None = None
 
 
 def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
@@ -50,7 +51,11 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     sizing, name = options.sizes or (Option.column, None)
     sizes = None if name is None else _find(columns, name, sizing)
     covariates = [_find(columns, name, Option.covariate) for name in options.covariates]
-    rest = [c for c in columns if c not in (*by, time, sizes, *covariates) and not c.describes]
+    counts = _find(columns, options.replicates, Option.replicates) if options.replicates else None
+    if sizing is Option.errors and table.history and counts is None:
+        counts = next((c for c in columns if c.name.split(".")[-1] in REPLICATES), None)
+    busy = *by, time, sizes, counts, *covariates
+    rest = [c for c in columns if c not in busy and not c.describes]
     if options.columns:
         titled = defaultdict(list)  # which spares a search for each of thousands
         for each in columns:
@@ -100,7 +105,7 @@ def choose(table: InputTable, options: ReadOptions, warn: Warn) -> Choice:
     if time is None and options.every_column:
         time = row_names(others, None if table.file in by else table.file, bool(by), warn)
     others = [column for column in others if column is not time]
-    return Choice(values, by, time, ordered, others, sizes, covariates)
+    return Choice(values, by, time, ordered, others, sizes, covariates, counts)
 
 
 def _time(columns: list[Column], role_of: RoleOf, options: ReadOptions) -> Column | None:

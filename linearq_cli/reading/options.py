@@ -15,6 +15,8 @@ _SPAN = re.compile(rf"(\d{{1,5}}(?:\.\d+)?)? ?({'|'.join(_SPANS)})")
 _AGGREGATES = "mean", "median", "sum", "count", "min", "max"
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
 
+REPLICATES = "rounds", "repetitions"  # in reports, these count the values behind an error
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -44,6 +46,7 @@ class ReadOptions:
     counter: bool = False
     covariates: tuple[str, ...] = ()
     growing: bool = False  # whether more rows are to come, so that a constant time may yet move
+    replicates: str | None = None  # the column that counts the values behind each error
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -58,7 +61,7 @@ class ReadOptions:
     @property
     def names(self) -> tuple[str, ...]:
         """Return all the columns that the options name."""
-        others = self.time, self.sizes and self.sizes[1], *self.covariates
+        others = self.time, self.sizes and self.sizes[1], self.replicates, *self.covariates
         return *self.columns, *self.groupings, *(name for name in others if name is not None)
 
     @property

@@ -153,7 +153,10 @@ def _sizes(
     read = observations(choice.sizes, table, options, warn)
     if not np.isnan(read.values).all():
         usable_rows(read, table, skipped, "drop", lambda _: None)
-    return Sizes(options.sizes[0], read.values, choice.sizes.name)
+    counts = None
+    if choice.replicates is not None:
+        counts = observations(choice.replicates, table, options, warn).values
+    return Sizes(options.sizes[0], read.values, choice.sizes.name, counts)
 
 
 def _covariate(

@@ -128,3 +128,18 @@ def test_a_rough_row_is_not_interpolated_or_taken_by_fdrseg(path):
         stat(bump(1), 0.01, mean="auto", table=path)
     with pytest.raises(InputError, match="only 100 replications"):
         segment(bump(1), alpha=0.01, sd=1, estimator="fdrseg", table=path)
+
+
+def test_lists_of_lengths_give_the_rows_of_single_calls():
+    assert [row.quantile for row in lookup("1e2:1e4:x10")] == [
+        lookup(10**k).quantile for k in (2, 3, 4)
+    ]
+
+
+def test_a_level_between_the_tabled_ones_holds_and_its_statistic_has_that_p_value():
+    answer = lookup(200, 0.037)
+    assert answer.source == "interpolated"
+    assert np.mean(simulate(200, 40_000, 5).samples > answer.quantile) == pytest.approx(
+        0.037, abs=0.004
+    )
+    assert lookup(200, statistic=answer.quantile)[0].p_value == pytest.approx(0.037, abs=0.001)

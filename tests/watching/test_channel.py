@@ -109,7 +109,7 @@ def test_two_spellings_of_a_name_are_one_series(tmp_path):
 @pytest.mark.parametrize("cuts", [[], [6, 11, 14, 250]])
 def test_dates_with_slashes(spelling, cuts, tmp_path):
     days = pandas.date_range("2024-01-01", periods=400)
-    text = text_of("day,ms", days.strftime(spelling), stepped() + 30 * (days.weekday > 4))
+    text = text_of("day,ms", days.strftime(spelling), stepped() + 30 * (days.day_of_week > 4))
     (alarm,) = in_runs(text, cuts, tmp_path, season="1w")
     assert alarm.label == days[300].strftime(spelling)
 

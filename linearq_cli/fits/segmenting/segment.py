@@ -42,6 +42,7 @@ def segment(
     exposure: Any = None,
     trials: Any = None,
     errors: Any = None,
+    replicates: int | str | None = None,
     estimator: str = "smuce",
     weights: str | Iterable[float] | None = None,
     intervals: str = INTERVALS,
@@ -73,7 +74,7 @@ def segment(
         "fdrseg" takes q(1) to q(n).
     sd : the noise level for "gauss". It is estimated unless given here or in `family`.
     noise, season, family, penalty, weights, intervals, min_length, max_length : as in `stat`.
-    missing, exposure, trials, errors : likewise.
+    missing, exposure, trials, errors, replicates : likewise.
     quantile : fit steps to this quantile in place of the mean, under any independent noise.
     trend : "linear" fits straight pieces. `value` is then the level at `start`, beside a `slope`.
     table : take the threshold from this file, rather than from the shipped tables.
@@ -98,12 +99,12 @@ def segment(
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     segmenter = Segmenter.parse(model, sd, season, alpha, threshold, estimator, calibration)
     segmenter.estimator.check(band is not None)
-    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
+    y = with_size_column(as_data(y, column, by, time, missing, reading), variant, replicates)
     if band_path := as_path(band, Option.band):
         check_writable(band_path, Option.band, source_of(y))
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    batch = Batch(sized_series(y, missing, variant))
+    batch = Batch(sized_series(y, missing, variant, replicates))
     batch.tell_notes()
     done = estimates_together(segmenter, batch.series)
     ready = batch.map(

@@ -104,6 +104,7 @@ def stat(
     exposure: Any = None,
     trials: Any = None,
     errors: Any = None,
+    replicates: int | str | None = None,
     family: str = FAMILY,
     penalty: str | PenaltyFunction = PENALTY,
     weights: str | Iterable[float] | None = None,
@@ -139,6 +140,7 @@ def stat(
     trend : "linear" tests for one straight line, in place of a constant.
     exposure, trials, errors : each row's exposure (Poisson counts), number of trials (successes) or
         sd (measurements), as a column's name or a vector.
+    replicates : the number of values that each error was estimated from, or a column of them.
     family : a name with optional parameters, such as "binomial:size=10:prob=0.3".
     penalty : "sqrt", "log", "none", or a function of (lengths, n). Or "weights", the default for
         the noise "unequal": each length has a threshold and a row, and any row can reject.
@@ -180,10 +182,10 @@ def stat(
         raise InputError(f"{Option.adjust} corrects the verdicts of a test; add {Option.alpha}")
     calibration = Calibration.parse(table, reps, seed, jobs, scheduler)
     test = MultiscaleTest.parse(model, mean, sd, season, method, steps, alphas, calibration)
-    y = with_size_column(as_data(y, column, by, time, missing, reading), variant)
+    y = with_size_column(as_data(y, column, by, time, missing, reading), variant, replicates)
     picture = check_picture(as_path(plot, Option.plot), source_of(y))
 
-    batch = Batch(sized_series(y, missing, variant))
+    batch = Batch(sized_series(y, missing, variant, replicates))
     batch.tell_notes()
     outcomes = batch.map(test.compute, batch.series)
     outcomes = batch.map(test.judge, outcomes)

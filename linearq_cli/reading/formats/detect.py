@@ -45,7 +45,10 @@ def parse_table(data: pa.Buffer, options: ReadOptions, warn: Warn) -> InputTable
         raise InputError(
             f"{Option.sheet} is for workbooks and JSON, but the input is a table of text"
         )
-    if options.delimiter in (None, "|") and (rows := unboxed(data, options.na, warn)) is not None:
+    if (
+        options.delimiter in (None, "|")
+        and (rows := unboxed(data, options.na, options.groupings, warn)) is not None
+    ):
         data, options = rows, replace(options, delimiter="|")
     return read_delimited(data, options, warn)
 

@@ -15,7 +15,7 @@ def with_evidence(found: list[Series], missing: str) -> list[Series]:
     kept, dropped = [], []
     for series in found:
         assert series.sizes is not None
-        option, sizes, _ = series.sizes
+        option, sizes, *_ = series.sizes
         _check(series, series.sizes, missing)
         usable = sizes > 0
         dropped.append(series.rows(np.flatnonzero(~usable)))
@@ -32,7 +32,7 @@ def with_evidence(found: list[Series], missing: str) -> list[Series]:
 
 
 def _check(series: Series, sizes: Sizes, missing: str) -> None:
-    option, values, column = sizes
+    option, values, column, _ = sizes
     fix, counted = "; correct it, or leave it empty", option is Option.trials
     faults = {
         f"is missing; {Option.missing('drop')} skips such rows": np.isnan(values)

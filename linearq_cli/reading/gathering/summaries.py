@@ -62,4 +62,5 @@ def with_sizes_joined(series: Series, starts: Ints) -> Series:
         values, sizes = np.add.reduceat(values * weights, starts) / total, sizes.min() / total**0.5
     else:
         values, sizes = np.add.reduceat(values, starts), np.add.reduceat(sizes, starts)
-    return replace(joined(series, starts, values), sizes=series.sizes._replace(values=sizes))
+    own = series.sizes.only(starts)._replace(values=sizes)
+    return replace(joined(series, starts, values), sizes=own)

@@ -21,7 +21,7 @@ from linearq_cli.reading.history.benchmarks import Benchmarks, benchmarks_of
 from linearq_cli.reading.history.order import Chronology, Filed, in_order
 from linearq_cli.reading.history.report import Tool, tool_of
 from linearq_cli.reading.messages import Warn, counted, listing, quote
-from linearq_cli.reading.options import ReadOptions
+from linearq_cli.reading.options import REPLICATES, ReadOptions
 
 
 def filed(documents: list[Any], path: Path | None, options: ReadOptions) -> list[Filed] | None:
@@ -121,10 +121,11 @@ def _of_records(
     """Make columns of the tool's own fields that the options name. Give each row's result too."""
     rows = [record for each in reports for record in each.records]
     wanted = set(options.names) - {tool.by, "date", "commit", "file"}
-    tops = {name.split(".")[0] for name in wanted} | wanted
+    counts = {*REPLICATES} if options.sizes and options.sizes[0] is Option.errors else set()
+    tops = {name.split(".")[0] for name in wanted} | wanted | counts
     fields = records([{key: row[key] for key in tops if key in row} for row in rows])
-    fields = [field for field in fields if field.name in wanted]
-    if len(fields) < len(wanted):  # a number, another spelling, or a mistake that needs a list
+    fields = [f for f in fields if f.name in wanted or str(f.name).split(".")[-1] in counts]
+    if wanted - {field.name for field in fields}:  # a number, another spelling, or a mistake
         fields = records(rows)
     fields.append(Field(None, list(range(len(rows)))))
     if unnest and (name := asked_array(fields, options)):

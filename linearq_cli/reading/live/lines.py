@@ -40,7 +40,7 @@ class LineLayout:
         if 2 * len(found) > len(filled) > 1 and filled[0].strip() != "[":
             return None if is_report(found[0], options) else cls("json", [], [])
         data = arrays.to_buffer("\n".join([*lines, ""]).encode(errors="replace"))
-        if (not options.delimiter and is_json(data, 0)) or unboxed(data, options.na, warn):
+        if (not options.delimiter and is_json(data, 0)) or unboxed(data, options.na, (), warn):
             return None
         if (layout := find_layout(data, options, warn)).rows is not None:
             return None

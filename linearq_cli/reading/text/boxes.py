@@ -27,10 +27,11 @@ _REMARK = re.compile(
     r"|(mysql|sqlite|MariaDB \[.*\]|-)> .*|\w+[=-][#>] .*|(\w+ )?D .*;"
 )
 _SHORTENED = re.compile(r"\(\d+ shown\)")
+_WRAPPED = 10  # characters; no program wraps a narrower column
 _ELLIPSES = {"\u00b7", "\u2026"}
 
 
-def unboxed(data: pa.Buffer, na: Sequence[str], warn: Warn) -> pa.Buffer | None:
+def unboxed(data: pa.Buffer, na: Sequence[str], by: Sequence[str], warn: Warn) -> pa.Buffer | None:
     """Rewrite a drawn table as plain rows separated by `|`. Return None for any other text."""
     head = _LINE_END.split(data[:_HEAD].to_pybytes().decode(errors="ignore"), 2 * _HEAD_LINES)[:-1]
     top = next((at for at, line in enumerate(head[:_HEAD_LINES]) if _RULE.fullmatch(line)), None)
@@ -48,7 +49,8 @@ def unboxed(data: pa.Buffer, na: Sequence[str], warn: Warn) -> pa.Buffer | None:
     lines = _LINE_END.split(str(data, "utf-8"))
     outside = [line for line in lines[:top] if not (_is_frame(line) or is_comment(line))]
     text = io.StringIO()
-    csv.writer(text, delimiter="|").writerows(_rows(lines[top:], rule, barred, outside))
+    _check_whole(rows := _rows(lines[top:], rule, barred, outside), by)
+    csv.writer(text, delimiter="|").writerows(rows)
     if outside:
         warn(
             f"skipped {counted(len(outside), 'line')} outside the table, starting with "
@@ -106,6 +108,24 @@ def _rows(lines: list[str], rule: str, barred: bool, outside: list[str]) -> list
     return rows
 
 
+def _check_whole(rows: list[list[str]], by: Sequence[str]) -> None:
+    """Refuse cells that were wrapped onto a second line, and names of groups that were cut."""
+    names, *data = rows or [[]]
+    data, groupings = [row for row in data if len(row) == len(names)], set(map(str.casefold, by))
+    for place, column in enumerate(zip(*data, strict=True)):
+        if groupings & {names[place].casefold(), str(place + 1)}:
+            for cell in column:
+                if cell.endswith(("\u2026", '\u2026"', "...")):
+                    raise _shortened(f"cut short the name {quote(cell)}")
+        if (width := max(map(len, column))) < _WRAPPED:
+            continue
+        whole = {row[place] for row in data if all(row)}
+        for above, row in pairwise(data):
+            is_rest = row[place] and not all(row) and not any(map(cells.is_number, row))
+            if is_rest and row[place] not in whole and len(above[place]) > 0.7 * width:
+                raise _shortened(f"wrapped the cell {quote(above[place])} onto another line")
+
+
 def _is_rule(line: str, barred: bool, below_names: bool) -> bool:
     """Tell a rule from a row whose cells are dashes, which only its place can do."""
     if not _RULE.fullmatch(line):
@@ -135,7 +155,5 @@ def _cut_at_gaps(line: str, rule: str) -> list[str]:
     return [line[start:end].strip() for start, end in pairwise([0, *starts, None])]
 
 
-def _shortened() -> InputError:
-    return InputError(
-        "the program that drew this table left out some of its rows or columns; export it as CSV"
-    )
+def _shortened(fault: str = "left out some of its rows or columns") -> InputError:
+    return InputError(f"the program that drew this table {fault}; export it as CSV")

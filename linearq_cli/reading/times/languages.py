@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from linearq_cli.reading.times.shapes import MONTHS
@@ -71,19 +72,24 @@ def in_english(texts: Sequence[str]) -> list[str]:
 def month_numbers(
     choices: Collection[tuple[str, ...]], all_languages: bool = True
 ) -> dict[str, int]:
-    """Number the months in the language that finds one among the most of these sets of words."""
+    """Number the months in the language that finds one among the most of these sets of words.
+
+    Of several, it is the one that tells the most months apart, and then spells the most in full.
+    """
     words = {word for choice in choices for word in choice}
-    if not 0 < len(words) <= 100:  # More than these are not the months and days of one language.
+    if not 0 < len(words) <= 300:  # More than these are not the months and days of one language.
         return {}
     best: dict[str, int] = {}
-    most = len(choices) // 2
+    most = len(choices) // 2 + 1, 0, 0
     for language in _languages() if all_languages else _FIRST.split():
         months = {word: month for word in words if (month := _month(_folded(word), language))}
-        covered = sum(not months.keys().isdisjoint(choice) for choice in choices)
-        if covered == len(choices):
+        firsts = (next(filter(months.__contains__, choice), None) for choice in choices)
+        named = [word for word in firsts if word]
+        whole = sum(_folded(word) in _names(language) for word in named)
+        if (fit := (len(named), len({months[word] for word in named}), whole)) > most:
+            best, most = months, fit
+        if whole == len(choices) and fit[1] == len(set(named)) >= min(len(choices), 2):
             return months
-        if covered > most:
-            best, most = months, covered
     return best
 
 
@@ -113,12 +119,14 @@ def _names(language: str) -> dict[str, int]:
     lists = (
         months[use][size] for use in ("format", "stand-alone") for size in ("wide", "abbreviated")
     )
-    # Catalan's names begin with a preposition.
-    return {
-        _folded(re.split("[ \u2019]", name.rstrip("."))[-1]): month
+    full = {
+        _folded(" ".join(_TOKEN.findall(name))): month
         for names in lists
         for month, name in names.items()
     }
+    # A name of several words may lose its first, as Catalan's preposition, if the rest tells it.
+    ends = [(name.split()[-1], month) for name, month in full.items() if name]
+    return {end: m for end, m in ends if all(m == n for e, n in ends if e == end)} | full
 
 
 @cache
@@ -166,5 +174,7 @@ def _parts(cell: str) -> _Parts | None:
         return None
     # A weekday, which may be spelt like a month, stands further from the numbers.
     between, before = tokens[places[0] + 1 : places[-1]], tokens[: places[0]][-2:]
-    words = [word for word in between or before[::-1] or tokens[places[-1] + 1 :] if len(word) > 1]
+    run = between or before or tokens[places[-1] + 1 :]
+    words = [word for word in (between or before[::-1] or run) if len(word) > 1]
+    words = [*map(" ".join, pairwise(run)), *words]  # a name may have two words, as in Irish
     return _Parts(year, day, tuple(words), clock) if words else None

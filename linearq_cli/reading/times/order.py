@@ -1,5 +1,6 @@
 """The warning for times that run backwards, jump about or repeat."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from linearq_cli.reading.messages import Warn, counted, listing, quote, suggeste
 from linearq_cli.reading.times.clock import ColumnClock
 from linearq_cli.reading.times.faults import Faults, StackedRows, find_faults, joined
 from linearq_cli.reading.times.timeline import Timeline, Times
+
+_LIKE_A_TIME = re.compile(r"\d:\d\d\b.* \d{4}\b|\b\d{4}\b.* \d\d?:\d\d|\d \w+ ago$")
 
 
 class Grouping(NamedTuple):
@@ -36,6 +39,12 @@ def check_order(
     `splitters` are the columns that may be suggested for `--by`.
     """
     if (line := clock.timeline) is None:
+        cells = clock.column.sample
+        if 2 * sum(bool(_LIKE_A_TIME.search(cell)) for cell in cells) > len(cells) > 2:
+            warn(
+                f"cannot read times such as {quote(cells[0])}, so the first row is taken for the "
+                "oldest; write them like 2024-01-31 to have their order checked"
+            )
         return False
     everything, trials = joined(parts), []
     for times in line.readings:

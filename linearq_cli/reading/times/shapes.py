@@ -27,7 +27,8 @@ _ZONE = (
 )
 _SECONDS = r"(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9})\d*)?"
 _HALF = r" *(?P<half>[ap])\.?m\.?"
-_CLOCK = rf"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::{_SECONDS})?|(?= *[ap]\.?m))(?:{_HALF})?{_ZONE}"
+_TIME = rf"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::{_SECONDS})?|(?= *[ap]\.?m))(?:{_HALF})?"
+_CLOCK = _TIME + _ZONE
 _COMPACT = rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"
 _DAYS = [
     rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}(?:/\d{{4}}-\d\d-\d\d)?",
@@ -42,6 +43,7 @@ _FORMS = [
     rf"{_COMPACT}[t_ ](?P<hour>\d\d)(?P<minute>\d\d)(?:{_SECONDS})?{_ZONE}",
     rf"{_YEAR}-{_MONTH}-{_DAY}[t ](?P<hour>\d\d)z?",
     rf"{_WEEKDAY}{MONTH_NAME} +{_DAY} {_CLOCK} {_YEAR}",
+    rf"{_WEEKDAY}{MONTH_NAME} +{_DAY} {_TIME} {_YEAR}{_ZONE}",  # as git writes
     rf"{_YEAR}(?:[-/]|[- ]?m|(?=\d\d\Z)){_MONTH}",
     rf"{_MONTH}[-/]{_YEAR}",
     rf"{MONTH_NAME}[-/, ]*{_YEAR}",

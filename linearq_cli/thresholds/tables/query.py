@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 from linearq_cli.core.errors import InputError
@@ -24,6 +25,7 @@ from linearq_cli.thresholds.tables.advice import how_to_fill
 from linearq_cli.thresholds.tables.file import read_table, shipped_tables
 
 SAFE_N_WITH_SD = 100  # below this n, quantiles for an estimated sd are too uneven to interpolate
+_SAFE_GAP = 0.35  # between two levels' normal scores, up to which the quantiles are about straight
 
 Levels = dict[float, list[Row]]  # the rows that share a lookup key, by alpha
 TableIndex = dict[Hashable, Levels]  # a table's rows, by lookup key
@@ -132,11 +134,16 @@ class Quantiles:
         return ends if len(ends) == len(found) else None
 
     def look_up(self, n: int, alpha: float, asked: Sequence[float]) -> list[Answer]:
-        """Return what the table holds at one level, and warn if no test would accept it."""
+        """Return what the table holds at one level, and warn if no test would accept it.
+
+        A level that it lacks is interpolated between those beside it.
+        """
         self.null.check(n)
         answers = []
         for length in self.null.lengths(n):
             if not isinstance(found := self._any_answer(n, alpha, length), Answer):
+                if between := self._between_levels(n, alpha):
+                    return between
                 raise TableMiss(self._lack(n, alpha, asked, found))
             answers.append(found)
         try:
@@ -145,6 +152,33 @@ class Quantiles:
             if self._path is not None:
                 warn(miss.marked)
         return answers
+
+    def _between_levels(self, n: int, alpha: float) -> list[Answer] | None:
+        """Interpolate linearly in the normal score of the level, as a `Curve` does."""
+
+        def nearest(levels: Iterable[float]) -> list[Answer] | None:
+            for level in levels:
+                with suppress(TableMiss):
+                    return self.answers(n, level)
+            return None
+
+        lower = nearest(level for level in reversed(self.alphas) if level < alpha)
+        higher = nearest(level for level in self.alphas if level > alpha)
+        if self.null.quantiles_jump or not (lower and higher):
+            return None
+        levels = lower[0].row.alpha, alpha, higher[0].row.alpha
+        low, own, high = map(NormalDist().inv_cdf, levels)
+        caution = lower[0].caution or higher[0].caution
+        if self._path is not None and high - low > _SAFE_GAP:
+            caution = caution or listener().spelling.spell(
+                f"interpolating between alpha = {levels[0]:g} and {levels[2]:g} may add more error "
+                f"than the interval shows; add the exact level to the table with {command('table')}"
+            )
+        weight = (own - low) / (high - low)
+        rows = (
+            _blend(one.row, other.row, weight) for one, other in zip(lower, higher, strict=True)
+        )
+        return [Answer(row._replace(alpha=alpha), "interpolated", caution) for row in rows]
 
     def _any_answer(self, n: int, alpha: float, length: int | None) -> "Answer | str":
         """Return the answer from rows of any precision, or else say what the table lacks."""
@@ -226,7 +260,8 @@ class Quantiles:
                 f"n = {below.n} and {above.n}, which share alpha among different lengths, so they "
                 "are not interpolated"
             )
-        return Answer(_blend(below, above, n), "interpolated", self._caution(below.n, above.n))
+        row = _blend(below, above, math.log(n / below.n) / math.log(above.n / below.n))
+        return Answer(row._replace(n=n), "interpolated", self._caution(below.n, above.n))
 
     def _caution(self, below: int, above: int) -> str | None:
         uneven = "sd" in self.null.estimated and below < SAFE_N_WITH_SD
@@ -254,12 +289,11 @@ def _shipped_file(name: str) -> TableIndex:
     return _index(row for path in paths for row in read_table(path, "reinstall linearq").rows)
 
 
-def _blend(below: Row, above: Row, n: int) -> Row:
-    """Interpolate between two rows, linearly in log n."""
-    weight = math.log(n / below.n) / math.log(above.n / below.n)
+def _blend(below: Row, above: Row, weight: float) -> Row:
+    """Interpolate between two rows. `weight` is that of the second."""
     quantile, low, high = (
         below.scale.blend(getattr(below, name), getattr(above, name), weight)
         for name in ("quantile", "ci_low", "ci_high")
     )
     weaker = min(below, above, key=lambda row: row.reps)
-    return weaker._replace(n=n, quantile=quantile, ci_low=low, ci_high=high)
+    return weaker._replace(quantile=quantile, ci_low=low, ci_high=high)

@@ -3,6 +3,7 @@
 import duckdb
 import polars as pl
 import pytest
+from cases import DATA
 from inputs import CLEAN, FLOW, YEARS, read, table
 
 from linearq_cli.core.errors import InputError
@@ -77,3 +78,22 @@ def test_an_empty_result_is_refused_and_an_unaligned_one_loses_its_count():
         with pytest.raises(InputError, match="no data rows"):
             read(content)
     assert read(CLEAN.replace(",", "|") + "(4 rows)\n")[::5] == (FLOW, "")
+
+
+def test_names_that_were_cut_are_refused_only_as_groups():
+    text = (DATA / "cases/polars_cut.txt").read_text()
+    with pytest.raises(InputError, match="cut short the name"):
+        read(text, by="name")
+    assert len(read(text, column="ms").values) == 40
+
+
+@pytest.mark.parametrize("rest", ["test_a", ""])
+def test_a_cell_that_was_wrapped_is_refused_but_a_missing_value_is_not(rest):
+    name, rule = "tests/storage/index::", "+-----------------------+-----+\n"
+    rows = [f"| {name} | {k}.5 |\n| {rest or name:21} |     |\n{rule}" for k in range(3)]
+    text = f"{rule}| name                  | ms  |\n{rule}" + "".join(rows)
+    if rest:
+        with pytest.raises(InputError, match="wrapped the cell"):
+            read(text)
+    else:
+        assert list(read(text).values) == [0.5, 1.5, 2.5]

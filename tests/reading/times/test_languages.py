@@ -6,9 +6,12 @@ import sys
 
 import pytest
 from babel.dates import format_date
+from cases import DATA
 from inputs import read
 
-LANGUAGES = "fr de es pt it nl pl ru cs fi tr el hu hr ca lt hi"
+from linearq_cli import LinearqWarning, detect
+
+LANGUAGES = "fr de es pt it nl pl ru cs fi tr el hu hr ca lt hi gl ga ar_SY"
 DAYS = [datetime.date(2025, 12, 28) - datetime.timedelta(17 * step) for step in range(30)]
 
 
@@ -62,3 +65,22 @@ def test_the_names_are_loaded_only_when_needed():
     )
     text = "date,run,y\n1 March 2025,run 2001,5\n,run 2002,2\n3 March 2025,run 2003,7\n"
     assert subprocess.check_output([sys.executable, "-c", code], input=text, text=True) == "False\n"
+
+
+def test_the_dates_of_git():
+    assert_checked_and_sorted([f"{day:%a %b} {day.day} 09:30:00 {day.year} +0100" for day in DAYS])
+
+
+@pytest.mark.parametrize("name", ["git_log.csv", "galician.csv"])
+def test_a_rise_in_a_history_that_runs_backwards_passes_no_gate_in_silence(name):
+    with pytest.warns(LinearqWarning, match="run backwards.*sort"):
+        assert not detect(DATA / "cases" / name, direction="up")
+    assert len(detect(DATA / "cases" / name, direction="up", sort=True)) == 1
+
+
+@pytest.mark.parametrize("form", ["{} days ago", "Xyz {} 09:30:00 2025"])
+def test_times_that_cannot_be_read_are_warned_of(form):
+    assert (
+        "taken for the oldest"
+        in read(newest_first(map(form.format, range(2, 9))), time="date").warnings
+    )

@@ -1,11 +1,16 @@
 """The offsets of a zone, against Python's own conversion of each instant."""
 
 import datetime
+import os
+import subprocess
+import sys
+import tomllib
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 import pytest
+from cases import ROOT
 from inputs import parquet, read
 
 from linearq_cli.reading.times.zones import utc_offsets
@@ -29,3 +34,11 @@ def test_each_offset_is_right_to_the_second(zone):
     local = (datetime.datetime.fromtimestamp(second, ZoneInfo(zone)) for second in seconds)
     expected = [time.utcoffset().total_seconds() for time in local]
     assert utc_offsets(np.array(seconds).astype("M8[s]"), zone).tolist() == expected
+
+
+def test_zones_are_known_without_the_system_s_database():
+    code = "import zoneinfo; print(zoneinfo.ZoneInfo('Europe/Berlin'))"
+    environment = os.environ | {"PYTHONTZPATH": ""}
+    assert b"Berlin" in subprocess.check_output([sys.executable, "-c", code], env=environment)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    assert any(each.startswith("tzdata") for each in project["project"]["dependencies"])

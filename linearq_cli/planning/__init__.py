@@ -1,0 +1,1 @@
+"""`power`: what step a test would find, how often, and in how many rows."""
