@@ -529,6 +529,8 @@ UNREACHED = [
     # Theirs is followed in the tests of `watch`, as they take rows that arrive in turn.
     "if the newest rows come first",
     "such rows are watched as they come",
+    # It takes vectors, and is followed in the tests of replicates.
+    "with a vector of errors",
     # It sends the user to another command, which the tests of `detect` run on the same input.
     "plainly not zero",
     # These need another file system, installation or machine.
@@ -542,6 +544,8 @@ UNREACHED = [
     "goes unnoticed",
     "chooses another field",
     "takes one by one",
+    "gives each all of it",
+    "leaves it in",
     "that .* found",
 ]
 

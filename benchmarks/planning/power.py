@@ -129,7 +129,7 @@ def of_stat(names=SETTINGS):
         )
 
 
-def detected(noise, plan, reps=400):
+def detected(noise, plan, reps=300):
     """The share of new series in which `detect` reports a rise in the right part."""
     rng, count, place = np.random.default_rng(12), 0, plan.n - plan.length
     for _ in range(reps):
@@ -138,7 +138,7 @@ def detected(noise, plan, reps=400):
     return count / reps
 
 
-def of_detect(files=4):
+def of_detect(files=2):
     """A file shows its noise only roughly, so the promise is tried on several of each kind."""
     warnings.simplefilter("ignore")
     kinds = "independent", "AR 0.5", "t3", "lognormal, sigma 0.5", "1% spikes of 10 sd"

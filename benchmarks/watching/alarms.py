@@ -29,7 +29,7 @@ def _waits(scale):
     return lambda rng, n: rng.gamma(3, scale, n)
 
 
-SEED, RUNS = int(os.environ.get("SEED", 2031)), int(os.environ.get("RUNS", 200))
+SEED, RUNS = int(os.environ.get("SEED", 2031)), int(os.environ.get("RUNS", 100))
 HORIZON, STEPS = 10_000, (0.25, 0.5, 1, 2, 4)
 SPIKY = "Gaussian", "AR 0.9", "season", "Poisson, mean 3", "lognormal", "t3"
 QUIET = signals.QUIET | signals.FRESH_QUIET | signals.HARD_QUIET
@@ -170,11 +170,11 @@ def _calibrated(detector, low: float, high: float, runs: int):
 def _delay_row(job) -> list:
     name, before = job
     detector, runs = {
-        "`watch --sd 1`": lambda: (partial(_ours, sd=1), 2 * RUNS),
-        "`watch`": lambda: (_ours, 2 * RUNS),
-        "changepoint_online": lambda: (partial(_focus, threshold=Watcher().threshold), RUNS // 4),
-        "ADWIN": lambda: (_calibrated(partial(_river, name), 0.01, 12, RUNS), RUNS // 2),
-        "Page-Hinkley": lambda: (_calibrated(partial(_river, name), 8, 40, RUNS), RUNS // 2),
+        "`watch --sd 1`": lambda: (partial(_ours, sd=1), 4 * RUNS),
+        "`watch`": lambda: (_ours, 4 * RUNS),
+        "changepoint_online": lambda: (partial(_focus, threshold=Watcher().threshold), RUNS // 2),
+        "ADWIN": lambda: (_calibrated(partial(_river, name), 0.01, 12, 2 * RUNS), RUNS),
+        "Page-Hinkley": lambda: (_calibrated(partial(_river, name), 8, 40, 2 * RUNS), RUNS),
     }[name]()
     rng, row = _rng("delays"), [name, f"{before:,}"]
     for step in STEPS:

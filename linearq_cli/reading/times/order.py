@@ -16,7 +16,7 @@ from linearq_cli.reading.times.clock import ColumnClock
 from linearq_cli.reading.times.faults import Faults, StackedRows, find_faults, joined
 from linearq_cli.reading.times.timeline import Timeline, Times
 
-_LIKE_A_TIME = re.compile(r"\d:\d\d\b.* \d{4}\b|\b\d{4}\b.* \d\d?:\d\d|\d \w+ ago$")
+_LIKE_A_TIME = re.compile(r"\d:\d\d\b.* \d{4}\b|\b\d{4}\b.* \d\d?:\d\d")
 
 
 class Grouping(NamedTuple):

@@ -36,7 +36,7 @@ class LearntModel(Monitor):
         self._called = -_LONGEST_WAIT  # the count at which the values last called for a look
         self.told: Told = []
         self._forecast: Forecast | None = None
-        self._placing: window.Placing | None = None
+        self._placing: window.TimeGrid | None = None
         self._filter, self._roughness = np.zeros(5), 0.0
         self._departures = Departures() if spikes else None
 
@@ -160,7 +160,7 @@ class LearntModel(Monitor):
         super().restore(saved)
         self.due, self.told, self._roughness = int(saved["due"]), saved["told"], saved["roughness"]
         self._forecast = saved["forecast"] and Forecast.restored(saved["forecast"])
-        self._placing = saved["timeline"] and window.Placing(*saved["timeline"])
+        self._placing = saved["timeline"] and window.TimeGrid(*saved["timeline"])
         self._filter[:], self._is_warm = saved["filter"], saved["warm"]
         self._called = int(saved["called"])
         if self._departures and saved["departures"]:

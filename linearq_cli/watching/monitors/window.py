@@ -17,7 +17,7 @@ ROWS = 8192  # to learn from, unless the warm-up or a season that was named need
 _CYCLES = 3  # of such a season
 
 
-class Placing(NamedTuple):
+class TimeGrid(NamedTuple):
     """Puts later rows on the timing of a window. `step` is NaN if that only counts the rows."""
 
     first: int  # the index of the window's first value
@@ -49,7 +49,7 @@ class LatestRows:
         self.values.extend(values)
         self.times.extend(times)
 
-    def timing(self, count: int) -> tuple[Timing, Placing]:
+    def timing(self, count: int) -> tuple[Timing, TimeGrid]:
         """Follow the times if they run forwards. Otherwise count the rows."""
         times = _mended(self.times.values)
         timing = None
@@ -62,7 +62,7 @@ class LatestRows:
         self.seconds = timing.seconds
         ends = count - times.size, count, float(times[-1]), float(timing.times[-1])
         start = None if timing.start is None else float(times[0])
-        return timing, Placing(*ends, step, not (timing.times % 1).any(), timing.seconds, start)
+        return timing, TimeGrid(*ends, step, not (timing.times % 1).any(), timing.seconds, start)
 
     def with_seasons_held(self, assumptions: Assumptions, timing: Timing) -> Assumptions | int:
         """Keep the named seasons that it holds twice. If none, count the rows that are lacking."""

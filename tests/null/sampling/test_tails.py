@@ -131,4 +131,4 @@ def test_too_few_replications_name_the_way_out():
     with pytest.warns(LinearqWarning, match="has no interval"):
         assert tails(10, 30, alpha=1e-8).row(1e-8).ci_high == math.inf
     with pytest.raises(InputError, match="sampling='tails'"):
-        lookup(100, 3e-11)
+        lookup(100, 3e-8, min_length=2)

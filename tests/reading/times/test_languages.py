@@ -78,9 +78,6 @@ def test_a_rise_in_a_history_that_runs_backwards_passes_no_gate_in_silence(name)
     assert len(detect(DATA / "cases" / name, direction="up", sort=True)) == 1
 
 
-@pytest.mark.parametrize("form", ["{} days ago", "Xyz {} 09:30:00 2025"])
-def test_times_that_cannot_be_read_are_warned_of(form):
-    assert (
-        "taken for the oldest"
-        in read(newest_first(map(form.format, range(2, 9))), time="date").warnings
-    )
+def test_times_that_cannot_be_read_are_warned_of():
+    labels = [f"Xyz {day} 09:30:00 2025" for day in range(2, 9)]
+    assert "taken for the oldest" in read(newest_first(labels)).warnings
