@@ -23,6 +23,7 @@ from linearq_cli.learning.spread import spread_changes
 from linearq_cli.learning.timing import Timing, timing_of
 
 KINDS = "step", "slope", "spread", "spike"
+_OF_LEVEL = {"step", "slope"}
 FAR_OUT = (
     "the last value is far out, but it is too soon to call that a change; "
     f"{Option.min_segment(1)} does so"
@@ -97,7 +98,7 @@ class Analyst:
         hints = account.other_readings(learnt, findings)
         if "spread" in self.kinds:
             spreads, p_spread = spread_changes(learnt, findings, alpha)
-            p_value = p_spread if alpha == self.alpha else min(p_value, p_spread)
+            p_value = min(p_value, p_spread) if self.kinds & _OF_LEVEL else p_spread
             changes = sorted(changes + spreads, key=lambda change: change.place)
         elif not sample.adjusted and self._spread_changes(learnt, findings):
             hints.append(f"the spread changes; {Option.kind('spread')} says where, and by how much")
@@ -144,7 +145,7 @@ class Analyst:
         return least_step(learnt, significant(learnt.selection, alpha), alpha, length)
 
     def _share(self, alpha: float) -> float:
-        return alpha / 2 if "spread" in self.kinds and self.kinds & {"step", "slope"} else alpha
+        return alpha / 2 if "spread" in self.kinds and self.kinds & _OF_LEVEL else alpha
 
     def _spread_changes(self, learnt: Learnt, findings: Findings) -> bool:
         varies = learnt.selection.cleaned.sd_steps > 0

@@ -16,20 +16,17 @@ def warn_if_blind(gate: Gate, detections: Sequence[Detection]) -> None:
     """Of the series that it would pass, speak of the middle one among those that it cannot see."""
     if not (gate.least and (last := gate.last) and "step" in gate.kinds):
         return
-    passed = [each for each in detections if not each.changes and (each.level or not gate.relative)]
+    passed = [each for each in detections if not each.changes and gate.least_from(each.level)]
     tried = passed[:: 1 + (len(passed) - 1) // _TRIED] if passed else []
 
-    def wanted(detection: Detection) -> float:
-        return gate.least * (abs(detection.level) / 100 if gate.relative else 1)
-
     def ratio(detection: Detection) -> float:
-        return (detection.least_recent_step or 0.0) / wanted(detection)
+        return (detection.least_recent_step or 0.0) / gate.least_from(detection.level)
 
     if not (blind := sorted((each for each in tried if ratio(each) > 1), key=ratio)):
         return
     one, unit = blind[len(blind) // 2], "%" * gate.relative
-    lengths = range(last + 1, one.n // 2 + 1)
-    at = bisect_left(lengths, True, key=lambda n: (one.least_step_lasting(n) or 0) <= wanted(one))
+    lengths, wanted = range(last + 1, one.n // 2 + 1), gate.least_from(one.level)
+    at = bisect_left(lengths, True, key=lambda n: (one.least_step_lasting(n) or 0) <= wanted)
     fix = f"that takes a longer history, and {command('power')} says how long"
     if at < len(lengths):
         fix = f"it takes about {lengths[at] - last:,} more runs, so give {Option.last(lengths[at])}"

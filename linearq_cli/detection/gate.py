@@ -120,8 +120,11 @@ class Gate:
 
     def _too_small(self, change: Found) -> bool:
         """From a level of 0, any change is a large percentage."""
-        least = self.least * (abs(change.level) / 100 if self.relative else 1)
-        return abs(change.effect) < least * (1 - 1e-9)
+        return abs(change.effect) < self.least_from(change.level) * (1 - 1e-9)
+
+    def least_from(self, level: float) -> float:
+        """Return the least change from this level that is reported, in the data's unit."""
+        return self.least * (abs(level) / 100 if self.relative else 1)
 
     def hidden_by(self, change: Found, n: int, first: int) -> str | None:
         """Name the first option that hides a change."""

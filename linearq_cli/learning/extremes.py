@@ -26,8 +26,7 @@ class Range(NamedTuple):
     @classmethod
     def of(cls, values: Floats, sd: float, length: int = 1) -> "Range":
         """Take the range of the means of `length` values, to which noise gives this sd."""
-        sums = np.append(0.0, values.cumsum())
-        means = values if length == 1 else (sums[length:] - sums[:-length]) / length
+        means = _moving_means(values, length)
         low, high = float(means.min()), float(means.max())
         usual, centre = 2 * math.log(values.size / length), middle(means)
         reaches = np.array([centre - low, high - centre])
@@ -35,7 +34,7 @@ class Range(NamedTuple):
             return cls(low, high, 0.0)
         return cls(low, high, float((reaches - sd * math.sqrt(usual)).clip(0).sum()))
 
-    def is_left_by(self, values: Floats | float, reach: Floats | float) -> np.ndarray:
+    def is_left_by(self, values: Floats, reach: Floats | float) -> np.ndarray:
         return np.logical_or(values > self.high + reach, values < self.low - reach)
 
 
@@ -50,19 +49,32 @@ def is_new_level(residuals: Floats, place: int, noise: Arma, sd: float, margin: 
     series moves in ways that the noise does not.
     """
     past, since = residuals[:place], residuals[place:]
-    longer, length = max(past, since, key=len), max(min(since.size, place // 8), 1)
-    longest = max(1 - TUNING.memories / place, 0.0)
+    length = max(min(since.size, place // 8), 1)
+    reach: Floats | float = 0.0
+    if margin:
+        reach = margin * (1 + early_margin(place)) * _excess(past, since, length, noise, sd)
+    since, means = np.sort(since), _moving_means(past, length)
+    level = (since[:-2] if since.mean() > 0 else since[2:]).mean() if since.size > 2 else 0.0
+    return bool(level > means.max() + reach or level < means.min() - reach)
+
+
+def _excess(past: Floats, since: Floats, length: int, noise: Arma, sd: float) -> float:
+    """Return the largest excess in the past, and in the rows since if they are more."""
+    longest = max(1 - TUNING.memories / past.size, 0.0)
     if noise.phi > longest:
         noise = noise._replace(phi=longest, theta=min(noise.theta, longest))
-    excess = 0.0
-    for side in (past, longer)[: 1 + (longer is since)]:
-        for each in [length, *(each for each in TUNING.excess_lengths if 3 * each <= side.size)]:
-            own = Range.of(side, sd * math.sqrt(_variance_of_mean(noise, each)), each)
-            excess = max(excess, own.excess)
-    reach = margin * (1 + early_margin(place)) * excess
-    since = np.sort(since)
-    level = (since[:-2] if since.mean() > 0 else since[2:]).mean() if since.size > 2 else 0.0
-    return bool(Range.of(past, sd, length).is_left_by(level, reach))
+    return max(
+        Range.of(side, sd * math.sqrt(_variance_of_mean(noise, each)), each).excess
+        for side in ([past, since] if since.size > past.size else [past])
+        for each in [length, *(each for each in TUNING.excess_lengths if 3 * each <= side.size)]
+    )
+
+
+def _moving_means(values: Floats, length: int) -> Floats:
+    if length == 1:
+        return values
+    sums = np.append(0.0, values.cumsum())
+    return (sums[length:] - sums[:-length]) / length
 
 
 def _variance_of_mean(noise: Arma, length: int) -> float:

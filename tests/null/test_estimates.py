@@ -124,7 +124,10 @@ def test_a_short_fit_falls_back_on_plain_rows_when_those_with_estimates_miss_its
 
 @pytest.mark.parametrize(
     ("n", "alpha", "advice"),
-    [(9000, 3e-7, "'tails', .*reps=20000"), (50, 3e-5, "'mean,sd', min_length=2, reps=333334")],
+    [
+        (9000, 3e-7, "sampling='tails', min_length=2, reps=20000"),
+        (50, 3e-5, "'mean,sd', min_length=2, reps=333334"),
+    ],
 )
 def test_a_miss_names_a_simulation_that_can_reach_the_level(n, alpha, advice):
     with pytest.raises(InputError, match=advice):

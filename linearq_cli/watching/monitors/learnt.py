@@ -36,7 +36,7 @@ class LearntModel(Monitor):
         self._called = -_LONGEST_WAIT  # the count at which the values last called for a look
         self.told: Told = []
         self._forecast: Forecast | None = None
-        self._placing: window.TimeGrid | None = None
+        self._grid: window.TimeGrid | None = None
         self._filter, self._roughness = np.zeros(5), 0.0
         self._departures = Departures() if spikes else None
 
@@ -62,8 +62,8 @@ class LearntModel(Monitor):
 
     def _scored(self, forecast: Forecast, values: Floats, times: Floats) -> tuple[int, bool, bool]:
         """Score up to a row that calls for a look. Tell if one did, and if it ended a departure."""
-        assert self._placing is not None
-        timing = None if forecast.is_level else self._placing.timing(times, self.count)
+        assert self._grid is not None
+        timing = None if forecast.is_level else self._grid.timing(times, self.count)
         residuals, departures, hulls = (
             forecast.residuals(values, timing),
             self._departures,
@@ -91,21 +91,21 @@ class LearntModel(Monitor):
         return float(np.abs(np.diff(self.history.values[-1024:])).sum())
 
     def _look(self, has_ended: bool) -> list[Step]:
-        timing, placing = self.window.timing(self.count)
+        timing, grid = self.window.timing(self.count)
         assumptions = self.window.with_seasons_held(self._assumptions, timing)
         if isinstance(assumptions, int):
             self.due = self.count + assumptions
             return []
-        rows = Stretch(self.history.values, timing, placing.first)
+        rows = Stretch(self.history.values, timing, grid.first)
         look = Look(rows, assumptions, self.threshold)
-        self.told = [each for each in self.told[:-1] if each[0] > placing.first] + self.told[-1:]
+        self.told = [each for each in self.told[:-1] if each[0] > grid.first] + self.told[-1:]
         steps, wait = look.new_steps(self.told)
-        self._forecast, self._placing, self._roughness = look.forecast, placing, self._moves()
+        self._forecast, self._grid, self._roughness = look.forecast, grid, self._moves()
         self._is_warm = True
         if departures := self._departures:
             if has_ended and departures.start:  # judged by the rows before, lest it be learnt
-                past = slice(departures.start - placing.first)
-                before = Stretch(rows.values[past], timing.of_rows(past), placing.first)
+                past = slice(departures.start - grid.first)
+                before = Stretch(rows.values[past], timing.of_rows(past), grid.first)
                 held = self.window.with_seasons_held(self._assumptions, before.timing)
                 forecast = (
                     look if isinstance(held, int) else Look(before, held, self.threshold)
@@ -148,7 +148,7 @@ class LearntModel(Monitor):
             "due": self.due,
             "told": self.told,
             "forecast": self._forecast,
-            "timeline": self._placing,
+            "timeline": self._grid,
         }
         own |= {"filter": self._filter, "roughness": self._roughness, "warm": self._is_warm}
         own |= {"called": self._called}
@@ -160,7 +160,7 @@ class LearntModel(Monitor):
         super().restore(saved)
         self.due, self.told, self._roughness = int(saved["due"]), saved["told"], saved["roughness"]
         self._forecast = saved["forecast"] and Forecast.restored(saved["forecast"])
-        self._placing = saved["timeline"] and window.TimeGrid(*saved["timeline"])
+        self._grid = saved["timeline"] and window.TimeGrid(*saved["timeline"])
         self._filter[:], self._is_warm = saved["filter"], saved["warm"]
         self._called = int(saved["called"])
         if self._departures and saved["departures"]:
