@@ -12,7 +12,7 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.learning.correlation import Arma
-from linearq_cli.learning.medians import middle
+from linearq_cli.learning.medians import middle, running_median
 from linearq_cli.learning.tuning import TUNING
 
 LONGEST_SPIKE = 12  # rows; a longer departure is a pair of steps
@@ -39,7 +39,7 @@ class Range(NamedTuple):
 
 
 def early_margin(seen: Ints | int) -> Floats | float:
-    return (TUNING.early_rows / seen) ** 2
+    return (TUNING.early_rows / seen) ** 4
 
 
 def is_new_level(residuals: Floats, place: int, noise: Arma, sd: float, margin: float) -> bool:
@@ -51,6 +51,10 @@ def is_new_level(residuals: Floats, place: int, noise: Arma, sd: float, margin: 
     past, since = residuals[:place], residuals[place:]
     length = max(min(since.size, place // 8), 1)
     reach: Floats | float = 0.0
+    if since.size > LONGEST_SPIKE:  # it is no spike, so those of the past are no precedent
+        medians = running_median(past, min(2 * LONGEST_SPIKE + 1, place - 1 + place % 2))
+        usual = TUNING.reach * sd * math.sqrt(noise.marginal)
+        past = medians + (past - medians).clip(-usual, usual)
     if margin:
         reach = margin * (1 + early_margin(place)) * _excess(past, since, length, noise, sd)
     since, means = np.sort(since), _moving_means(past, length)

@@ -14,6 +14,7 @@ from linearq_cli.learning.extremes import LONGEST_SPIKE, is_new_level
 from linearq_cli.learning.forecast import Forecast
 from linearq_cli.learning.learner import learn
 from linearq_cli.learning.medians import middle
+from linearq_cli.learning.rivals import beside_louder_noise
 from linearq_cli.learning.significance import USUAL_ALPHA, significant
 from linearq_cli.learning.tuning import TUNING
 from linearq_cli.watching.monitors.monitor import Step, Told
@@ -39,8 +40,8 @@ class Look:
     def new_steps(self, told: Told) -> tuple[list[Step], int]:
         """Return any step to report, which joins `told`, and the rows until there may be one."""
         n, wait = self._values.size, sys.maxsize
-        for change in _in_force(self._untold(told)):
-            change = self._in_local_noise(change, told)
+        for change in _in_force(self._across_spikes(self._untold(told))):
+            change = self._in_local_noise(change)
             age, statistic = n - change.place, change.score**2 / 2
             if statistic < self._threshold:
                 wait = min(wait, math.ceil(age * np.clip(self._threshold / statistic - 1, 0.05, 1)))
@@ -62,28 +63,41 @@ class Look:
         last = max(place, min(alike, key=lambda other: abs(other - place), default=place))
         return [change for change in changes if change.place > last]
 
-    def _in_local_noise(self, change: Found, told: Told) -> Found:
+    def _across_spikes(self, changes: list[Found]) -> list[Found]:
+        """Join the two sides of each spike. What is left is the step from before it to after."""
+        (_, _, weights), _, _, noise, _ = self._findings.fit
+        joined, edges = changes[:1], np.concatenate([[0], self._findings.places, [weights.size]])
+        for last in changes[1:]:
+            first = joined[-1]
+            is_brief = last.place - first.place <= LONGEST_SPIKE
+            if not (
+                is_brief and first.kind == last.kind == "step" and first.change * last.change < 0
+            ):
+                joined.append(last)
+                continue
+            start, stop = edges[edges < first.earliest].max(initial=0), edges[edges > last.place][0]
+            sides = weights[start : first.earliest + 1], weights[last.place : stop]
+            error = math.sqrt(noise.variance * noise.long_run * sum(1 / s.sum() for s in sides))
+            error *= float(self._learnt.scale.derivative(self._findings.signal[-1:])[0])
+            net = last.before + last.change - first.before
+            joined[-1] = first._replace(
+                place=last.place,
+                latest=last.latest,
+                change=net,
+                effect=net,
+                score=abs(net) / error,
+                reach=TUNING.step_limits * error,
+            )
+        return joined
+
+    def _in_local_noise(self, change: Found) -> Found:
         """Allow for noise that has grown too lately to have been learnt, as when counts leave 0."""
-        learnt, fit, place = self._learnt, self._findings.fit, change.place
-        start = max(place - WIDTH, *(each[0] - self._first for each in told[-1:]), 0)
-        raw, weights = learnt.season.removed(learnt.values), fit.observed.weights
-        variance, is_louder = 0.0, False
-        for side in slice(start, place), slice(place, None):
-            if (moves := np.abs(np.diff(raw[side]))).size:
-                sd = 1.05 * float(np.median(moves))
-                usual = math.sqrt(fit.noise.variance / middle(weights[side]))
-                is_louder |= sd > usual * (1.5 + 3 / math.sqrt(moves.size))
-                variance += (
-                    max(sd**2, float(moves @ moves) / moves.size / 2)
-                    * (1 + 4 / moves.size)
-                    / (moves.size + 1)
-                )
-        if not is_louder:
-            return change
-        error = math.sqrt(variance) * float(learnt.scale.derivative(self._findings.signal[-1:])[0])
-        reach = max(change.reach, TUNING.step_limits * error * (change.kind == "step"))
-        size = abs(change.effect) / (1 if change.kind == "step" else 2)  # a ramp's mean is half
-        return change._replace(score=min(change.score, size / error + 1e-9), reach=reach)
+        learnt, findings, statistic = self._learnt, self._findings, change.score**2 / 2
+        residuals = learnt.season.removed(learnt.values) - findings.signal
+        left, louder = beside_louder_noise(
+            findings.fit, residuals, change.place, statistic, self._threshold
+        )
+        return change._replace(score=math.sqrt(2 * max(left, 1e-9)), reach=change.reach * louder)
 
     def _is_no_trend(self) -> bool:
         """A trend that is only just coming into view passes for a step about half of the time."""
