@@ -57,7 +57,7 @@ class Tuning:
     early_rows: float = 400.0  # margins are doubled after so many rows, and wider before
     step_margin: float = 2.0  # for a new level, as rough series shift a little all the time
     error_margin: float = 3.0  # for a spike that stays within the range of the values
-    record_margin: float = 0.02  # for one that leaves it; this is a share of the whole range
+    record_margin: float = 0.05  # for one that leaves it; this is a share of the whole range
     louder_lead: float = 6.0  # nats by which a step must beat noise that has just grown louder
     trend_lead: float = 1.0  # nats by which a trend must beat a step to keep it from an alarm
 
