@@ -42,24 +42,32 @@ def early_margin(seen: Ints | int) -> Floats | float:
     return (TUNING.early_rows / seen) ** 4
 
 
-def is_new_level(residuals: Floats, place: int, noise: Arma, sd: float, margin: float) -> bool:
+def is_new_level(
+    residuals: Floats, raw: Floats, place: int, noise: Arma, sd: float, margin: float
+) -> bool:
     """Tell whether the mean from `place` on leaves the range of as long stretches before it.
 
-    `sd` is that of the noise's innovations. An excess at any length counts, as it shows that the
-    series moves in ways that the noise does not.
+    `raw` has the residuals before they were winsorized, and `sd` is that of the innovations. What
+    may yet be a spike must outdo the spikes of the past. For a longer departure they are no
+    precedent, but show that the series moves in ways that the noise does not.
     """
-    past, since = residuals[:place], residuals[place:]
-    length = max(min(since.size, place // 8), 1)
-    reach: Floats | float = 0.0
-    if since.size > LONGEST_SPIKE:  # it is no spike, so those of the past are no precedent
-        medians = running_median(past, min(2 * LONGEST_SPIKE + 1, place - 1 + place % 2))
-        usual = TUNING.reach * sd * math.sqrt(noise.marginal)
-        past = medians + (past - medians).clip(-usual, usual)
-    if margin:
-        reach = margin * (1 + early_margin(place)) * _excess(past, since, length, noise, sd)
-    since, means = np.sort(since), _moving_means(past, length)
-    level = (since[:-2] if since.mean() > 0 else since[2:]).mean() if since.size > 2 else 0.0
-    return bool(level > means.max() + reach or level < means.min() - reach)
+    length, spread = max(min(raw.size - place, place // 8), 1), sd * math.sqrt(noise.marginal)
+
+    def excess(values: Floats) -> float:
+        return _excess(values[:place], values[place:], length, noise, sd) if margin else 0.0
+
+    def is_beyond(values: Floats, least: float = 0.0) -> bool:
+        reach = margin * (1 + early_margin(place)) * max(excess(values), least)
+        since, means = np.sort(values[place:]), _moving_means(values[:place], length)
+        level = (since[:-2] if since.mean() > 0 else since[2:]).mean() if since.size > 2 else 0.0
+        return bool(level > means.max() + reach or level < means.min() - reach)
+
+    if raw.size - place <= LONGEST_SPIKE:
+        return is_beyond(raw) and is_beyond(residuals)
+    past = residuals[:place]
+    medians = running_median(past, min(2 * LONGEST_SPIKE + 1, place - 1 + place % 2))
+    past = medians + (past - medians).clip(-TUNING.reach * spread, TUNING.reach * spread)
+    return is_beyond(np.append(past, residuals[place:]), min(excess(raw), spread))
 
 
 def _excess(past: Floats, since: Floats, length: int, noise: Arma, sd: float) -> float:

@@ -129,11 +129,8 @@ class Look:
             first, then, now = map(middle, np.split(values, [recent[0], place]))
             is_back = abs(now - first) < abs(then - first) / 3
         margin = TUNING.step_margin * bool((is_rough or untold) and not is_back)
-        if values.size - place <= LONGEST_SPIKE:  # it may yet be a burst, which winsorizing hides
-            raw = self._learnt.season.removed(self._learnt.values)
-            if not is_new_level(raw - expected, place, noise, sd, margin):
-                return False
-        return is_new_level(values - expected, place, noise, sd, margin)
+        raw = self._learnt.season.removed(self._learnt.values)
+        return is_new_level(values - expected, raw - expected, place, noise, sd, margin)
 
     def _as_step(self, change: Found) -> Step | None:
         """A slope that begins or steepens is a step to where the level now is."""
