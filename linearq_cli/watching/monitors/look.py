@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats
+from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.changes import Found, level_changes, luck_of
 from linearq_cli.learning.extremes import LONGEST_SPIKE, is_new_level
@@ -106,15 +106,16 @@ class Look:
         return next(fit.cost for fit in fits if fit.changes) < trend + TUNING.trend_lead
 
     def _is_new_level(self, place: int, told: Told) -> bool:
-        """Take the steps that were told out of the past, and carry its last line on.
+        """Take the incidents out of the past, and carry its last line on.
 
-        Independent noise about those steps is taken at its word. A past that is rougher may move in
+        Independent noise about them is taken at its word. A past that is rougher may move in
         ways that no model has, and so a level must clear its range by a margin, unless it is a
         quick return to where it was.
         """
         (values, times, weights), _, sloped, noise, _ = self._findings.fit
         expected = np.empty(values.size)
-        starts = [each[0] - self._first for each in told if 0 < each[0] - self._first < place]
+        places = self._findings.places[self._findings.places < place]
+        starts = _incidents(places, [each[0] - self._first for each in told], place)
         for start, stop in pairwise([0, *starts, place]):
             own, rows = slice(start, stop), slice(start, stop if stop < place else None)
             centred, slope = times - times[own].mean(), 0.0
@@ -123,7 +124,7 @@ class Look:
             expected[rows] = values[own].mean() + slope * centred[rows]
         sd = math.sqrt(noise.variance / middle(weights[:place], 0.1))
         is_rough = noise.correlated or self._learnt.selection.cleaned.sd_steps
-        untold = np.count_nonzero(self._findings.places < place) > len(starts)
+        untold = places.size > len(starts)
         recent = [start for start in starts if start > place - 2 * WIDTH]
         if is_back := len(recent) == 1:
             first, then, now = map(middle, np.split(values, [recent[0], place]))
@@ -149,6 +150,19 @@ class Look:
         return Step(
             *places, change.before, change.change, low, high, change.clear_of_zero, statistic
         )
+
+
+def _incidents(places: Ints, told: list[int], end: int) -> list[int]:
+    """List the changes before `end` that are no habit: those told, and those between two calms.
+
+    The fit has changes at `places`, and may since have moved one that was told.
+    """
+    calms = np.diff([0, *places, end]) >= TUNING.early_rows
+    incidents = set(places[calms[:-1] & calms[1:]].tolist())
+    for place in told:
+        nearest = min(places.tolist(), key=lambda other: abs(other - place), default=place)
+        incidents.add(nearest if abs(nearest - place) <= WIDTH else place)
+    return sorted(place for place in incidents if 0 < place < end)
 
 
 def _in_force(changes: list[Found]) -> list[Found]:
