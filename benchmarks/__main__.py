@@ -35,6 +35,8 @@ PARTS = {
     "stored": "scan.stored:run",
     "commands": "commands.whole:run",
     "start-up": "commands.start_up:run",
+    "first-runs": "commands.start_up:first_runs",
+    "ratios": "fits.ratios:run",
     "test-time": "commands.start_up:tests",
     "segment": "fits.segmentation:run",
     "python-peers": "fits.segmentation:python_peers",

@@ -15,6 +15,8 @@ from linearq_cli.core.messages import Spelling
 # Compiled kernels are kept between runs, but never in the user's own cache.
 CACHE = Path(__file__).parent.parent / "build" / "test-cache"
 os.environ["LINEARQ_CACHE"] = str(CACHE)
+# The oracles check machine code, and test_interpreter.py that uncompiled kernels do the same.
+os.environ.setdefault("LINEARQ_COMPILE", "always")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy has its bytecode
 (CACHE / "kernels").mkdir(parents=True, exist_ok=True)
 

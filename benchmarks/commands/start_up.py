@@ -15,23 +15,15 @@ from benchmarks.timing import LINEARQ, here, interleave, report
 
 RELEASE, ROOT = "4fcac58", Path(__file__).parents[2]
 ROUNDS = int(os.environ.get("RUNS", 3))
-LINES = [
-    "stat FILE --mean auto --sd auto --alpha 0.05",
-    "segment FILE",
+SMALL = "detect", "segment", "stat --mean auto --sd auto --alpha 0.05", "watch"
+OTHERS = [
     "segment FILE --noise auto",
-    "stat FILE --noise auto --alpha 0.05",
-    "simulate --n 1000",
-    "simulate --n 100 --estimate mean,sd",
-    "simulate --n 1000 --sampling tails",
     "segment FILE --noise ar:phi=0.5",
-    "segment FILE --estimator fdrseg",
     "segment FILE --noise unequal",
-    "segment FILE --penalty weights",
-    "lookup --n 1000",
-    "detect FILE",
-    "watch FILE",
+    "segment FILE --estimator fdrseg",
     "segment FILE --quantile 0.5",
     "segment FILE --trend linear",
+    "simulate --n 1000",
 ]
 
 
@@ -47,10 +39,11 @@ def _trees() -> Iterator[list[Path]]:
         yield [ROOT, Path(folder)][: 1 + is_found]
 
 
-def _run(words: list[str], tree: Path, cache: str | None = None) -> None:
+def _run(words: list[str], tree: Path, cache: str | None = None, mode: str = "auto") -> None:
     """Run in a tree, with this cache or else an empty one."""
     with tempfile.TemporaryDirectory() as empty:
         variables = os.environ | {"PYTHONPATH": str(tree), "LINEARQ_CACHE": cache or empty}
+        variables["LINEARQ_COMPILE"] = mode
         done = subprocess.run(words, check=False, capture_output=True, cwd=tree, env=variables)
     if done.returncode:
         sys.exit(f"{words} failed in {tree}:\n{(done.stdout + done.stderr).decode()[-2000:]}")
@@ -61,17 +54,45 @@ def _compared(timers: list, rounds: int) -> list[float]:
     return [now, now / then]
 
 
+def _file(folder: str, rows: int, columns: int = 1) -> str:
+    """Write series that share some noise, of which every third steps halfway through."""
+    rng, file = np.random.default_rng(0), f"{folder}/{rows}x{columns}.csv"
+    values = 100 + rng.normal(size=(rows, columns)) + (columns > 1) * rng.normal(size=(rows, 1))
+    values[rows // 2 :, ::3] += 3
+    names = ",".join(f"s{k}" for k in range(columns))
+    np.savetxt(file, values, "%.4f", ",", header=names, comments="")
+    return file
+
+
 def run() -> None:
-    rows = []
-    with _trees() as trees, tempfile.TemporaryDirectory() as cache:
-        np.savetxt(file := f"{cache}/y.csv", np.random.default_rng(0).normal(size=1000))
-        for line in LINES:
-            words = LINEARQ + line.replace("FILE", file).split()
-            warm = [here(partial(_run, words, tree, cache)) for tree in trees]
-            first = [here(partial(_run, words, tree), warm_up=False) for tree in trees]
-            rows.append([f"`{line}`", *_compared(first, ROUNDS), *_compared(warm, 3 * ROUNDS)])
-    header = ["command", "first run", "over 0.3.0's", "later runs", "over 0.3.0's"]
-    report("Seconds, on 1,000 rows", header, rows)
+    """HISTORIES may name a folder of benchmark histories, which are then timed too."""
+    with _trees() as trees, tempfile.TemporaryDirectory() as folder:
+        lines = [f"{line} {_file(folder, n)}" for n in (100, 5000) for line in SMALL]
+        histories = Path(os.environ.get("HISTORIES", "/none")).resolve().glob("*.csv")
+        lines += [f"detect {file}" for file in [_file(folder, 200, 20), *sorted(histories)]]
+        rows = []
+        for line in [*lines, "lookup --n 1000", "--help"]:
+            words = LINEARQ + line.split()
+            warm = [here(partial(_run, words, tree, f"{folder}/cache")) for tree in trees]
+            timers = [here(partial(_run, words, ROOT), warm_up=False), *warm, None]
+            first, later, then = interleave(dict(enumerate(timers[:3])), 3 * ROUNDS).values()
+            name = " ".join(Path(word).name for word in line.split())
+            rows.append([f"`{name}`", first, later, then, first / then, later / then])
+    header = ["command", "first run", "later", "0.3.0, later", "first over that", "later over that"]
+    report("Seconds for a whole process", header, rows)
+
+
+def first_runs() -> None:
+    """On a new machine, the choice should never lose much to compiling at once."""
+    rows, sizes = [], (1000, 5000, 20_000, 10**5, 10**6)
+    with tempfile.TemporaryDirectory() as folder:
+        lines = [f"{line} {_file(folder, n)}" for line in SMALL for n in sizes]
+        for line in lines + [line.replace("FILE", _file(folder, 1000)) for line in OTHERS]:
+            work = partial(_run, LINEARQ + line.split(), ROOT, None)
+            timers = [here(partial(work, mode), warm_up=False) for mode in ("auto", "always")]
+            name = " ".join(Path(word).name for word in line.split())
+            rows.append([f"`{name}`", *_compared(timers, max(ROUNDS // 3, 1))])
+    report("A first run", ["command", "seconds", "over compiling at once"], rows)
 
 
 def tests() -> None:

@@ -32,9 +32,8 @@ def fit(y: np.ndarray):
     return segment(y, THRESHOLD, sd=1)
 
 
-def python_peers() -> None:
+def installed_python_peers() -> dict:
     """Every tool estimates what it needs, and uses its own default penalty."""
-    warnings.simplefilter("ignore")
     peers = {}
     if find_spec("skchange"):
         from skchange.detectors import FPOP
@@ -44,6 +43,12 @@ def python_peers() -> None:
         from fastcpd import detect_mean
 
         peers["fastcpd"] = partial(detect_mean, cp_only=True)
+    return peers
+
+
+def python_peers() -> None:
+    warnings.simplefilter("ignore")
+    peers = installed_python_peers()
     print(f"\nPython peers found: {', '.join(peers) or 'none; pip install skchange fastcpd'}")
     rng, rows = np.random.default_rng(0), []
     for name, n in product(("ten clear changes", "a change every 100 points"), (10**5, 10**6)):

@@ -2,6 +2,8 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -21,6 +23,17 @@ def cache_folder(part: str) -> Path | None:
         except (OSError, RuntimeError, KeyError):  # the last two: no home folder is known
             continue
     return None
+
+
+def readable_folders(part: str) -> Iterator[Path]:
+    """Yield the folders `part` that may hold files. The first serves even if it is read-only."""
+    chosen = None
+    with suppress(OSError, RuntimeError, KeyError):
+        chosen = _chosen() / part
+    if chosen:
+        yield chosen
+    if (writable := cache_folder(part)) and writable != chosen:
+        yield writable
 
 
 def _chosen() -> Path:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from linearq_cli.runtime.cache_folder import cache_folder
+from linearq_cli.runtime.cache_folder import cache_folder, readable_folders
 
 _BLOCK = 4096  # the least that a file takes on the disk
 _FRESH_SECONDS = 3600  # how closely a file's time follows its last use
@@ -33,7 +33,7 @@ class CacheStore:
 
     def read(self, name: str) -> bytes | None:
         """Return a file's content, or None if it is absent or damaged."""
-        if folder := cache_folder(self._part):
+        for folder in readable_folders(self._part):
             path = folder / name
             with suppress(OSError):
                 whole = path.read_bytes() if path.is_file() else b""
@@ -41,6 +41,14 @@ class CacheStore:
                     _mark_used(path)
                     return content
         return None
+
+    def holds(self, glob: str) -> bool:
+        """Tell whether the name of some file matches."""
+        for folder in readable_folders(self._part):
+            with suppress(OSError):
+                if any(folder.glob(glob)):
+                    return True
+        return False
 
     def write(self, name: str, content: bytes) -> None:
         """Save a file if that is possible, and prune the folder now and then."""

@@ -1,11 +1,11 @@
 """A command hands every option that it declares to the library."""
 
 import inspect
+from importlib import import_module
 
 import pytest
 
 import linearq_cli
-from linearq_cli.commands import app
 
 SHELL_ONLY = {"style", "quiet", "verbose", "fail"}
 
@@ -15,7 +15,7 @@ SHELL_ONLY = {"style", "quiet", "verbose", "fail"}
 )
 def test_no_option_is_dropped_or_passed_under_another_name(name, monkeypatch):
     command, function = (
-        inspect.unwrap(getattr(getattr(app, name), name)),
+        inspect.unwrap(getattr(import_module(f"linearq_cli.commands.{name}"), name)),
         getattr(linearq_cli, name),
     )
     given = {key: f"the {key}" for key in inspect.signature(command).parameters}

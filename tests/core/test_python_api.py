@@ -53,7 +53,7 @@ def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"warm"}))
 def test_every_option_is_a_keyword_and_the_reverse(name):
     flags = {option.opts[0].lstrip("-").replace("-", "_") for option in COMMANDS[name].params}
     own = keywords(getattr(linearq_cli, name))

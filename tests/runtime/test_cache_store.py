@@ -6,7 +6,7 @@ import tempfile
 import numpy as np
 import pytest
 
-from linearq_cli.runtime.compile import code_cache
+from linearq_cli.runtime.compile import kernel_files
 from linearq_cli.runtime.compile.entry import entry_for
 from linearq_cli.thresholds import sample_cache
 
@@ -19,7 +19,7 @@ def loads(function=double):
     """Call a kernel as a new process would. Did its code come from the cache?"""
     kernel = entry_for.__wrapped__(function, "")
     assert kernel(7) == function(7)
-    return bool(kernel.stats.cache_hits)
+    return bool(kernel.dispatcher.stats.cache_hits)
 
 
 @pytest.fixture
@@ -46,8 +46,8 @@ def test_samples_are_pruned_to_the_limit_and_those_in_use_stay(root, monkeypatch
 
 
 def test_pruning_takes_old_kernels_and_nothing_else(root, tmp_path, monkeypatch):
-    monkeypatch.setattr(code_cache._STORE, "_limit", 200_000)
-    monkeypatch.setattr(code_cache._STORE, "_room", 0)
+    monkeypatch.setattr(kernel_files.STORE, "_limit", 200_000)
+    monkeypatch.setattr(kernel_files.STORE, "_room", 0)
     kernels, a, b, c = root / "kernels", "a" * 16, "b" * 16, "c" * 16
     released = f"{a}/Normal/kernels_{'0' * 40}/replicate._replicate-35.py311"
     ours = [f"{released}.1.nbc", f"{released}.nbi", f"{b}/f-{a}.nbc", f"{b}/.f-{a}.nbc.{a}.tmp"]

@@ -9,6 +9,7 @@ from linearq_cli.runtime import sources
 )
 def test_a_kernel_depends_on_just_what_it_imports(tmp_path, monkeypatch, edited, matters):
     monkeypatch.setattr(sources, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(sources, "_files_of", sources._files_of.__wrapped__)
     texts = {
         "a/kernel": "from linearq_cli.a.callee import (\n    f,\n)\n",
         "a/callee": "from linearq_cli.b import (\n    constants as c,\n)\n",

@@ -31,7 +31,7 @@ def precompiling(warm_up: Callable[[], object]) -> Iterator[None]:
 
     `warm_up` is a small, picklable call that needs the same kernels as the work after the block.
     """
-    from linearq_cli.runtime.compile.code_cache import before_compiling
+    from linearq_cli.runtime.compile.entry import before_compiling
 
     helper = None
 
@@ -62,5 +62,5 @@ def _start(warm_up: Callable[[], object]) -> subprocess.Popen[bytes]:
             stdin=file,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "LINEARQ_COMPILE": "always"},
         )

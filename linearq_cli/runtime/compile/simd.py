@@ -1,26 +1,25 @@
-"""Fixed-width vectors for kernels.
+"""Fixed-width vectors for kernels, and what each operation on them means.
 
-These are LLVM's generic vector operations, so the same source becomes AVX-512, AVX2 or NEON and
-gives the same bits on each. Arithmetic, bitwise and comparison operators work lane by lane, and
-a scalar operand stands for that value in every lane. Nothing here checks bounds.
+Arithmetic, bitwise and comparison operators work lane by lane, and a scalar operand stands for
+that value in every lane. Nothing here checks bounds.
+
+Uncompiled, a vector is a NumPy array, and these functions run as they stand. Compiled, each gives
+way to the one of its name in `simd_code.py`, which gives the same bits.
 """
 
 import ctypes
-import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
 from numpy.typing import DTypeLike, NDArray
+
+from linearq_cli.runtime.compile.scalars import as_scalar, fused
 
 Vec = Any  # a vector inside a kernel
 
-_I32 = ir.IntType(32)
+_WORD = 2**64 - 1
 
 
 def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -30,343 +29,191 @@ def aligned(size: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
     return buffer[skip : skip + size]
 
 
-class VectorType(types.Type):
-    """Numba's type for `width` lanes of one scalar type."""
-
-    def __init__(self, dtype: Any, width: int) -> None:
-        self.dtype, self.width = dtype, width
-        super().__init__(f"{dtype}x{width}")
-
-
-@register_model(VectorType)
-class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: VectorType) -> None:
-        lane = manager.lookup(vector.dtype).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(lane, vector.width))
+def _lanes(array: Any, index: int, width: int) -> Vec:
+    """View the memory of `width` entries, which may reach into the padding around the array."""
+    whole = np.asarray(array)
+    if whole.ndim == 1 and 0 <= index <= len(whole) - width:
+        return whole[index : index + width]
+    address = whole.ctypes.data + int(index) * whole.itemsize
+    memory = (ctypes.c_char * (width * whole.itemsize)).from_address(address)
+    return np.frombuffer(memoryview(memory), whole.dtype)
 
 
-def _shuffle(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
-    lanes = list(lanes)
-    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(lanes))(lanes))
-
-
-def _spread(context: Any, builder: Any, values: Any, kinds: Any, vector: VectorType) -> list[Any]:
-    """Return the operands as vectors, with each scalar copied into every lane."""
-    blank = context.get_value_type(vector)(None)
-    operands = []
-    for value, kind in zip(values, kinds, strict=True):
-        if not isinstance(kind, VectorType):
-            lane = context.cast(builder, value, kind, vector.dtype)
-            one = builder.insert_element(blank, lane, _I32(0))
-            value = _shuffle(builder, one, blank, [0] * vector.width)
-        operands.append(value)
-    return operands
-
-
-def _first_vector(kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, VectorType)), None)
-
-
-def _compare(builder: Any, dtype: Any) -> Any:
-    if isinstance(dtype, types.Float):
-        return builder.fcmp_ordered
-    return builder.icmp_signed if dtype.signed else builder.icmp_unsigned
-
-
-def _define(function: Any, on_floats: str | None, on_integers: str | None) -> None:
-    """Define a Python operator on vectors, by the names of its LLVM instructions."""
-    compares = on_floats in ("<", "<=", ">", ">=")
-
-    @infer_global(function)
-    class Template(AbstractTemplate):
-        def generic(self, args: Any, kws: Any) -> Any:
-            vector = _first_vector(args)
-            if vector is None:
-                return None
-            return (VectorType(types.boolean, vector.width) if compares else vector)(*args)
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = _first_vector(signature.args)
-        operands = _spread(context, builder, args, signature.args, vector)
-        floats = isinstance(vector.dtype, types.Float)
-        if compares:
-            return _compare(builder, vector.dtype)(on_floats, *operands)
-        return getattr(builder, str(on_floats if floats else on_integers))(*operands)
-
-    for kinds in ((VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)):
-        lower_builtin(function, *kinds)(lower)
-
-
-_define(operator.add, "fadd", "add")
-_define(operator.sub, "fsub", "sub")
-_define(operator.mul, "fmul", "mul")
-_define(operator.truediv, "fdiv", None)
-_define(operator.and_, None, "and_")
-_define(operator.or_, None, "or_")
-_define(operator.xor, None, "xor")
-_define(operator.lshift, None, "shl")
-_define(operator.rshift, None, "lshr")
-_define(operator.lt, "<", None)
-_define(operator.le, "<=", None)
-_define(operator.gt, ">", None)
-_define(operator.ge, ">=", None)
-
-
-def _call(builder: Any, name: str, args: Any) -> Any:
-    """Call the LLVM intrinsic `name` on floating-point scalars or vectors."""
-    kind = args[0].type
-    vector = isinstance(kind, ir.VectorType)
-    suffix = f"v{kind.count}{kind.element.intrinsic_name}" if vector else kind.intrinsic_name
-    signature = ir.FunctionType(kind, [kind] * len(args))
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
-    return builder.call(function, args)
-
-
-def _address(context: Any, builder: Any, signature: Any, args: Any, vector: VectorType) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(
-        builder.gep(data, [args[1]]), context.get_value_type(vector).as_pointer()
-    )
-
-
-def _op(typer: Callable[..., Any]) -> Any:
-    return intrinsic(prefer_literal=True)(typer)
-
-
-@_op
-def load(_: Any, array: Any, index: Any, width: Any) -> Any:
+def load(array: Any, index: int, width: int) -> Vec:
     """Return the vector array[index : index + width]."""
-    vector = VectorType(array.dtype, width.literal_value)
-    return vector(array, types.int64, width), lambda c, b, s, a: b.load(
-        _address(c, b, s, a, vector), align=2
-    )
+    return _lanes(array, index, width).copy()
 
 
-@_op
-def load_like(_: Any, array: Any, index: Any, other: Any) -> Any:
+def load_like(array: Any, index: int, other: Vec) -> Vec:
     """Load as many entries from `index` on as the `other` vector has lanes."""
-    vector = VectorType(array.dtype, other.width)
-    return vector(array, types.int64, other), lambda c, b, s, a: b.load(
-        _address(c, b, s, a, vector), align=2
-    )
+    return _lanes(array, index, len(other)).copy()
 
 
-def _run_length(array: Any) -> int:
-    return max(1024 // array.dtype.bitwidth, 32)
-
-
-@_op
-def run_length(_: Any, array: Any) -> Any:
+def run_length(array: Any) -> int:
     """Return the number of lanes that `load_run` fills: 32, or 64 of 16 bits."""
-    return types.int64(array), lambda c, b, s, a: ir.IntType(64)(_run_length(array))
+    return max(128 // array.itemsize, 32)
 
 
-@_op
-def load_run(_: Any, array: Any, index: Any) -> Any:
+def load_run(array: Any, index: int) -> Vec:
     """Load `run_length(array)` entries from `index` on."""
-    vector = VectorType(array.dtype, _run_length(array))
-    return vector(array, types.int64), lambda c, b, s, a: b.load(
-        _address(c, b, s, a, vector), align=2
-    )
+    return _lanes(array, index, run_length(array)).copy()
 
 
-@_op
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def store(array: Any, index: int, vector: Vec) -> None:
     """Write a vector to array[index : index + width]."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, vector), align=2)
-
-    return types.void(array, types.int64, vector), lower
+    np.copyto(_lanes(array, index, len(vector)), vector, casting="no")
 
 
-@_op
-def store_narrowed(_: Any, array: Any, index: Any, doubles: Any) -> Any:
+def store_narrowed(array: Any, index: int, doubles: Vec) -> None:
     """Store doubles as singles, or rounded towards 0 as integers that can hold them."""
-    vector = VectorType(array.dtype, doubles.width)
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        convert = builder.fptrunc if isinstance(array.dtype, types.Float) else builder.fptosi
-        narrow = convert(args[2], context.get_value_type(vector))
-        builder.store(narrow, _address(context, builder, signature, args, vector), align=2)
-
-    return types.void(array, types.int64, doubles), lower
+    _lanes(array, index, len(doubles))[:] = doubles
 
 
-@_op
-def store_positive(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def store_positive(array: Any, index: int, vector: Vec) -> int:
     """Store the positive lanes side by side and count them. Later entries may be overwritten."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        place = args[1]
-        for lane in range(vector.width):  # no branch, as rejections are unpredictable
-            value = builder.extract_element(args[2], _I32(lane))
-            builder.store(value, builder.gep(data, [place]))
-            positive = builder.fcmp_ordered(">", value, value.type(0.0))
-            place = builder.add(place, builder.zext(positive, place.type))
-        return builder.sub(place, args[1])
-
-    return types.int64(array, types.int64, vector), lower
+    place = index
+    for value in vector.tolist():
+        array[place] = value
+        place += value > 0.0
+    return place - index
 
 
-@_op
-def at(_: Any, array: Any, index: Any) -> Any:
+def at(array: Any, index: Any) -> Any:
     """Return array[index], without the test for a negative index that Numba would add."""
-    return array.dtype(array, types.int64), lambda c, b, s, a: b.load(
-        b.gep(c.make_array(array)(c, b, a[0]).data, [a[1]])
-    )
+    return array[index]
 
 
-@_op
-def put(_: Any, array: Any, index: Any, value: Any) -> Any:
+def put(array: Any, index: Any, value: Any) -> None:
     """Set array[index], without the test for a negative index that Numba would add."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(array)(context, builder, args[0]).data
-        builder.store(args[2], builder.gep(data, [args[1]]))
-
-    return types.void(array, types.int64, array.dtype), lower
+    array[index] = value
 
 
-@_op
-def splat(_: Any, value: Any, width: Any) -> Any:
+def splat(value: Any, width: int) -> Vec:
     """Copy a scalar into every lane."""
-    vector = VectorType(types.unliteral(value), width.literal_value)
-    return vector(value, width), lambda c, b, s, a: _spread(c, b, a[:1], [value], vector)[0]
+    return np.full(width, value)
 
 
-@_op
-def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
+def fma(x: Any, y: Any, z: Any) -> Any:
     """Return x * y + z with one rounding, on float64 scalars or vectors."""
-    vector = _first_vector([x, y, z])
-    if vector is None:
-        return types.float64(*[types.float64] * 3), lambda c, b, s, a: _call(b, "fma", a)
-    return vector(x, y, z), lambda c, b, s, a: _call(b, "fma", _spread(c, b, a, s.args, vector))
+    for operand in x, y, z:
+        if type(operand) is np.ndarray:
+            return _vector_fma(len(operand))(x, y, z)
+    return fused(x, y, z)
 
 
-@_op
-def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
+@cache
+def _vector_fma(width: int) -> Callable[[Any, Any, Any], Vec]:
+    """Choose how to multiply and add with one rounding, for which NumPy has no function.
+
+    The real part of (x + iz)(y - i) is xy + z, and on most processors NumPy fuses just that.
+    """
+
+    def by_complex_product(x: Any, y: Any, z: Any) -> Vec:
+        left, right = np.empty(width, complex), np.empty(width, complex)
+        left.real, left.imag, right.real, right.imag = x, z, y, -1.0
+        return (left * right).real
+
+    is_fused = (by_complex_product(1 + 2.0**-30, 1 - 2.0**-30, -1.0) == -(2.0**-60)).all()
+    return by_complex_product if is_fused else np.vectorize(fused, [float])
+
+
+def polynomial(x: Vec, coefficients: tuple[float, ...]) -> Vec:
     """Evaluate coefficients[0] + coefficients[1] * x + ..., as two Horner chains side by side."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        scalars = cgutils.unpack_tuple(builder, args[1])
-        terms = _spread(context, builder, scalars, coefficients, x)
-        square, halves = builder.fmul(args[0], args[0]), []
-        for *rest, total in terms[1::2], terms[2::2]:
-            for term in reversed(rest):
-                total = _call(builder, "fma", [total, square, term])
-            halves.append(total)
-        tail = _call(builder, "fma", [halves[1], args[0], halves[0]])
-        return _call(builder, "fma", [tail, args[0], terms[0]])
-
-    return x(x, coefficients), lower
+    square, halves = x * x, []
+    for *rest, total in coefficients[1::2], coefficients[2::2]:
+        for term in reversed(rest):
+            total = fma(total, square, term)
+        halves.append(total)
+    return fma(fma(halves[1], x, halves[0]), x, coefficients[0])
 
 
-@_op
-def sqrt(_: Any, x: Any) -> Any:
-    return x(x), lambda c, b, s, a: _call(b, "sqrt", a)
+def sqrt(x: Vec) -> Vec:
+    return np.sqrt(x)
 
 
-@_op
-def absolute(_: Any, x: Any) -> Any:
-    return x(x), lambda c, b, s, a: _call(b, "fabs", a)
+def absolute(x: Vec) -> Vec:
+    return abs(x)
 
 
-@_op
-def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+def where(mask: Vec, yes: Any, no: Any) -> Vec:
     """Take each lane from `yes` where the mask is true, and otherwise from `no`."""
-    vector = _first_vector([yes, no])
-    return vector(mask, yes, no), lambda c, b, s, a: b.select(
-        a[0], *_spread(c, b, a[1:], s.args[1:], vector)
-    )
+    return np.where(mask, yes, no)
 
 
-def _extreme(comparison: str) -> tuple[Any, Any]:
-    """Define the lane-wise extreme of two vectors, and the extreme lane of one."""
-
-    def pick(builder: Any, dtype: Any, x: Any, y: Any) -> Any:
-        return builder.select(_compare(builder, dtype)(comparison, x, y), x, y)
-
-    def lanewise(_: Any, x: Any, y: Any) -> Any:
-        return x(x, y), lambda c, b, s, a: pick(b, x.dtype, *_spread(c, b, a, s.args, x))
-
-    def across(_: Any, x: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            value = args[0]
-            while half := value.type.count // 2:
-                parts = (_shuffle(builder, value, value, range(i, i + half)) for i in (0, half))
-                value = pick(builder, x.dtype, *parts)
-            return builder.extract_element(value, _I32(0))
-
-        return x.dtype(x), lower
-
-    return _op(lanewise), _op(across)
+def maximum(x: Vec, y: Any) -> Vec:
+    """Take the greater in each lane, and `y` if either is NaN."""
+    return np.where(x > y, x, y)
 
 
-maximum, largest = _extreme(">")
-minimum, smallest = _extreme("<")
+def minimum(x: Vec, y: Any) -> Vec:
+    """Take the lesser in each lane, and `y` if either is NaN."""
+    return np.where(x < y, x, y)
 
 
-def _conversion(dtype: Any, instruction: str) -> Any:
-    def convert(_: Any, x: Any) -> Any:
-        vector = VectorType(dtype, x.width)
-        return vector(x), lambda c, b, s, a: getattr(b, instruction)(a[0], c.get_value_type(vector))
-
-    return _op(convert)
-
-
-to_bits = _conversion(types.uint64, "bitcast")
-from_bits = _conversion(types.float64, "bitcast")
-unsigned_to_float = _conversion(types.float64, "uitofp")
-signed_to_float = _conversion(types.float64, "sitofp")
+def _across(x: Vec, pick: Callable[[Vec, Vec], Vec], extreme: Any) -> Any:
+    """Halve a vector down to one lane. The order matters only to NaN and to the sign of zero."""
+    if abs(extreme) > 0:
+        return as_scalar(extreme)
+    while half := len(x) // 2:
+        x = pick(x[:half], x[half : 2 * half])
+    return as_scalar(x[0])
 
 
-def _every_other(first: int) -> Any:
-    def pick(_: Any, x: Any) -> Any:
-        lanes = range(first, x.width, 2)
-        return VectorType(x.dtype, len(lanes))(x), lambda c, b, s, a: _shuffle(b, a[0], a[0], lanes)
-
-    return _op(pick)
+def largest(x: Vec) -> Any:
+    return _across(x, maximum, x[x.argmax()])
 
 
-evens, odds = _every_other(0), _every_other(1)
+def smallest(x: Vec) -> Any:
+    return _across(x, minimum, x[x.argmin()])
 
 
-@_op
-def lagged(_: Any, before: Any, x: Any, lag: Any) -> Any:
+def to_bits(x: Vec) -> Vec:
+    return x.view(np.uint64)
+
+
+def from_bits(x: Vec) -> Vec:
+    return x.view(np.float64)
+
+
+def unsigned_to_float(x: Vec) -> Vec:
+    return x.view(f"u{x.itemsize}").astype(np.float64)
+
+
+def signed_to_float(x: Vec) -> Vec:
+    return x.view(f"i{x.itemsize}").astype(np.float64)
+
+
+def evens(x: Vec) -> Vec:
+    return x[::2]
+
+
+def odds(x: Vec) -> Vec:
+    return x[1::2]
+
+
+def lagged(before: Vec, x: Vec, lag: int) -> Vec:
     """Move `x` up by `lag` lanes, with the last lanes of `before` moving in."""
-    lanes = range(x.width - lag.literal_value, 2 * x.width - lag.literal_value)
-    return x(before, x, lag), lambda c, b, s, a: _shuffle(b, a[0], a[1], lanes)
+    return np.concatenate((before[len(x) - lag :], x[: len(x) - lag]))
 
 
-@_op
-def last_lane(_: Any, x: Any) -> Any:
-    return x.dtype(x), lambda c, b, s, a: b.extract_element(a[0], _I32(x.width - 1))
+def last_lane(x: Vec) -> Any:
+    return as_scalar(x[-1])
 
 
-@_op
-def lane_bits(_: Any, mask: Any) -> Any:
-    """Return a comparison's result as an integer, with lane 0 in the lowest bit."""
-    return types.int64(mask), lambda c, b, s, a: b.zext(
-        b.bitcast(a[0], ir.IntType(mask.width)), ir.IntType(64)
-    )
+def lane_bits(mask: Vec) -> int:
+    """Return a comparison's result as bits, with lane 0 in the lowest. Never test their sign."""
+    return int.from_bytes(np.packbits(mask, bitorder="little").tobytes(), "little")
 
 
-@_op
-def lowest_bit(_: Any, x: Any) -> Any:
-    """Return the position of the lowest set bit."""
-    return types.int64(types.int64), lambda c, b, s, a: b.cttz(a[0], cgutils.false_bit)
+def lowest_bit(x: int) -> int:
+    """Return the position of the lowest set bit, and 64 for 0."""
+    return int(x & -x).bit_length() - 1 if x else 64
 
 
-@_op
-def count_bits(_: Any, x: Any) -> Any:
-    return types.int64(types.int64), lambda c, b, s, a: b.ctpop(a[0])
+def count_bits(x: int) -> int:
+    return (int(x) & _WORD).bit_count()
 
 
-@_op
-def highest_bit(_: Any, x: Any) -> Any:
+def highest_bit(x: int) -> int:
     """Return floor(log2(x)) for positive x, and -1 for 0."""
-    return types.int64(types.int64), lambda c, b, s, a: b.sub(
-        a[0].type(63), b.ctlz(a[0], cgutils.false_bit)
-    )
+    return (int(x) & _WORD).bit_length() - 1

@@ -9,7 +9,7 @@ import numba
 import pytest
 
 from linearq_cli import LinearqError
-from linearq_cli.runtime.compile import code_cache
+from linearq_cli.runtime.compile import code_cache, entry
 from linearq_cli.runtime.compile.entry import entry_for
 
 
@@ -25,7 +25,7 @@ def loads(function=double):
     """Call a kernel as a new process would. Did its code come from the cache?"""
     kernel = entry_for.__wrapped__(function, "")
     assert kernel(7) == function(7)
-    return bool(kernel.stats.cache_hits)
+    return bool(kernel.dispatcher.stats.cache_hits)
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_an_unusable_folder_never_leads_into_the_source_tree(root, tmp_path, mon
     assert not loads() and loads()
     assert list(tmp_path.glob("linearq-*/kernels/*/*.nbc"))
     assert not list(Path(__file__).parent.glob("__pycache__/*.nb?"))
-    monkeypatch.setattr(code_cache, "loaded_digest", lambda file: "edited")
+    monkeypatch.setattr(entry, "loaded_digest", lambda file: "edited")
     assert not loads()
 
 

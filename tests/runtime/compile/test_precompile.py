@@ -65,13 +65,14 @@ def test_an_error_ends_the_helper(fresh_kernel):
 def test_warm_ups_compile_the_kernels_of_a_real_fit_and_no_others():
     for options in {}, {"family": "poisson"}:
         segment([1, 2, 9, 8], 1.0, **options)
-    real = [set(kernel.signatures) for kernel in (greedy, solve, solve_gaussian)]
+    real = [set(kernel.dispatcher.signatures) for kernel in (greedy, solve, solve_gaussian)]
     smuce._precompile_solver(True)
     smuce._precompile_solver(False)
     precompile_fit(parse_model(noise="ar:phi=0.5"))
     precompile_fit(parse_model(noise="auto"))
     precompile_fit(parse_model("gamma:shape=2", "weights", min_length=4))
-    assert all(real) and [set(k.signatures) for k in (greedy, solve, solve_gaussian)] == real
+    later = [set(kernel.dispatcher.signatures) for kernel in (greedy, solve, solve_gaussian)]
+    assert all(real) and later == real
 
 
 @pytest.mark.parametrize(
