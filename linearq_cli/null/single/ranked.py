@@ -122,7 +122,7 @@ def _find_gaps(rows: LengthRanges, pyramid: Pyramid, sums: Floats) -> float:
     base, scale = stretch(pyramid, 0, (n >> COARSE) + 4 & -4)
     for i in range(0, n + 1, 32):
         store_narrowed(high, i, (load(sums, i, 32) - base) * scale)
-    last, unit = splat(at(high, n), 128), 1.0 / scale
+    last, unit = splat(np.int16(at(high, n)), 128), 1.0 / scale
     for level in range(len(rows.nearest) - 1):
         start, blocks, near = at(rows.starts, level), (n >> level) + 1, at(rows.nearest, level)
         if level:

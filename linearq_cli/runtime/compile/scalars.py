@@ -45,6 +45,13 @@ class Single(np.float32):
     """A float32 that turns into a double when it meets one. NumPy would round the double."""
 
 
+class _Unsigned(np.uint64):
+    """A cast that wraps a negative number around. NumPy's would refuse it."""
+
+    def __new__(cls, x: Any) -> Any:
+        return np.uint64(int(x) % 2**64)
+
+
 def _mixing(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def mixed(*operands: Any) -> Any:
         is_double = any(isinstance(x, float | int) for x in operands)
@@ -94,7 +101,8 @@ MODULES = {
     math: _stand_in(math, "inf nan pi e floor ceil isnan isinf isfinite copysign erf erfc"),
     np: _stand_in(
         np,
-        "inf nan pi int16 int32 int64 uint64 float64",
+        "inf nan pi int16 int32 int64 float64",
+        uint64=_Unsigned,
         float32=Single,
         isnan=math.isnan,
         isfinite=math.isfinite,

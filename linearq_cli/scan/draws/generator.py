@@ -62,9 +62,9 @@ def advance(state: State) -> tuple[Vec, State]:
 @inline
 def seed_lanes(key: tuple[int, int], replication: int, tile: int) -> State:
     """Seed the generators of one tile. No two (replication, tile, lane) share a starting state."""
-    place = (load(_LANE_NUMBERS, 0, LANES) + tile * LANES) * _GOLDEN
-    a = _mix(_mix(place + key[0]) ^ replication)
-    b = _mix((a ^ key[1]) + place)
+    place = (load(_LANE_NUMBERS, 0, LANES) + np.uint64(tile * LANES)) * _GOLDEN
+    a = _mix(_mix(place + np.uint64(key[0])) ^ replication)
+    b = _mix((a ^ np.uint64(key[1])) + place)
     state = a, b, _mix(a + b), 1
     for _ in range(12):  # as SFC64's own seeding does
         state = advance(state)[1]

@@ -17,6 +17,7 @@ STEPS = RNG.normal(size=240) + 2.0 * (ROWS >= 90) - 3.0 * (ROWS >= 170)
 COUNTS = RNG.poisson(3 + 6 * (ROWS >= 100)).astype(float)
 SIZES = RNG.uniform(1, 3, 240)
 FAINT = RNG.normal(size=1500) + 0.32 * (np.arange(1500) >= 750)
+RAMP = RNG.normal(size=3000) + np.arange(3000) / 2500
 SHAPES = {
     "steps": STEPS,
     "constant": np.full(60, 3.0),
@@ -36,10 +37,11 @@ JOBS = [
     *(lambda y=y: statistic(y) for y in SHAPES.values()),
     lambda: list(watch(FAINT, sd=1)),
     lambda: segment(FAINT),
-    lambda: segment(read(pa.table({"site": ROWS // 24, "y": STEPS}), by="site", column="y")),
+    lambda: segment(RAMP),
+    lambda: segment(read(pa.table({"site": np.arange(4800) // 24, "y": np.tile(STEPS, 20)}), by="site", column="y")),
     lambda: segment(COUNTS, 1.0, family="poisson"),
     lambda: segment(STEPS, noise="unequal"),
-    lambda: segment(STEPS[60:120], estimator="fdrseg", reps=40),
+    lambda: segment(STEPS[60:120], estimator="fdrseg"),
     lambda: segment(STEPS[60:120], quantile=0.5),
     lambda: segment(STEPS[60:120], trend="linear"),
     lambda: stat(COUNTS, family="poisson", exposure=SIZES, mean=2),
