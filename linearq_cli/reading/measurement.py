@@ -10,7 +10,7 @@ from linearq_cli.reading import cells
 from linearq_cli.reading.column import NEARBY, Column
 from linearq_cli.reading.messages import Warn, listing, quote, suggested
 from linearq_cli.reading.options import ReadOptions
-from linearq_cli.reading.roles import Role, could_be_measured, named_like_time
+from linearq_cli.reading.roles import Role, could_be_measured, named_like_date, named_like_time
 from linearq_cli.reading.text.plain import is_observation
 from linearq_cli.reading.values import durations
 
@@ -115,7 +115,7 @@ def _could_hold_values(column: Column, columns: list[Column], sort: bool) -> boo
         return True
     if column.durations:
         return _could_be_durations(column, columns, sort)
-    if column.numeric or column.dated:
+    if column.numeric or column.dated or named_like_date(column):
         return False
     if column.unit:
         return True

@@ -40,7 +40,7 @@ def role(column: Column) -> Role:
     Order alone never makes an index, since sorted values and trends are data too.
     """
     words, timed = column.words, named_like_time(column)
-    if column.timed:
+    if column.timed or (column.textual and column.sample and named_like_date(column)):
         return Role.TIME
     if column.measured:
         return Role.DATA
@@ -73,6 +73,10 @@ def role(column: Column) -> Role:
     if words in ("", "x") and values[1] - values[0] == 1:
         return Role.COUNTER if values[0] in (0, 1) else Role.TIME
     return Role.EVEN
+
+
+def named_like_date(column: Column) -> bool:
+    return column.words.split()[-1:] == ["date"]
 
 
 def named_like_time(column: Column) -> bool:

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas
 import pytest
+from cases import DATA
 
 from linearq_cli import InputError, segment, stat
 
@@ -46,3 +47,10 @@ def test_a_report_gives_the_count(tmp_path):
         (tmp_path / f"{k:04}.json").write_text(json.dumps(report))
     found = stat(tmp_path, column="stats.mean", errors="stats.stddev")
     assert found.statistic == pytest.approx(stat(9 + y, errors=errors, replicates=5).statistic)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_errors_from_five_values_give_one_segment_in_pure_noise():
+    file = DATA / "cases" / "five_replicates.csv"
+    assert len(segment(file, column="mean", errors="se")) > 1
+    assert len(segment(file, column="mean", errors="se", replicates=5)) == 1

@@ -12,11 +12,13 @@ from linearq_cli.core.options import Option
 from linearq_cli.core.series import row_numbers
 from linearq_cli.reading.column import Column
 from linearq_cli.reading.messages import Warn, counted, listing, quote, suggested
+from linearq_cli.reading.roles import named_like_date
 from linearq_cli.reading.times.clock import ColumnClock
 from linearq_cli.reading.times.faults import Faults, StackedRows, find_faults, joined
 from linearq_cli.reading.times.timeline import Timeline, Times
 
 _LIKE_A_TIME = re.compile(r"\d:\d\d\b.* \d{4}\b|\b\d{4}\b.* \d\d?:\d\d")
+_IN_WORDS = re.compile(rf"{_LIKE_A_TIME.pattern}|[^\W\d]{{3}}")
 
 
 class Grouping(NamedTuple):
@@ -40,7 +42,8 @@ def check_order(
     """
     if (line := clock.timeline) is None:
         cells = clock.column.sample
-        if 2 * sum(bool(_LIKE_A_TIME.search(cell)) for cell in cells) > len(cells) > 2:
+        like = _IN_WORDS if named_like_date(clock.column) else _LIKE_A_TIME
+        if 2 * sum(bool(like.search(cell)) for cell in cells) > len(cells) > 2:
             warn(
                 f"cannot read times such as {quote(cells[0])}, so the first row is taken for the "
                 "oldest; write them like 2024-01-31 to have their order checked"

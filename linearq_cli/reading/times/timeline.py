@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from linearq_cli.reading import arrays
 from linearq_cli.reading.column import Column
-from linearq_cli.reading.roles import epoch_scale
+from linearq_cli.reading.roles import epoch_scale, named_like_date
 from linearq_cli.reading.times import wraps
 from linearq_cli.reading.times.dates import Dates, days_since_1970, read_dates
 from linearq_cli.reading.times.languages import could_be_date, in_english
@@ -87,6 +87,8 @@ def _parsed(column: Column) -> Dates | None:
 
 
 def _of_numbers(column: Column, part: str | None) -> Timeline | None:
+    if named_like_date(column) and column.unit:  # such as 2 days ago
+        return None
     if not column.quantitative:
         values = counts(column) if part else np.array([np.nan])
     elif np.isinf(values := likely_floats(column)).any():

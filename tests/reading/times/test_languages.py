@@ -81,3 +81,12 @@ def test_a_rise_in_a_history_that_runs_backwards_passes_no_gate_in_silence(name)
 def test_times_that_cannot_be_read_are_warned_of():
     labels = [f"Xyz {day} 09:30:00 2025" for day in range(2, 9)]
     assert "taken for the oldest" in read(newest_first(labels)).warnings
+
+
+@pytest.mark.parametrize("spelling", ["{} days ago", "day {} of Thermidor"])
+@pytest.mark.parametrize("name", ["date", "author_date"])
+def test_a_column_of_dates_that_cannot_be_read_is_warned_of(spelling, name, tmp_path):
+    lines = [f"{spelling.format(day)},{day % 7}.5\n" for day in range(2, 30)]
+    (tmp_path / "log.csv").write_text("".join([f"{name},ms\n", *lines]))
+    with pytest.warns(LinearqWarning, match="taken for the oldest"):
+        detect(tmp_path / "log.csv", direction="up")

@@ -40,7 +40,9 @@ def main(request: dict[str, Any]) -> None:
             sheet.start[1],
             (sheet.start[0] + sheet.height) * sheet.width,
         )
-        reply["merged"] = sheet.merged_cell_ranges or []
+        # A format whose merged cells the library cannot list has them in `marks.py`.
+        with suppress(getattr(sys.modules["python_calamine"], "MergedCellsNotSupported", ())):
+            reply["merged"] = sheet.merged_cell_ranges or []
     with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="") as output:
         print(json.dumps(reply), file=output)
         if sheet is not None and 0 < reply["cells"] <= request["cells"]:
