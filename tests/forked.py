@@ -13,7 +13,8 @@ from pathlib import Path
 from linearq_cli import _HOMES
 
 OURS = "commands.app", "reading.reader", "runtime.compile.code_cache", *_HOMES.values()
-THEIRS = "matplotlib.figure", "numba", "pandas", "pydantic.main", "rich.table"  # an absent one is skipped
+# An absent one is skipped.
+THEIRS = "matplotlib.figure", "numba", "pandas", "pydantic.main", "rich.table"
 CONTEXT = multiprocessing.get_context("forkserver")
 CONTEXT.set_forkserver_preload([*THEIRS, *(f"linearq_cli.{name}" for name in OURS)])
 

@@ -18,6 +18,7 @@ COUNTS = RNG.poisson(3 + 6 * (ROWS >= 100)).astype(float)
 SIZES = RNG.uniform(1, 3, 240)
 FAINT = RNG.normal(size=1500) + 0.32 * (np.arange(1500) >= 750)
 RAMP = RNG.normal(size=3000) + np.arange(3000) / 2500
+FLEET = pa.table({"site": np.arange(4800) // 24, "y": np.tile(STEPS, 20)})
 SHAPES = {
     "steps": STEPS,
     "constant": np.full(60, 3.0),
@@ -38,7 +39,7 @@ JOBS = [
     lambda: list(watch(FAINT, sd=1)),
     lambda: segment(FAINT),
     lambda: segment(RAMP),
-    lambda: segment(read(pa.table({"site": np.arange(4800) // 24, "y": np.tile(STEPS, 20)}), by="site", column="y")),
+    lambda: segment(read(FLEET, by="site", column="y")),
     lambda: segment(COUNTS, 1.0, family="poisson"),
     lambda: segment(STEPS, noise="unequal"),
     lambda: segment(STEPS[60:120], estimator="fdrseg"),
