@@ -67,7 +67,7 @@ def is_new_level(
     past = residuals[:place]
     medians = running_median(past, min(2 * LONGEST_SPIKE + 1, place - 1 + place % 2))
     past = medians + (past - medians).clip(-TUNING.reach * spread, TUNING.reach * spread)
-    return is_beyond(np.append(past, residuals[place:]), min(excess(raw), spread))
+    return is_beyond(np.append(past, residuals[place:]), min(excess(raw), TUNING.burst_excess * spread))
 
 
 def _excess(past: Floats, since: Floats, length: int, noise: Arma, sd: float) -> float:

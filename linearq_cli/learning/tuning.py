@@ -56,6 +56,7 @@ class Tuning:
     memories: float = 50.0  # the past explains its range by no slower noise than it holds so often
     early_rows: float = 400.0  # margins are doubled after so many rows, and wider before
     step_margin: float = 2.0  # for a new level, as rough series shift a little all the time
+    burst_excess: float = 0.5  # the most, in sds of the noise, that past spikes add to the excess
     error_margin: float = 3.0  # for a spike that stays within the range of the values
     record_margin: float = 0.05  # for one that leaves it; this is a share of the whole range
     louder_lead: float = 6.0  # nats by which a step must beat noise that has just grown louder
