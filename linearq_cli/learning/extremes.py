@@ -49,7 +49,8 @@ def is_new_level(
 
     `raw` has the residuals before they were winsorized, and `sd` is that of the innovations. What
     may yet be a spike must outdo the spikes of the past. For a longer departure they are no
-    precedent, but show that the series moves in ways that the noise does not.
+    precedent, but show that the series moves in ways that the noise does not. That counts for
+    about an sd of the noise at most, and for less the longer the new level lasts.
     """
     length, spread = max(min(raw.size - place, place // 8), 1), sd * math.sqrt(noise.marginal)
 
@@ -67,7 +68,8 @@ def is_new_level(
     past = residuals[:place]
     medians = running_median(past, min(2 * LONGEST_SPIKE + 1, place - 1 + place % 2))
     past = medians + (past - medians).clip(-TUNING.reach * spread, TUNING.reach * spread)
-    return is_beyond(np.append(past, residuals[place:]), min(excess(raw), TUNING.burst_excess * spread))
+    bursts = spread * (2 * LONGEST_SPIKE / (raw.size - place)) ** TUNING.burst_fading
+    return is_beyond(np.append(past, residuals[place:]), min(excess(raw), bursts))
 
 
 def _excess(past: Floats, since: Floats, length: int, noise: Arma, sd: float) -> float:

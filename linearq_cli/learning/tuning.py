@@ -56,9 +56,11 @@ class Tuning:
     memories: float = 50.0  # the past explains its range by no slower noise than it holds so often
     early_rows: float = 400.0  # margins are doubled after so many rows, and wider before
     step_margin: float = 2.0  # for a new level, as rough series shift a little all the time
-    burst_excess: float = 0.5  # the most, in sds of the noise, that past spikes add to the excess
+    burst_fading: float = 0.25  # the power of a step's age by which past spikes count for less
     error_margin: float = 3.0  # for a spike that stays within the range of the values
     record_margin: float = 0.05  # for one that leaves it; this is a share of the whole range
+    far_level: float = 13.0  # nats, beyond which a learnt statistic's tail is heavier than Gaussian
+    far_tail: float = 0.5  # what each nat of a threshold beyond that is raised by
     louder_lead: float = 6.0  # nats by which a step must beat noise that has just grown louder
     trend_lead: float = 1.0  # nats by which a trend must beat a step to keep it from an alarm
 

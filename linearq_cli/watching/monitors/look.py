@@ -24,6 +24,7 @@ from linearq_cli.watching.monitors.spikes import WIDTH, Stretch
 class Look:
     def __init__(self, rows: Stretch, assumptions: Assumptions, threshold: float) -> None:
         values, timing, first = rows
+        threshold += TUNING.far_tail * max(threshold - TUNING.far_level, 0.0)
         self._values, self._first, self._threshold = values, first, threshold
         self._learnt = learn(values, timing, assumptions)
         # The threshold decides. The learner's own test need only be no stricter.
