@@ -28,11 +28,12 @@ def fit_arma(
     n, theta, first = values.size, load(grid, 0, THETAS), values[0] - fitted[0]
     z = splat(first, THETAS) / (1.0 - theta)
     now = both = before = splat(0.0, THETAS)
+    square = z * z
     for i in range(1, n):
         last, weight = z, at(weights, i)
         z = theta * z + (at(values, i) - at(fitted, i))
-        now, both = now + z * z * weight, both + z * last * weight
-        before = before + last * last * weight
+        before, square = before + square * weight, z * z
+        now, both = now + square * weight, both + z * last * weight
     store(grid, 2 * THETAS, now)
     store(grid, 3 * THETAS, both)
     store(grid, 4 * THETAS, before)

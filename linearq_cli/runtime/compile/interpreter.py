@@ -6,7 +6,6 @@ quicker than NumPy's.
 
 import builtins
 import itertools
-import operator
 import threading
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -32,7 +31,7 @@ _HELPERS = {
     "_turns_": itertools.cycle(range(_TURNS)),
     "_look_up_": lambda: _look_up.get()(),
 }
-_functions: dict[Any, Any] = {simd.put: operator.setitem}  # each with what stands for it
+_functions: dict[Any, Any] = {}  # each with what stands for it
 _linking = threading.RLock()
 
 
@@ -109,6 +108,7 @@ class _ArrayView:
     def __init__(self, array: Any) -> None:
         self._array = array
         self.shape, self.size, self.itemsize = array.shape, array.size, array.itemsize
+        self._entries = array.data if array.dtype in (np.float64, np.int64) else None
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         return self._array
@@ -117,6 +117,11 @@ class _ArrayView:
         return len(self._array)
 
     def __getitem__(self, index: Any) -> Any:
+        if self._entries is not None and type(index) is tuple:
+            try:
+                return self._entries[index]
+            except (TypeError, NotImplementedError):  # it has a slice, or too few indices
+                pass
         value = self._array[index]
         return _plain(value) if type(value) is np.ndarray else scalars.as_scalar(value)
 

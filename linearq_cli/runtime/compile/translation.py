@@ -5,6 +5,7 @@ can be stopped. The result is cached, as Python caches its own bytecode.
 """
 
 import ast
+import itertools
 import marshal
 from collections.abc import Iterator
 from types import CodeType
@@ -15,6 +16,7 @@ from linearq_cli.runtime.sources import loaded_digest, loaded_text
 
 _OWN_DIGEST = loaded_digest(__file__)
 _LARGE = 2**31  # a product with such a constant is a hash, which is meant to wrap around
+_ORDERS = {"min": ">", "max": "<"}  # when the second argument wins, as in Python
 _TURN = "if not next(_turns_): _look_up_()"
 
 _modules: dict[str, list[CodeType]] = {}  # the translated functions of each file
@@ -71,6 +73,7 @@ class _Rewriter(ast.NodeTransformer):
 
     def __init__(self, names: dict[str, Any]) -> None:
         self._names = names
+        self._spare_names = (f"_{number}_" for number in itertools.count())
 
     def _constant(self, node: ast.expr) -> Any:
         if isinstance(node, ast.Name):
@@ -79,7 +82,7 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
         self.generic_visit(node)
-        if isinstance(node.op, ast.Div):
+        if isinstance(node.op, ast.Div) and not self._constant(node.right):
             return _call("_divide_", node.left, node.right)
         if isinstance(node.op, ast.Pow) and not _is_literal(node):  # which Python works out itself
             return _call("_power_", node.left, node.right)
@@ -100,11 +103,32 @@ class _Rewriter(ast.NodeTransformer):
         return _call("_size_", node.value) if is_size else node
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
-        """An index is much quicker than a call of `at`."""
+        """An index is much quicker than a call of `at`, and a comparison than `min` or `max`."""
         self.generic_visit(node)
-        if self._constant(node.func) is simd.at and len(node.args) == 2:
+        if len(node.args) != 2 or node.keywords or ast.Starred in map(type, node.args):
+            return node
+        if self._constant(node.func) is simd.at:
             return ast.Subscript(node.args[0], node.args[1], ast.Load())
+        if beats := _ORDERS.get(getattr(node.func, "id", "")):
+            x, y = next(self._spare_names), next(self._spare_names)
+            choice = _parsed(f"{y} if ({x} := 0) {beats} ({y} := 0) else {x}", node).value
+            choice.test.left.value, choice.test.comparators[0].value = node.args
+            return choice
         return node
+
+    def visit_Expr(self, node: Any) -> ast.AST:
+        """Likewise for `put`."""
+        self.generic_visit(node)
+        if isinstance(node.value, ast.Call) and self._constant(node.value.func) is simd.put:
+            array, index, value = node.value.args
+            return ast.Assign([ast.Subscript(array, index, ast.Store())], value)
+        return node
+
+    def visit_GeneratorExp(self, node: ast.AST) -> ast.AST:
+        """No kernel has one, and it may hold no assignment."""
+        return node
+
+    visit_ListComp = visit_SetComp = visit_DictComp = visit_GeneratorExp
 
     def visit_For(self, node: Any) -> ast.AST:
         self.generic_visit(node)

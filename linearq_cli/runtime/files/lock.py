@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import lock_descriptor
-
 from linearq_cli.core.errors import LinearqError
 from linearq_cli.core.options import Option
 from linearq_cli.runtime.files.atomic import sibling
@@ -62,6 +60,8 @@ def _open(path: Path) -> int:
 
 
 def _acquire(descriptor: int, path: Path, wait: bool, option: Option) -> bool:
+    from filelock import lock_descriptor  # which is slow to import
+
     try:
         return lock_descriptor(descriptor, blocking=wait)
     except OSError as error:

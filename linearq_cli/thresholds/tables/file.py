@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,8 +31,8 @@ class Table(NamedTuple):
     metadata: Mapping[bytes, bytes]
 
 
-def read_table(path: Path, remedy: str) -> Table:
-    """Read a table whole. An error ends with `remedy`, unless an upgrade is the fix."""
+def read_table(path: Path, remedy: str, penalty: str | None = None) -> Table:
+    """Read all rows, or one penalty's. An error ends with `remedy`, unless it needs an upgrade."""
     try:
         content = path.read_bytes()  # one read, so that a table replaced meanwhile stays whole
     except OSError as error:
@@ -47,6 +48,9 @@ def read_table(path: Path, remedy: str) -> Table:
                 raise ValueError("a column is gone")
             names = SCHEMA.names + optional
             columns = [data[name].to_pylist() for name in names]
+            if penalty:
+                wanted = [each == penalty for each in columns[names.index("penalty")]]
+                columns = [list(compress(column, wanted)) for column in columns]
             rows = list(map(Row, *columns[: len(SCHEMA)]))
             if optional:
                 values = zip(*columns[len(SCHEMA) :], strict=True)

@@ -73,7 +73,8 @@ class Quantiles:
         self._path, self.null, self._key = path, null, null.key()
         self._files: list[Callable[[], TableIndex]]  # each is read when first asked
         if path is None:
-            self._files = [partial(_shipped_file, name) for name in null.shipped_files()]
+            names = null.shipped_files()
+            self._files = [partial(_shipped_file, name, self._key.penalty) for name in names]
         else:
             remedy = f"give {Option.table} a file that {command('table')} wrote"
             index = _index(read_table(path, remedy).rows)
@@ -284,9 +285,10 @@ def _index(rows: Iterable[Row]) -> TableIndex:
 
 
 @cache
-def _shipped_file(name: str) -> TableIndex:
+def _shipped_file(name: str, penalty: str) -> TableIndex:
     paths = (path for path in shipped_tables() if path.stem == name)
-    return _index(row for path in paths for row in read_table(path, "reinstall linearq").rows)
+    tables = (read_table(path, "reinstall linearq", penalty) for path in paths)
+    return _index(row for table in tables for row in table.rows)
 
 
 def _blend(below: Row, above: Row, weight: float) -> Row:
