@@ -110,7 +110,7 @@ def accumulate(
         excess = fma(-(i + 1.0), mean, high) + low
         put(centred, i + 1, excess)
         put(head, i + 1, high)
-        if at(tail, i + 1) != low or dense:
+        if dense or at(tail, i + 1) != low:
             put(tail, i + 1, low)
             dense = True
         largest = max(largest, abs(excess) + abs(low) * weight)

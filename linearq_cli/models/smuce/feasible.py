@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linearq_cli.core.arrays import Floats, Ints
-from linearq_cli.core.families import NORMAL, Law
+from linearq_cli.core.families import NORMAL
 from linearq_cli.core.intervals import ALL
 from linearq_cli.core.penalties import CUSTOM
 from linearq_cli.models.smuce.shapes import WIDTH, Shapes, build_shapes, shape_at
@@ -105,7 +105,7 @@ def build_sweep(objective: Objective, threshold: float, n: int) -> Sweep:
         by_blocks,
         concave,
         *tables,
-        aligned(2 * WIDTH),
+        aligned(4 * WIDTH),
     )
 
 
@@ -159,19 +159,13 @@ def allowed_from(tree: Floats, window: Window, start: int) -> tuple[float, float
 
 
 @inline
-def _list_of(sweep: Sweep, side: int, level: int) -> int:
+def list_of(sweep: Sweep, side: int, level: int) -> int:
+    """Return where `sweep.lists` has the count of a level's surviving blocks, which follow it."""
     return side * (len(sweep.lists) >> 1) + at(sweep.shapes.rows, level)
 
 
 @inline
-def survivors(sweep: Sweep, side: int, level: int) -> tuple[int, int]:
-    """Return the part of `sweep.lists` with the blocks of starts that `advance` kept, in order."""
-    place = _list_of(sweep, side, level)
-    return place + 1, place + 1 + at(sweep.lists, place)
-
-
-@inline
-def _reach(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> float:
+def reach_of(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> float:
     """Bound the signed excess over `mean` of the intervals between two blocks."""
     sign = 1.0 - 2.0 * side
     between = sign * interval_sums(sweep.sums, mean, first << level, last << level)[1]
@@ -194,18 +188,19 @@ def _block_size(sweep: Sweep, level: int, block: int) -> float:
 
 
 @inline
-def _pair_bound(
-    sweep: Sweep, law: Law, level: int, first: int, last: int, sign: float, reach: float
-) -> float:
-    """Bound the value of the intervals between two blocks, whose signed excess is within reach."""
-    objective = sweep.objective
+def may_exceed(sweep: Sweep, level: int, first: int, last: int, side: int, mean: float) -> bool:
+    """Tell whether an interval between two blocks may rule out `mean`, from this side."""
+    objective, sign = sweep.objective, 1.0 - 2.0 * side
+    law, reach = with_mean(objective.law, mean), reach_of(sweep, level, first, last, side, mean)
     shortest, longest = pair_lengths(objective, level, first, last)
-    if not has_sizes(sweep.sums):
-        return bound(objective, law, shortest, longest, sign, reach)
-    least = interval_size(sweep.sums, (first + 1 << level) - 1, last << level)
-    most = least + _block_size(sweep, level, first) + _block_size(sweep, level, last)
-    ratio = peak_llr(law, least, most, sign, reach) * SLACK
-    return local_statistic(objective, ratio) - least_penalty(objective, shortest, longest)
+    if has_sizes(sweep.sums):
+        least = interval_size(sweep.sums, (first + 1 << level) - 1, last << level)
+        most = least + _block_size(sweep, level, first) + _block_size(sweep, level, last)
+        ratio = peak_llr(law, least, most, sign, max(reach, 0.0)) * SLACK
+        value = local_statistic(objective, ratio) - least_penalty(objective, shortest, longest)
+    else:
+        value = bound(objective, law, shortest, longest, sign, max(reach, 0.0))
+    return not value < sweep.threshold
 
 
 @inline
@@ -226,22 +221,19 @@ def _narrow(sweep: Sweep, window: Window, side: int, start: int, end: int) -> No
 
 
 @inner
-def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, leaf: int) -> None:
+def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool) -> None:
     """Take in the intervals that finish at `end` and start at `oldest` or later.
 
-    Call it for each end in turn, with `fresh` for the first. With a `leaf` level above 0, call it
-    once for each block of that level; it only lists that block's `survivors`.
+    Call it for each end in turn, with `fresh` for the first.
     """
     objective, lists, top = sweep.objective, sweep.lists, sweep.shapes.top
-    # The allowed excess then grows with the length, and `widths` reaches the shortest of any pair.
-    is_tabled = leaf > 0 and sweep.concave and sweep.threshold >= 0.0
     for side in range(2):
         sign = 1.0 - 2.0 * side
         if fresh:
-            root = _list_of(sweep, side, top + 1)
+            root = list_of(sweep, side, top + 1)
             lists[root], lists[root + 1] = 1, 0
-        for level in range(top if fresh else lowest_bit(end), leaf - 1, -1):
-            parents, row = _list_of(sweep, side, level + 1), _list_of(sweep, side, level)
+        for level in range(top if fresh else lowest_bit(end), -1, -1):
+            parents, row = list_of(sweep, side, level + 1), list_of(sweep, side, level)
             last, count = end >> level, 0
             for child in range(2 * at(lists, parents)):
                 first = 2 * at(lists, parents + 1 + (child >> 1)) + (child & 1)
@@ -252,17 +244,10 @@ def advance(sweep: Sweep, window: Window, oldest: int, end: int, fresh: bool, le
                 limit = limit_at(sweep.tree, window, side, latest) if first < last else -math.inf
                 if limit == math.inf:
                     continue
-                if limit > -math.inf:
-                    reach = max(_reach(sweep, level, first, last, side, sign * limit), 0.0)
-                    if is_tabled and reach * SLACK < shortest * at(sweep.widths, shortest + WIDTH):
-                        continue
-                    if not is_tabled:
-                        law = with_mean(objective.law, sign * limit)
-                        if (
-                            _pair_bound(sweep, law, level, first, last, sign, reach)
-                            < sweep.threshold
-                        ):
-                            continue
+                if limit > -math.inf and not may_exceed(
+                    sweep, level, first, last, side, sign * limit
+                ):
+                    continue
                 if level == 0:
                     _narrow(sweep, window, side, first, end)
                 else:

@@ -17,7 +17,7 @@ from linearq_cli.models.smuce.feasible import (
 )
 from linearq_cli.models.smuce.lanes import grow_by_blocks
 from linearq_cli.models.smuce.programme import Limits
-from linearq_cli.models.smuce.shapes import LEAF, measure_blocks
+from linearq_cli.models.smuce.shapes import measure_blocks
 from linearq_cli.runtime.compile.entry import entry
 from linearq_cli.runtime.compile.inner import by_type
 from linearq_cli.runtime.compile.simd import at
@@ -54,7 +54,7 @@ def _by_ends(
 ) -> int:
     sweep = way.sweep
     for position in range(end + 1, stop + 1):
-        advance(sweep, Window(start, start, 1), start, position, position == end + 1, 0)
+        advance(sweep, Window(start, start, 1), start, position, position == end + 1)
         low, high = range_at(sweep.tree, ROOT)
         if low > high:
             return position - 1
@@ -84,8 +84,9 @@ def greedy(
     """
     sweep = way.sweep
     n, tree = len(sweep.sums.head) - 1, sweep.tree
-    levels = LEAF if sweep.by_blocks else 1, sweep.shapes.top
-    measure_blocks(sweep.shapes, sweep.sums, levels, 0, n)
+    sweep.shapes.measured[0] = 0
+    if not sweep.by_blocks:
+        measure_blocks(sweep.shapes, sweep.sums, (1, sweep.shapes.top), 0, n)
     count = start = filled = 0
     while start < n:
         count += 1

@@ -12,18 +12,9 @@ import math
 from typing import NamedTuple
 
 from linearq_cli.core.arrays import Floats, Ints
-from linearq_cli.models.smuce.feasible import (
-    LOWER,
-    ROOT,
-    SHORTFALL,
-    UPPER,
-    Sweep,
-    Window,
-    advance,
-    side_of,
-    survivors,
-)
-from linearq_cli.models.smuce.shapes import LEAF, WIDTH, shape_at
+from linearq_cli.models.smuce.feasible import LOWER, ROOT, SHORTFALL, UPPER, Sweep, side_of
+from linearq_cli.models.smuce.shapes import LEAF, WIDTH, measure_from_leaves, shape_at
+from linearq_cli.models.smuce.survivors import Range, list_survivors, near_is_quiet
 from linearq_cli.runtime.compile.inner import by_type, inline, inner
 from linearq_cli.runtime.compile.simd import (
     Vec,
@@ -32,6 +23,7 @@ from linearq_cli.runtime.compile.simd import (
     from_bits,
     lane_bits,
     last_lane,
+    load,
     load_like,
     lowest_bit,
     maximum,
@@ -50,16 +42,19 @@ from linearq_cli.scan.sums import (
     has_sizes,
     interval_mean,
     interval_sums,
-    lane_numbers,
     size_lanes,
 )
 
-_FEW = 4  # up to this many blocks of starts, trying all is quicker than bounding them
+_ENDS = 16  # that are tried at once; more would not fit the registers
+_FEW = 6  # up to this many blocks of starts, trying all is quicker than bounding them
 # Data count as smooth once the surviving blocks beyond the usual number have added up to many.
-_USUAL, _MANY = 10, 1000
+_USUAL, _MANY = 14, 1000
 _ROOM = 1.0 + 2.0**-30  # for the rounding of a block's shape
 _ROOT_BITS = 0x5FE6EB50C7B537A9  # less half the bits of x, it gives about those of 1 / sqrt(x)
 _EVERY, _LISTS, _CHORDS = range(3)  # the ways to choose the blocks of starts that are tried
+
+# `scratch` holds the prefix sums of a block of starts and of the block of ends, then the limits.
+_STARTS, _HEIGHTS, _LIMITS = 0, WIDTH, 2 * WIDTH
 
 Guesses = tuple[int, int]
 Sides = tuple[Vec, Vec]  # for each end, the LOWER and the UPPER side of a range about the centre
@@ -116,7 +111,7 @@ def _rounded_up(base: float, offsets: Vec) -> Vec:
 
 
 class Ends(NamedTuple):
-    """A block of ends, and their prefix sums of the excess over `centre`, from `base` on."""
+    """Some ends in a row, and their prefix sums of the excess over `centre`, from `base` on."""
 
     first: int
     base: int
@@ -132,27 +127,19 @@ def _sides(sweep: Sweep, ends: Ends, start: int, lowest: float, highest: float) 
 
 
 @inline
-def _try_start(sweep: Sweep, ends: Ends, start: int, ranges: tuple[Vec, Vec]) -> tuple[Vec, Vec]:
-    """Narrow each end's least and greatest mean by a start whose prefix sum is in `scratch`."""
-    sums = ends.heights - at(sweep.scratch, start & (WIDTH - 1))
-    inverses, widths = inverses_and_widths(sweep.sums, sweep, start, ends.first, sums)
-    low, high = fma(sums, inverses, widths * -1.0), fma(sums, inverses, widths)
-    return maximum(low, ranges[0]), minimum(high, ranges[1])
-
-
-@inline
 def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> Sides:
     """Narrow each end's range by its intervals from every start in one block."""
     scratch, first = sweep.scratch, block << LEAF
-    heights = excess_lanes(sweep.sums, ends.centre, ends.base, first)
-    store(scratch, 0, where(lane_numbers() >= float(oldest - first), heights, math.nan))
-    ranges = sides[0], 0.0 - sides[1]
-    for start in range(first, first + 8):  # starts 8 apart share loads; a NaN narrows nothing
-        ranges = _try_start(sweep, ends, start, ranges)
-        ranges = _try_start(sweep, ends, start + 8, ranges)
-        ranges = _try_start(sweep, ends, start + 16, ranges)
-        ranges = _try_start(sweep, ends, start + 24, ranges)
-    return ranges[0], 0.0 - ranges[1]
+    if block < ends.first >> LEAF:
+        store(scratch, _STARTS, excess_lanes(sweep.sums, ends.centre, ends.base, first))
+    place = (_STARTS if block < ends.first >> LEAF else _HEIGHTS) - first
+    lows, highs = sides[0], 0.0 - sides[1]
+    for start in range(max(first, oldest), min(first + WIDTH, ends.first + _ENDS - 1)):
+        sums = ends.heights - at(scratch, place + start)
+        inverses, widths = inverses_and_widths(sweep.sums, sweep, start, ends.first, sums)
+        lows = maximum(fma(sums, inverses, widths * -1.0), lows)
+        highs = minimum(fma(sums, inverses, widths), highs)
+    return lows, 0.0 - highs
 
 
 @inline
@@ -175,7 +162,7 @@ def _may_narrow(sweep: Sweep, ends: Ends, level: int, block: int, sides: Sides) 
 def _next_by_chords(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) -> int:
     """Find the first block of starts, from `block` on, that may narrow the range of some end."""
     level = lowest_bit(block | 1 << sweep.shapes.top - LEAF)
-    while oldest <= block << LEAF < ends.first:
+    while oldest <= block << LEAF < ends.first & -WIDTH:
         whole = block + (1 << level) << LEAF <= ends.first
         if whole and not _may_narrow(sweep, ends, LEAF + level, block >> level, sides):
             block += 1 << level
@@ -188,43 +175,43 @@ def _next_by_chords(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Si
 
 
 @inline
-def _block_limits(
-    sweep: Sweep, start: int, block: int, known: tuple[float, float], way: int, guesses: Guesses
+def _find_limits(
+    sweep: Sweep,
+    ends: Ends,
+    oldest: int,
+    known: Range,
+    way: int,
+    listed: tuple[int, int],
+    guesses: Guesses,
 ) -> Guesses:
-    """Leave in `scratch` the narrowest limits, LOWER then UPPER, that each end of a block sets.
+    """Leave in `scratch` the narrowest limits, LOWER then UPPER, that each of the ends sets.
 
-    `guesses` are the blocks of starts that last set those of the last end.
+    `listed` is the part of `sweep.lists` to try, and `guesses` are the blocks of starts that last
+    set the limits of the last end.
     """
-    # Sums are taken about a mean that is allowed, so that they stay small and accurate.
-    lists, base, centre = sweep.lists, max(block << LEAF, start), 0.5 * known[0] - 0.5 * known[1]
-    if known[0] == -math.inf:
-        centre = interval_mean(sweep.sums, start, start + 1)
-    ends = Ends(block << LEAF, base, centre, excess_lanes(sweep.sums, centre, base, block << LEAF))
-    sides = splat(-math.inf, WIDTH), splat(-math.inf, WIDTH)
-    one, one_stop = survivors(sweep, LOWER, LEAF)
-    other, other_stop = survivors(sweep, UPPER, LEAF)
-    starts = (start >> LEAF) - 1
-    to_guess = 2 * (way == _CHORDS)
-    lower_guess, upper_guess = guesses
-    while starts < block:
+    sides, centre = (splat(-math.inf, _ENDS), splat(-math.inf, _ENDS)), ends.centre
+    (place, stop), (lower_guess, upper_guess) = listed, guesses
+    starts, to_guess = (oldest >> LEAF) - 1, 2 * (way == _CHORDS)
+    while place < stop if way == _LISTS else starts < ends.first >> LEAF:
+        so_far = maximum(sides[0], known[0] - centre), maximum(sides[1], known[1] + centre)
         if to_guess:
             to_guess -= 1
-        elif way == _LISTS:  # the next block on either side's list
-            left = at(lists, one) if one < one_stop else block
-            right = at(lists, other) if other < other_stop else block
-            starts = min(left, right)
-            one, other = one + (left == starts), other + (right == starts)
+        elif way == _LISTS:
+            starts, place = at(sweep.lists, place), place + 1
         elif way == _CHORDS:
-            so_far = maximum(sides[0], known[0] - centre), maximum(sides[1], known[1] + centre)
-            starts = _next_by_chords(sweep, ends, start, starts + 1, so_far)
+            starts = _next_by_chords(sweep, ends, oldest, starts + 1, so_far)
         else:
             starts += 1
-        tried = starts if starts >= start >> LEAF else guesses[to_guess]
-        before, sides = sides, _try_block(sweep, ends, start, tried, sides)
+        is_whole = oldest <= starts << LEAF < ends.first & -WIDTH
+        is_bounded = is_whole and sweep.concave and way == _LISTS
+        if is_bounded and not _may_narrow(sweep, ends, LEAF, starts, so_far):
+            continue
+        tried = starts if starts >= oldest >> LEAF else guesses[to_guess]
+        before, sides = sides, _try_block(sweep, ends, oldest, tried, sides)
         lower_guess = tried if last_lane(sides[0]) > last_lane(before[0]) else lower_guess
         upper_guess = tried if last_lane(sides[1]) > last_lane(before[1]) else upper_guess
-    store(sweep.scratch, 0, _rounded_up(centre, sides[0]))
-    store(sweep.scratch, WIDTH, _rounded_up(-centre, sides[1]))
+    store(sweep.scratch, _LIMITS, _rounded_up(centre, sides[0]))
+    store(sweep.scratch, _LIMITS + _ENDS, _rounded_up(-centre, sides[1]))
     return lower_guess, upper_guess
 
 
@@ -237,28 +224,38 @@ def grow_by_blocks(
     The root of `sweep.tree` holds the range that it allows so far. The range at each further end
     goes to ranges[end + shift].
     """
-    tree, window, way, surplus = sweep.tree, Window(start, start, 1), _EVERY, 0
-    guesses = start >> LEAF, start >> LEAF
+    tree, scratch, way, surplus = sweep.tree, sweep.scratch, _EVERY, 0
+    guesses, listed = (start >> LEAF, start >> LEAF), (0, 0)
     lower, upper = at(tree, side_of(ROOT, LOWER)), at(tree, side_of(ROOT, UPPER))
     while end < stop:
-        block = end + 1 >> LEAF
+        block, known = end + 1 >> LEAF, (lower, upper)
         first_end = block << LEAF
         if at(sweep.tabled, 0) <= first_end + 2 * WIDTH - start:
             table_widths(sweep, first_end + WIDTH - start)
+        # Sums are taken about a mean that is allowed, so that they stay small and accurate.
+        base, centre = max(first_end, start), 0.5 * lower - 0.5 * upper
+        if lower == -math.inf:
+            centre = interval_mean(sweep.sums, start, start + 1)
+        store(scratch, _HEIGHTS, excess_lanes(sweep.sums, centre, base, first_end))
         if way != _CHORDS and block - (start >> LEAF) >= _FEW:
-            advance(sweep, window, start, end + 1, way == _EVERY, LEAF)
-            one, other = survivors(sweep, LOWER, LEAF), survivors(sweep, UPPER, LEAF)
-            surplus = max(surplus + max(one[1] - one[0], other[1] - other[0]) - _USUAL, 0)
+            measure_from_leaves(sweep.shapes, sweep.sums)
+            place, last = list_survivors(sweep, start, block, known, way == _EVERY)
+            surplus = max(surplus + last - place - _USUAL, 0)
             way = _CHORDS if surplus >= _MANY and sweep.concave else _LISTS
-        guesses = _block_limits(sweep, start, block, (lower, upper), way, guesses)
+            if not has_sizes(sweep.sums):
+                store(scratch, _STARTS, excess_lanes(sweep.sums, centre, base, first_end - WIDTH))
+                last -= 2 * near_is_quiet(sweep, centre, known)
+            listed = place, last
         progress[0] += min(first_end + WIDTH - 1, stop) - end
-        for position in range(end + 1, min(first_end + WIDTH, stop + 1)):
-            narrower = max(lower, at(sweep.scratch, position - first_end))
-            upper = max(upper, at(sweep.scratch, WIDTH + position - first_end))
-            if narrower > -upper:
-                return end
-            lower, end = narrower, position
-            put(ranges, side_of(end + shift, LOWER), lower)
-            put(ranges, side_of(end + shift, UPPER), upper)
-        tree[side_of(ROOT, LOWER)], tree[side_of(ROOT, UPPER)] = lower, upper
+        for first in range(end + 1 & -_ENDS, min(first_end + WIDTH, stop + 1), _ENDS):
+            ends = Ends(first, base, centre, load(scratch, _HEIGHTS + first - first_end, _ENDS))
+            guesses = _find_limits(sweep, ends, start, known, way, listed, guesses)
+            for position in range(end + 1, min(first + _ENDS, stop + 1)):
+                narrower = max(lower, at(scratch, _LIMITS + position - first))
+                upper = max(upper, at(scratch, _LIMITS + _ENDS + position - first))
+                if narrower > -upper:
+                    return end
+                lower, end = narrower, position
+                put(ranges, side_of(end + shift, LOWER), lower)
+                put(ranges, side_of(end + shift, UPPER), upper)
     return end

@@ -1,6 +1,6 @@
 """One step of the dynamic programme for Gaussian data and few starts: try every pair.
 
-The ends are taken 16 at a time, one in each lane of a vector.
+The ends are taken 8 at a time, one in each lane of a vector.
 """
 
 import math
@@ -15,6 +15,7 @@ from linearq_cli.runtime.compile.simd import (
     absolute,
     at,
     evens,
+    fma,
     lagged,
     lane_bits,
     last_lane,
@@ -44,8 +45,7 @@ def _running_maximum(x: Vec) -> Vec:
     x = maximum(x, none)  # in place of the NaN from an infinite width
     x = maximum(lagged(none, x, 1), x)
     x = maximum(lagged(none, x, 2), x)
-    x = maximum(lagged(none, x, 4), x)
-    return maximum(lagged(none, x, 8), x)
+    return maximum(lagged(none, x, 4), x)
 
 
 @inline
@@ -66,13 +66,15 @@ def _try_starts(
         carried, before = leaf_at(fit, leaves + start)
         inverses, widths = inverses_and_widths(sweep.sums, sweep, start, first, ends)
         mean, sizes = (heights - before) * inverses, size_lanes(sweep.sums, start, first, ends)
+        lower = maximum(lower, at(tree, side_of(leaves + start, LOWER)))
+        upper = maximum(upper, at(tree, side_of(leaves + start, UPPER)))
         if start < window.last:  # the greedy passes have seen those from the last start too
             width = where(ends > float(seen), widths, math.inf)
             low, high = (mean - width) + centre, (mean + width) + centre
-            lower = maximum(_running_maximum(low + absolute(low) * 2.0**-52), lower)
-            upper = maximum(_running_maximum(absolute(high) * 2.0**-52 - high), upper)
-        lower = maximum(lower, at(tree, side_of(leaves + start, LOWER)))
-        upper = maximum(upper, at(tree, side_of(leaves + start, UPPER)))
+            low, high = fma(absolute(low), 2.0**-52, low), fma(absolute(high), 2.0**-52, 0.0 - high)
+            if lane_bits((low > lower) | (high > upper)):
+                lower = maximum(_running_maximum(low), lower)
+                upper = maximum(_running_maximum(high), upper)
         put(tree, side_of(leaves + start, LOWER), last_lane(lower))
         put(tree, side_of(leaves + start, UPPER), last_lane(upper))
         is_empty = lower + upper > (0.0 if start < window.last else math.inf)
@@ -108,7 +110,7 @@ def solve_narrow(
     table_widths(sweep, last_end - window.first)
     best, tried = window.first, fit.stack
     for first in range(first_end, last_end + 1, ENDS):
-        ranges = load(forward, side_of(first + shift, LOWER), 32)
+        ranges = load(forward, side_of(first + shift, LOWER), 16)
         oldest = _try_starts(sweep, fit, window, centre, first, first_end, ranges)
         for lane in range(min(ENDS, last_end + 1 - first)):
             end, best = first + lane, max(best, oldest)

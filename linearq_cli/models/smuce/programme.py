@@ -20,7 +20,7 @@ from linearq_cli.models.smuce.feasible import (
     side_of,
 )
 from linearq_cli.models.smuce.narrow import solve_narrow
-from linearq_cli.models.smuce.shapes import LEAF, WIDTH, measure_blocks
+from linearq_cli.models.smuce.shapes import LEAF, WIDTH, measure_blocks, measure_from_leaves
 from linearq_cli.models.smuce.starts import FEW_STARTS, Costs, best_start, fill_leaves, fill_nodes
 from linearq_cli.models.smuce.wide import solve_wide
 from linearq_cli.runtime.compile.entry import entry
@@ -100,6 +100,7 @@ def solve(
         window, law = _begin(sweep, fit, limits, k)
         fill_nodes(fit, window)
         if thorough[k] and sweep.by_blocks:  # the greedy passes needed no smaller blocks
+            measure_from_leaves(sweep.shapes, sweep.sums)
             low, high = window.first & -WIDTH, min(highs[k] | (WIDTH - 1), n)
             measure_blocks(sweep.shapes, sweep.sums, (1, LEAF - 1), low, high)
         oldest = start = window.first
@@ -108,7 +109,7 @@ def solve(
             for side in range(2):
                 raise_limit(tree, window, side, end, at(forward, side_of(place, side)))
             if thorough[k] and end > lows[k]:
-                advance(sweep, window, oldest, end, end == lows[k] + 1, 0)
+                advance(sweep, window, oldest, end, end == lows[k] + 1)
             while oldest < window.last and (
                 limit_at(tree, window, LOWER, oldest) > -limit_at(tree, window, UPPER, oldest)
             ):

@@ -31,12 +31,13 @@ class Shapes(NamedTuple):
     top: int  # the level at which one block holds every position
     rows: Ints  # where each level starts
     entries: Floats
+    measured: Ints  # one entry: whether the levels from LEAF on are filled, for the present sums
 
 
 def build_shapes(n: int) -> Shapes:
     top = max(n.bit_length(), LEAF)
     rows = np.cumsum([0, *((n >> level) + 2 for level in range(top + 2))])
-    return Shapes(top, rows, np.empty(3 * rows[-1]))
+    return Shapes(top, rows, np.empty(3 * rows[-1]), np.zeros(1, np.int64))
 
 
 @inline
@@ -78,3 +79,11 @@ def measure_blocks(
             put(shapes.entries, place, slope)
             put(shapes.entries, place + 1, above)
             put(shapes.entries, place + 2, below)
+
+
+@inline
+def measure_from_leaves(shapes: Shapes, sums: Sums) -> None:
+    """Fill the levels from LEAF on, unless that is done. Short stretches never need them."""
+    if not at(shapes.measured, 0):
+        measure_blocks(shapes, sums, (LEAF, shapes.top), 0, len(sums.head) - 1)
+        put(shapes.measured, 0, 1)

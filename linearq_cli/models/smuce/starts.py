@@ -23,7 +23,7 @@ from linearq_cli.scan.sums import Sums, interval_size, interval_sums
 
 TIE = 1e-10  # log likelihoods this close count as equal
 FEW_STARTS = 256  # for this many, trying every pair is quicker than branch and bound
-ENDS = 16  # that are then tried at once
+ENDS = 8  # that are then tried at once
 
 
 class Costs(NamedTuple):

@@ -63,7 +63,7 @@ def test_a_file_system_without_locks(tmp_path, monkeypatch):
     def unsupported(*arguments, **options):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
-    monkeypatch.setattr(lock, "lock_descriptor", unsupported)
+    monkeypatch.setattr("filelock.lock_descriptor", unsupported)
     with pytest.raises(LinearqError, match=r"cannot lock files.*local disk"):
         table(9, tmp_path / "q.parquet")
     assert not list(tmp_path.iterdir())
