@@ -87,7 +87,8 @@ def rejected(name, plan, alpha=0.05, reps=3000):
     rng, levels = np.random.default_rng(11), level + _step(plan.n, plan.length, plan.step)
     y = np.concatenate([draw(rng, levels) for _ in range(reps)])
     series = list(read(_frame(y, plan.n), "y", "k"))
-    return np.mean([row.reject for row in stat(series, alpha, adjust="none", **keywords)])
+    rows = stat(series, alpha, adjust="none", **keywords)  # a series may have one for each length
+    return len({row.group for row in rows if row.reject}) / reps
 
 
 def _frame(y, n):

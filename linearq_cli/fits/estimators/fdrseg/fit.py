@@ -97,12 +97,19 @@ class _Programme:
     def _sums_of(self, values: Floats) -> Sums:
         return fill_sums(empty_sums(values.size, self._law), values, 0.0)
 
-    def run(self, ends: _PossibleEnds, is_relaxed: bool = False, backwards: bool = False) -> Floats:
+    def run(
+        self,
+        ends: _PossibleEnds,
+        is_relaxed: bool = False,
+        backwards: bool = False,
+        needed: Floats | None = None,
+    ) -> Floats:
         """Fill `fit`, and return what the best fit up to each position gains; -inf if none."""
         n = self._values.size
         sums = self._sums_of(self._values[::-1].copy()) if backwards else self._sums
         gains, ranges = np.full(n + 1, -np.inf), np.empty_like(self.fit.blocks)
-        task = Pass(is_relaxed, is_relaxed and not backwards, self._mean, gains, ranges)
+        needed = gains.copy() if needed is None else needed
+        task = Pass(is_relaxed, is_relaxed and not backwards, self._mean, gains, needed, ranges)
         gains[0], self.fit.starts[n] = 0.0, n
         queue, edges = ends.mirrored() if backwards else (ends.queue.copy(), ends.edges)
         solve(self._stretches, sums, self.fit, queue, edges, self._scratch, task, self._progress)
@@ -112,7 +119,8 @@ class _Programme:
         """Fill `fit` as `run` would, but try only the ends that could lie on the best fit.
 
         The relaxed programme, run from both sides, bounds the gain of every fit through an end.
-        Ends are let in by that bound, until none that is left out could beat the fit found.
+        A run that keeps only the ends within some slack of that bound's best finds the best fit,
+        if it finds any. So the slack grows until it does.
         """
         before = self.run(ends, is_relaxed=True)
         if self._stretches.overflowed[0] or not np.isfinite(before[-1]):
@@ -122,10 +130,9 @@ class _Programme:
         shortfall = before[-1] - (before[ends.queue] + after[ends.queue])
         spread = np.ptp(self._values) / self._stretches.sd
         rounding, slack = 1e-6 + 1e-13 * self._values.size * spread * spread, 0.0
-        while True:
-            is_left_out = shortfall > slack + rounding
-            gap = before[-1] - self.run(ends.only(~is_left_out))[-1]
-            is_proved = gap <= slack + rounding / 2 or not is_left_out.any()
-            if is_proved or self._stretches.overflowed[0]:
+        while not self._stretches.overflowed[0]:
+            kept = ends.only(shortfall <= slack + rounding)
+            needed = before[-1] - after - (slack + rounding)
+            if np.isfinite(self.run(kept, needed=needed)[-1]) or slack == np.inf:
                 return
-            slack = min(gap, max(2.0, 4 * slack))
+            slack = 1.5 * slack + 1 if slack < shortfall.size else np.inf

@@ -42,6 +42,7 @@ class Pass(NamedTuple):
     trims: bool  # whether to begin each layer by dropping the far ends that no segment reaches
     mean: float  # of the whole series
     gains: Floats  # the log likelihood ratio against that mean, up to each end
+    needed: Floats  # the gain below which an end is of no use, and counts as out of reach
     ranges: Floats  # for each block of starts: bounds on the mean, and the last end they hold for
 
 
@@ -96,8 +97,11 @@ def _best_start(
     """
     starts, window, centre, task = layer
     stack, sd = fit.stack, stretches.sd
-    height = interval_sums(sums, centre, at(starts, 0), end)[1] / sd
-    best, least, lower, upper, use_ranges = _NONE, math.inf, -math.inf, math.inf, False
+    origin, lift = at(starts, 0), (centre - task.mean) / sd
+    height = interval_sums(sums, centre, origin, end)[1] / sd
+    of_centre = at(task.gains, origin) + lift * (height + 0.5 * (end - origin) * lift)
+    least = of_centre - at(task.needed, end)
+    best, lower, upper, use_ranges = _NONE, -math.inf, math.inf, False
     stack[0], stack[1], top = ROOT, window.leaves + guess, 2
     while top > 0:
         top -= 1
