@@ -22,6 +22,8 @@ from linearq_cli.models.steps import Steps
 from linearq_cli.scan.sums import Sums, empty_sums, fill_sums
 
 _ROUNDING = 1e-12  # added to each q(m). At its least, -sqrt(2), a segment allows its mean alone.
+_SLACK_STEP = 0.04  # nats for each segment
+_MOST_SLACK = 1e250  # more than any fit gains
 WIDE = 200  # with this many ends to a layer, on average, it pays to rule out most of them first
 
 
@@ -126,13 +128,16 @@ class _Programme:
         if self._stretches.overflowed[0] or not np.isfinite(before[-1]):
             return
         ends = ends.only(np.isfinite(before[ends.queue]))
-        after = self.run(ends, is_relaxed=True, backwards=True)
-        shortfall = before[-1] - (before[ends.queue] + after[ends.queue])
         spread = np.ptp(self._values) / self._stretches.sd
-        rounding, slack = 1e-6 + 1e-13 * self._values.size * spread * spread, 0.0
+        rounding, most = 1e-6 + 1e-13 * self._values.size * spread * spread, -1.0
+        slack, step = rounding, _SLACK_STEP * ends.edges.size
         while not self._stretches.overflowed[0]:
-            kept = ends.only(shortfall <= slack + rounding)
-            needed = before[-1] - after - (slack + rounding)
-            if np.isfinite(self.run(kept, needed=needed)[-1]) or slack == np.inf:
+            if slack > most:  # the bound from the right is only found as far as it can matter
+                most = 4 * slack + 20 * step
+                after = self.run(ends, True, True, (before[-1] - most - before)[::-1].copy())
+            needed = before[-1] - slack - after
+            kept = ends.only(before[ends.queue] >= needed[ends.queue])
+            if np.isfinite(self.run(kept, needed=needed)[-1]) or slack > _MOST_SLACK:
                 return
-            slack = 1.5 * slack + 1 if slack < shortfall.size else np.inf
+            # Among few segments, a run that fails is cheap, and costs rise steeply with the slack.
+            slack += step * (1 + slack / 2)

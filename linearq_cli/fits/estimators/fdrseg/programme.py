@@ -180,7 +180,7 @@ def _reach_ends(stretches: Stretches, sums: Sums, fit: Costs, layer: Layer, ends
     Those ends are moved to the back of the array.
     """
     starts, last = layer.starts, layer.window.last
-    index, latest, guess, span, reached = len(ends) - 1, -1, last, 0, 0
+    index, latest, guess, span, reached, failures = len(ends) - 1, -1, last, 0, 0, 0
     while index >= 0 and not at(stretches.overflowed, 0):
         end = at(ends, index)
         while latest < last and at(starts, latest + 1) < end:
@@ -193,8 +193,9 @@ def _reach_ends(stretches: Stretches, sums: Sums, fit: Costs, layer: Layer, ends
                 span >>= 1
             continue
         best = _best_start(stretches, sums, fit, layer, latest, end, guess)
-        if best == _NONE:
-            span = 8
+        if best == _NONE:  # a try is costly, so ever more failures come between two
+            failures += 1
+            span = 0 if failures & failures - 1 or layer.task.is_relaxed else 8
         else:
             reached, guess, span = reached + 1, best, 0
             put(ends, len(ends) - reached, end)
@@ -218,7 +219,9 @@ def solve(
     starts[0], count, centre = 0, 1, 0.0
     for depth in range(len(edges) - 3, -1, -1):
         ends, first = queue[edges[depth] : edges[depth + 1]], at(starts, 0)
-        before, centre = centre, interval_mean(sums, first, max(at(ends, len(ends) - 1), first + 1))
+        if len(ends) == 0:
+            return
+        before, centre = centre, interval_mean(sums, first, max(at(ends, 0), first + 1))
         layer = Layer(starts, Window(0, count - 1, 1 << highest_bit(count - 1) + 1), centre, task)
         ends = ends[_out_of_reach(stretches, layer, ends) if task.trims else 0 :]
         _carry_over(sums, stretches.sd, fit, layer, before)

@@ -25,7 +25,7 @@ from linearq_cli.runtime.compile.inner import inline, inner
 from linearq_cli.runtime.compile.simd import at, highest_bit, lowest_bit, put
 
 LEAF = 3  # the finest level of the tree
-_SLOTS = 64
+_SLOTS = 512
 # After the kept stretches, `places` has three more buffers.
 _TRIAL, _PIECE, _SPARE = range(_SLOTS, _SLOTS + 3)
 _NOWHERE = -1
