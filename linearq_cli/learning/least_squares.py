@@ -213,7 +213,9 @@ def fill_fitted(table: Floats, phi: float, knots: Ints, forms: Floats, fitted: F
         h1, h2, rest = form[3] + right[3], form[4] + right[4], j22 - j12 * j12 / j11
         slope = (h2 - h1 * j12 / j11) / rest if rest > _LOST * j22 else 0.0
         level = (h1 - j12 * slope) / j11
-        for i in range(start, stop):
+        for i in range(start, stop if slope else start):
             put(fitted, i, level + slope * (at(table, COLUMNS * (i + 1) + 5) - form[5]))
+        for i in range(stop if slope else start, stop):  # a level needs no time, which lies afar
+            put(fitted, i, level)
         if k < count:
             left, start = crossed(sums, left, start, stop, stop, knots[k, 1]), stop

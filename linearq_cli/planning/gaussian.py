@@ -64,7 +64,7 @@ def _accepted_steps(
     noise -= np.outer(signal, signal / gaps @ noise)
     walk, drift = np.vstack([np.zeros(_DRAWS), noise.cumsum(axis=0)]), np.append(0, signal.cumsum())
 
-    unseen = _OVERSHOOT * (np.sqrt(np.minimum(gaps[1:], gaps[:-1])) - 1)
+    unseen = _OVERSHOOT * (np.sqrt((gaps[1:] + gaps[:-1]) / 2) - 1)
     unseen = np.concatenate([[0], unseen, [0]])
     starts, stops = np.triu_indices(points.size, 1)
     sizes, slopes = points[stops] - points[starts], drift[stops] - drift[starts]

@@ -19,6 +19,11 @@ def test_the_promise_holds_for_stat(name, length):
     assert rejected(name, plan, reps=1500) == pytest.approx(0.8, abs=0.04)
 
 
+def test_the_promise_holds_where_the_curve_is_steepest():
+    (plan,) = power(n=400, power=0.5)
+    assert rejected("gauss", plan, reps=4000) == pytest.approx(0.5, abs=0.03)
+
+
 def test_any_two_give_the_third():
     step = power(n=300, sd=3, power=0.9).step
     assert power(n=300, sd=3, step=step).power == pytest.approx(0.9, abs=1e-3)
