@@ -27,13 +27,14 @@ def fit_arma(
     """
     n, theta, first = values.size, load(grid, 0, THETAS), values[0] - fitted[0]
     z = splat(first, THETAS) / (1.0 - theta)
-    now = both = before = splat(0.0, THETAS)
-    square = z * z
+    before, cross, own = splat(0.0, THETAS), splat(0.0, THETAS), 0.0
     for i in range(1, n):
-        last, weight = z, at(weights, i)
-        z = theta * z + (at(values, i) - at(fitted, i))
-        before, square = before + square * weight, z * z
-        now, both = now + square * weight, both + z * last * weight
+        weight, residual = at(weights, i), at(values, i) - at(fitted, i)
+        weighted, own = z * weight, own + weight * residual * residual
+        before, cross = before + weighted * z, cross + weighted * residual
+        z = theta * z + residual
+    both = theta * before + cross  # the weighted sums of z[t] z[t-1], and of z[t] squared
+    now = theta * (both + cross) + own
     store(grid, 2 * THETAS, now)
     store(grid, 3 * THETAS, both)
     store(grid, 4 * THETAS, before)

@@ -76,17 +76,18 @@ def extended(sums: Sums, form: Form, start: int, stop: int, place: int) -> Form:
     """Add the rows start .. stop - 1 to a form, and move its origin to the row before `place`."""
     table, phi = sums
     j11, j12, j22, h1, h2, old = form
-    first, last, origin = stored(table, start), stored(table, stop), at(table, COLUMNS * place + 5)
-    w, wu, wy = last[0] - first[0], last[1] - first[1], last[3] - first[3]
+    i, j, origin = COLUMNS * start, COLUMNS * stop, at(table, COLUMNS * place + 5)
+    w, wu = at(table, j) - at(table, i), at(table, j + 1) - at(table, i + 1)
+    wuu, wy = at(table, j + 2) - at(table, i + 2), at(table, j + 3) - at(table, i + 3)
     moved, kept = origin - old, 1 - phi
     centred = wu - kept * origin * w
-    squares = max(last[2] - first[2] - kept * origin * (wu + centred), centred * centred / w)
+    squares = max(wuu - kept * origin * (wu + centred), centred * centred / w)
     return (
         j11 + kept * kept * w,
         j12 - moved * j11 + kept * centred,
         j22 - moved * (2 * j12 - moved * j11) + squares,
         h1 + kept * wy,
-        h2 - moved * h1 + last[4] - first[4] - kept * origin * wy,
+        h2 - moved * h1 + at(table, j + 4) - at(table, i + 4) - kept * origin * wy,
         origin,
     )
 
@@ -99,10 +100,10 @@ def _terms(sums: Sums, form: Form, place: int, side: float) -> Terms:
     """
     table, phi = sums
     j11, j12, j22, h1, h2, origin = form
-    first, last = stored(table, place), stored(table, place + 1)
-    weight = phi * (last[0] - first[0])
+    i, j = COLUMNS * place, COLUMNS * (place + 1)
+    weight = phi * (at(table, j) - at(table, i))
     level = (1 - phi) * weight
-    slope = phi * (last[1] - first[1]) - level * origin
+    slope = phi * (at(table, j + 1) - at(table, i + 1)) - level * origin
     after = 0.5 * (1 + side)
     return (
         side * j11 + level,
@@ -112,7 +113,7 @@ def _terms(sums: Sums, form: Form, place: int, side: float) -> Terms:
         j11 + 2 * after * level + phi * weight,
         j12 + after * slope,
         j22,
-        side * h1 + phi * (last[3] - first[3]),
+        side * h1 + phi * (at(table, j + 3) - at(table, i + 3)),
         side * h2,
     )
 

@@ -18,7 +18,7 @@ from linearq_cli.runtime.compile.inner import code_size
 
 _LOADING = 0.4  # importing Numba, to load cached code
 _STARTING = 1.2  # a whole process that compiles next to nothing
-_PER_BYTE = 2.5e-4  # compiling a byte of bytecode
+_PER_BYTE = 2.8e-4  # compiling a byte of bytecode
 _SHARE = 0.46  # of the cost of machine code, which a process may lose before it pays that
 _OWN_SHARE = 0.03  # of its own cost, below which a kernel is not what makes a job slow
 _RECORDED = 0.1  # seconds that are added to a kernel's record at once
