@@ -22,7 +22,7 @@ def warm(quiet: o.Quiet = False) -> None:
     if folder is None or folder != next(readable_folders("kernels")):
         raise LinearqError("the cache cannot be written; set LINEARQ_CACHE to a writable folder")
     with in_shell(quiet):
-        listener().note("Compiling for this machine. This takes about a minute.")
+        listener().note("Compiling for this machine. This takes under a minute.")
         jobs = list(_jobs())
         done = 0
         with listener().following(lambda: (done / len(jobs), ["compiling"])):

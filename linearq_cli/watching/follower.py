@@ -1,6 +1,7 @@
 """Watching one series: from its values, rows and labels to the rows of its alarms."""
 
 from collections import Counter
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from linearq_cli.core.records import widened
 from linearq_cli.core.series import Series
 from linearq_cli.learning.changes import Found, levels_around
 from linearq_cli.reading.times.clock import moments_of
+from linearq_cli.runtime.compile.entry import compiled
 from linearq_cli.watching import format_1
 from linearq_cli.watching.monitors.known import KnownNoise
 from linearq_cli.watching.monitors.learnt import LearntModel
@@ -18,6 +20,7 @@ from linearq_cli.watching.places import Places
 from linearq_cli.watching.rules import Rules
 
 _NO_TIMES = np.empty(0)
+_LARGE = 10_000  # rows, whose noise takes as long to learn uncompiled as compiling does
 
 
 class Alarm(NamedTuple):
@@ -67,12 +70,14 @@ class Follower:
         """
         monitor, values, alarms = self.monitor, series.values, []
         first, times, done, placed = monitor.count, self._times_of(series, rows), 0, 0
+        is_large = values.size > _LARGE and not self.rules.sd
         while done < values.size:
             stop = values.size
             if fleet is not None:
                 self._fleet, stop = int(fleet[done]), int(fleet.searchsorted(fleet[done], "right"))
                 monitor.raise_threshold(self.rules.among_series(self._fleet).threshold)
-            taken, steps = monitor.advance(values[done:stop], times[done:stop])
+            with compiled(True) if is_large else nullcontext():
+                taken, steps = monitor.advance(values[done:stop], times[done:stop])
             done += taken
             if steps or done == values.size:
                 needed = np.arange(max(done - monitor.history.window - 1, placed), done)

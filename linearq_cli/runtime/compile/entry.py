@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache, cached_property, partial, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from typing import Any, cast
 
 from linearq_cli.core.errors import InputError
@@ -24,7 +24,10 @@ _MOST_BYTES = 16_000_000  # a call with larger arrays is not worth trying uncomp
 _insisted = ContextVar("insisted", default=False)
 _waiting: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("waiting", default=())
 
-compiled = partial(holding, _insisted)  # with `compiled(True)`, a block is known to be large
+
+def compiled(is_large: bool) -> AbstractContextManager[None]:
+    """Lose no time on uncompiled kernels in this block, if it is known to be large."""
+    return holding(_insisted, is_large or _insisted.get())
 
 
 def before_compiling(call: Callable[[], None]) -> AbstractContextManager[None]:

@@ -11,11 +11,13 @@ from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import listener
 from linearq_cli.core.numbers import parse_whole, spell_bytes, spell_seconds
 from linearq_cli.core.options import Option
+from linearq_cli.runtime.compile.entry import compiled
 from linearq_cli.runtime.parallel import machine, pools
 from linearq_cli.runtime.parallel.coordinator import Coordinator
 from linearq_cli.runtime.parallel.task import Task
 
 POOL_SECONDS = 2.0  # less work than this is done before a pool would have paid for itself
+_SMALL_SECONDS = 0.003  # uncompiled, that much takes as long as compiling does
 MAX_SECONDS = 365 * 86400.0
 
 
@@ -108,8 +110,8 @@ def run_tasks(
         """Tell whether a new pool is worth starting: it doubles the old one, or is the last."""
         return wanted() > workers and wanted() >= min(2 * workers, most_workers())
 
-    workers = 1
-    with listener().following(coordinator.progress):
+    workers, is_large = 1, sum(task.seconds_left for task in tasks) > _SMALL_SECONDS
+    with listener().following(coordinator.progress), compiled(is_large):
         while coordinator.missing:
             workers = max(workers, wanted())
             with _open_pool(workers, resources) as pool:

@@ -41,7 +41,8 @@ def main(request: dict[str, Any]) -> None:
             (sheet.start[0] + sheet.height) * sheet.width,
         )
         # A format whose merged cells the library cannot list has them in `marks.py`.
-        with suppress(getattr(sys.modules["python_calamine"], "MergedCellsNotSupported", ())):
+        unlisted: Any = getattr(sys.modules["python_calamine"], "MergedCellsNotSupported", ())
+        with suppress(unlisted):
             reply["merged"] = sheet.merged_cell_ranges or []
     with open(sys.stdout.fileno(), "w", encoding="utf-8", newline="") as output:
         print(json.dumps(reply), file=output)
