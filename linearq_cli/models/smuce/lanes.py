@@ -134,7 +134,8 @@ def _try_block(sweep: Sweep, ends: Ends, oldest: int, block: int, sides: Sides) 
         store(scratch, _STARTS, excess_lanes(sweep.sums, ends.centre, ends.base, first))
     place = (_STARTS if block < ends.first >> LEAF else _HEIGHTS) - first
     lows, highs = sides[0], 0.0 - sides[1]
-    for start in range(max(first, oldest), min(first + WIDTH, ends.first + _ENDS - 1)):
+    stop = min(first + WIDTH, min(ends.first + _ENDS, len(sweep.sums.head)) - 1)
+    for start in range(max(first, oldest), stop):
         sums = ends.heights - at(scratch, place + start)
         inverses, widths = inverses_and_widths(sweep.sums, sweep, start, ends.first, sums)
         lows = maximum(fma(sums, inverses, widths * -1.0), lows)

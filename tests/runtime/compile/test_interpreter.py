@@ -42,6 +42,7 @@ JOBS = [
     lambda: segment(read(FLEET, by="site", column="y")),
     lambda: segment(COUNTS, 1.0, family="poisson"),
     lambda: segment(STEPS, noise="unequal"),
+    lambda: segment(STEPS[:103], errors=SIZES[:103]),
     lambda: segment(STEPS[60:120], estimator="fdrseg"),
     lambda: segment(STEPS[60:120], quantile=0.5),
     lambda: segment(STEPS[60:120], trend="linear"),
