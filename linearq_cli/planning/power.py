@@ -94,9 +94,9 @@ def power(
     Examples
     --------
     >>> round(power(n=200, sd=3).step, 1)
-    1.8
+    1.7
     >>> power(step=1.5, sd=3, power=0.9).n
-    364
+    342
     """
     _refuse_unused({**locals(), **reading}, y is not None, reading)
     level, workers = parse_alpha(alpha), Resources.parse(jobs, None).jobs

@@ -41,7 +41,7 @@ def wrapped(x: Any) -> Any:
     return (x + 2**63) % 2**64 - 2**63 if type(x) is int else x
 
 
-class Single(np.float32):
+class Float32(np.float32):
     """A float32 that turns into a double when it meets one. NumPy would round the double."""
 
 
@@ -56,24 +56,24 @@ def _mixing(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def mixed(*operands: Any) -> Any:
         is_double = any(isinstance(x, float | int) for x in operands)
         plain = float if is_double else np.float32
-        return as_scalar(operation(*(plain(x) if type(x) is Single else x for x in operands)))
+        return as_scalar(operation(*(plain(x) if type(x) is Float32 else x for x in operands)))
 
     return mixed
 
 
 for _name in "add", "sub", "mul", "truediv", "lt", "le", "gt", "ge", "eq", "ne":
     _method = _mixing(getattr(operator, _name))
-    setattr(Single, f"__{_name}__", _method)
-    setattr(Single, f"__r{_name}__", lambda x, y, method=_method: method(y, x))
+    setattr(Float32, f"__{_name}__", _method)
+    setattr(Float32, f"__r{_name}__", lambda x, y, method=_method: method(y, x))
 for _name in "__neg__", "__abs__":
-    setattr(Single, _name, lambda x, name=_name: Single(getattr(np.float32, name)(x)))
+    setattr(Float32, _name, lambda x, name=_name: Float32(getattr(np.float32, name)(x)))
 
 
 def as_scalar(value: Any) -> Any:
     """Turn a scalar of NumPy's into one that mixes with others as in machine code."""
     if not isinstance(value, np.generic) or isinstance(value, np.uint64):
         return value
-    return Single(value) if isinstance(value, np.float32) else value.item()
+    return Float32(value) if isinstance(value, np.float32) else value.item()
 
 
 def _total(name: str) -> Callable[[float], float]:
@@ -103,7 +103,7 @@ MODULES = {
         np,
         "inf nan pi int16 int32 int64 float64",
         uint64=_Unsigned,
-        float32=Single,
+        float32=Float32,
         isnan=math.isnan,
         isfinite=math.isfinite,
         rint=lambda x: float(np.rint(x)),

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -178,10 +179,11 @@ def test_nothing_is_written_into_the_install_even_with_no_cache(installed, tmp_p
     assert set(package.rglob("*")) == before
 
 
-def test_damaged_or_outdated_code_is_never_run(installed, tmp_path):
-    package, stat = installed
+@pytest.mark.parametrize(("mode", "suffix"), [("always", "nbc"), ("never", "pyc")])
+def test_damaged_or_outdated_code_is_never_run(installed, tmp_path, mode, suffix):
+    package, stat = installed[0], partial(installed[1], LINEARQ_COMPILE=mode)
     assert stat() == 8
-    cached = list(tmp_path.glob("cache/kernels/**/*.nb?"))
+    cached = list(tmp_path.glob(f"cache/kernels/**/*.{suffix}"))
     for file in cached:
         file.write_bytes(file.read_bytes()[:50])
     assert cached and stat() == 8
