@@ -21,7 +21,7 @@ from linearq_cli.scan.draws.sampler_choice import build_sampler
 from linearq_cli.scan.draws.stream import draw_series
 from linearq_cli.thresholds.calibration import Calibration
 
-_SPACING = 0.2  # between the logarithms of the means at which the null of counts is simulated
+_SPACING = 0.1  # between the logarithms of the means at which the null of counts is simulated
 
 
 class SharingTest(MultiscaleTest):
