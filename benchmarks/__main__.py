@@ -14,6 +14,7 @@ PARTS = {
     "scoreboard": "detection.scoreboard:scoreboard",
     "learner": "learning.studies:levels",
     "ablation": "learning.studies:ablation",
+    "holds": "learning.holds:study",
     "limits": "detection.scoreboard:limits",
     "annotated": "detection.scoreboard:annotated",
     "detect": "detection.speed:speed",

@@ -16,6 +16,7 @@ from linearq_cli.learning import account
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.calibration import LEAST_P
 from linearq_cli.learning.changes import Found, level_changes
+from linearq_cli.learning.holds import Readings
 from linearq_cli.learning.learner import Learnt, learn
 from linearq_cli.learning.sensitivity import LONGEST_TRIED, least_step
 from linearq_cli.learning.significance import Findings, significant
@@ -69,6 +70,22 @@ class Analysis(NamedTuple):
     season: str | None = None  # its periods
     residuals: Residuals | None = None
 
+    def in_rows(self, readings: Readings) -> "Analysis":
+        """Spread the analysis of readings over the rows that held them."""
+        held, rest = readings.held, self.residuals
+        is_outlier = np.isin(np.arange(self.trend.size), self.outliers)
+        if rest is not None:
+            memory, shortest = rest.memory * readings.hold, round(rest.shortest * readings.hold)
+            rest = Residuals(held(rest.values), held(rest.weights), memory, shortest, rest.sloped)
+        return self._replace(
+            changes=list(map(readings.in_rows, self.changes)),
+            description=f"{self.description}; readings held for {readings.hold:.2g} rows",
+            trend=held(self.trend),
+            fitted=held(self.fitted),
+            outliers=np.flatnonzero(held(is_outlier)),
+            residuals=rest,
+        )
+
 
 @dataclass(frozen=True)
 class Analyst:
@@ -90,6 +107,13 @@ class Analyst:
         vars(self).update({{"told": "assumptions"}.get(key, key): state[key] for key in state})
 
     def analyse(self, sample: Numbers) -> Analysis:
+        readings = Readings.of(sample.values, sample.timing, self.assumptions)
+        found = self._of_observations(
+            sample._replace(values=readings.values, timing=readings.timing)
+        )
+        return found.in_rows(readings) if readings.hold > 1 else found
+
+    def _of_observations(self, sample: Numbers) -> Analysis:
         """The level and the spread are two tests, which share alpha if both are asked for."""
         y, alpha = sample.values, self._share(self.alpha)
         learnt = learn(y, sample.timing, self.assumptions)
@@ -140,7 +164,9 @@ class Analyst:
 
         The new level lasts `length` rows, or else half of them.
         """
-        learnt = learn(sample.values, sample.timing, self.assumptions)
+        readings = Readings.of(sample.values, sample.timing, self.assumptions)
+        learnt = learn(readings.values, readings.timing, self.assumptions)
+        length = length and math.ceil(length / readings.hold)
         alpha = max(self._share(alpha), LEAST_P)
         return least_step(learnt, significant(learnt.selection, alpha), alpha, length)
 

@@ -20,6 +20,7 @@ from linearq_cli.detection.hints import raw_row_hints
 from linearq_cli.detection.together.panel import Panel, panel_of
 from linearq_cli.learning.calibration import LEAST_P
 from linearq_cli.learning.changes import Found
+from linearq_cli.learning.holds import Readings
 from linearq_cli.learning.learner import check_learnable
 from linearq_cli.null.adjust import adjusted
 from linearq_cli.reading.batch import Batch
@@ -87,7 +88,10 @@ def study(
 
         among = 1 if adjustment == "none" else len(kept)
         for k, analysis in enumerate(analyses):
-            spikes = spikes_of(pairs[kept[k]][0].values, analysis.fitted, alpha / among)
+            values, timing = pairs[kept[k]][0].values, numbers[kept[k]].timing
+            readings = Readings.of(values, timing, analyst.assumptions)
+            fitted = analysis.fitted[readings.edges[:-1]]
+            spikes = list(map(readings.in_rows, spikes_of(readings.values, fitted, alpha / among)))
             spikes = [s._replace(p_value=max(s.p_value * among, LEAST_P)) for s in spikes]
             significant[k] = sorted(significant[k] + spikes, key=lambda change: change.place)
             p_values[k] = min([p_values[k], *(spike.p_value for spike in spikes)])

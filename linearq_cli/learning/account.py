@@ -28,7 +28,7 @@ def spell_periods(season: Season, timing: Timing) -> str:
             for unit, n in units
             if unit != "w" and n > 0.9 and abs(n - round(n)) < 0.003
         )
-        words.append(next(exact, f"{period:.6g}"))
+        words.append(next(exact, f"{period * timing.stride:.6g}"))
     return ",".join(words) or "none"
 
 
@@ -56,6 +56,7 @@ def patterns(learnt: Learnt, findings: Findings) -> list[str]:
     if findings.fit.sloped:
         first = findings.fit.knots[0, 0] - 1
         rise = (findings.signal[first] - findings.signal[0]) / max(learnt.timing.times[first], 1e-9)
+        rise /= learnt.timing.stride
         bent = (findings.fit.knots[:, 1] & BEND).any()
         trend = "slopes" if bent else f"a trend of {scale.unit * rise:+.3g} per row"
         if scale.log_floor:

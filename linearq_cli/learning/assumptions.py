@@ -1,5 +1,6 @@
 """What the user has told the learner, so that it need not learn it."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -24,6 +25,12 @@ class Period(NamedTuple):
     def __str__(self) -> str:
         return f"{self.number:g}{self.unit or ''}"
 
+    def length(self, timing: Timing) -> float:
+        """Return it in the usual steps; or NaN, if it is a time and the rows have none."""
+        if self.unit:
+            return timing.rows_in(self.number * SECONDS[self.unit]) if timing.seconds else math.nan
+        return self.number / timing.stride
+
     def in_rows(self, timing: Timing) -> float:
         given = Option.season(str(self))
         if self.unit and not timing.seconds:
@@ -31,8 +38,7 @@ class Period(NamedTuple):
                 f"{given} needs a column of dates or times, in order; name it with {Option.time}, "
                 f"or give the season in rows, as in {Option.season(24)}"
             )
-        rows = timing.rows_in(self.number * SECONDS[self.unit]) if self.unit else self.number
-        if not 2 <= rows <= timing.span / 2:
+        if not 2 <= (rows := self.length(timing)) <= timing.span / 2:
             raise InputError(
                 f"{given} is {rows:.4g} rows, but a season must last at least 2, and fit twice "
                 f"into the series' {timing.span:.0f}; give another, or {Option.season('none')}"

@@ -99,7 +99,8 @@ def _each_change(
     negative = np.add.reduceat(scale.to_data(values) < 0, edges[:-1]) / np.diff(edges)
     clear = np.minimum(negative, 1 - negative)[:-1] < 0.1
     clear &= np.abs(levels[0]) > 2 * factors[0] * found.before_errors[firsts, 0]
-    spans = times[edges[2:] - 1] - times[edges[1:-1] - 1]
+    stride = learnt.timing.stride
+    spans = stride * (times[edges[2:] - 1] - times[edges[1:-1] - 1])
 
     # A knot with a step and a bend gives the weaker of them only if that holds up alone.
     is_weaker = (kinds == BOTH)[:, None] & (scores < scores[:, ::-1])
@@ -112,7 +113,7 @@ def _each_change(
         is_clear, factor = bool(clear[k]), max(factors[:, k].tolist())
         level, change, effect = start * is_clear, end - start, end - start
         if column:
-            factor = min(factors[:, k].tolist())
+            factor = min(factors[:, k].tolist()) / stride
             slope, error = found.before[firsts[k], 1], found.before_errors[firsts[k], 1]
             start, change = factor * float(slope), factor * float(sizes[k, 1])
             is_clear = bool(abs(slope) > 4 * error)

@@ -52,6 +52,7 @@ class Forecast(NamedTuple):
     theta: float
     sd: float  # of its latest innovations
     resolution: float  # the least sd that the values could show
+    stride: float = 1.0  # of that timing, in those of the rows to come
 
     @classmethod
     def of(cls, learnt: Learnt, findings: Findings) -> "Forecast":
@@ -63,7 +64,7 @@ class Forecast(NamedTuple):
         level = float(signal[-1] - slope * times[-1])
         sd = math.sqrt(noise.variance / middle(weights[-31:]))
         spread = noise.phi, noise.theta, sd, learnt.selection.cleaned.resolution
-        return cls(learnt.scale, profiles, level, float(slope), *spread)
+        return cls(learnt.scale, profiles, level, float(slope), *spread, learnt.timing.stride)
 
     @classmethod
     def restored(cls, saved: list[Any]) -> "Forecast":
@@ -81,10 +82,12 @@ class Forecast(NamedTuple):
         y = self.scale.of(values)
         if timing is None:
             return y - self.level
+        timing = timing.in_strides(self.stride)
         return self._season(timing).removed(y) - (self.level + self.slope * timing.times)
 
     def values(self, residuals: Floats, timing: Timing) -> Floats:
         """Return the values that have these residuals, in the data's unit."""
+        timing = timing.in_strides(self.stride)
         levels = residuals + self.level + self.slope * timing.times
         return self.scale.to_data(self._season(timing).added(levels))
 

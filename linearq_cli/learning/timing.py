@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.core.arrays import Floats
+from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.series import Series
 
 
@@ -14,6 +14,7 @@ class Timing(NamedTuple):
     times: Floats  # from 0, and never falling
     seconds: float | None = None  # in the usual step, if the times are dates
     start: np.datetime64 | None = None  # the first of those dates, if they run forwards
+    stride: float = 1.0  # the series' own steps in the usual step, if only some rows were taken
 
     @property
     def span(self) -> float:
@@ -25,6 +26,16 @@ class Timing(NamedTuple):
 
     def of_rows(self, rows: slice) -> "Timing":
         return self._replace(times=self.times[rows])
+
+    def thinned(self, rows: Ints) -> "Timing | None":
+        """Time these rows by their own usual step, unless their times do not rise."""
+        found = _in_steps(np.diff(self.times[rows]))
+        return found and self.in_strides(found[1])._replace(times=found[0])
+
+    def in_strides(self, stride: float) -> "Timing":
+        return Timing(
+            self.times / stride, self.seconds and self.seconds * stride, self.start, stride
+        )
 
     def rows_in(self, seconds: float) -> float:
         """Return a time as a number of steps, which is whole if it is nearly so."""

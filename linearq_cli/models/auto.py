@@ -38,6 +38,10 @@ _DRIFT = (
     f"a trend or slow drift, which constant levels do not describe; {command('detect')} reports "
     "changes of slope too"
 )
+_HELD = (
+    "readings that are held for several rows, which can hide changes or pass for them; "
+    f"{command('detect')} takes each reading once"
+)
 
 
 @dataclass(frozen=True)
@@ -218,8 +222,11 @@ def _band(low: Floats, high: Floats, lengths: Ints, limits: Ints) -> tuple[Float
 
 def _caveat(learnt: "Learnt", found: "Findings", request: Request | None) -> str | None:
     """Say what the data show that constant levels do not describe."""
+    from linearq_cli.learning.holds import Readings
     from linearq_cli.learning.learner import shows_season
 
+    if Readings.of(learnt.values, learnt.timing, learnt.selection.assumptions).hold > 1:
+        return _HELD
     if request and not request.deseasoned and shows_season(learnt):
         return f"a season, which can hide changes or pass for them; add {Option.season('auto')}"
     drifts = found.fit.sloped or found.fit.noise.wanders(learnt.values.size)

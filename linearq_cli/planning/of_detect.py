@@ -2,7 +2,7 @@
 
 They are a model-based bootstrap (Davison and Hinkley 1997): the innovations of the learnt noise
 are drawn anew, with their outliers. The correlation, the sd at each row, the season and the latest
-level and slope are put back, and the changes are not.
+level and slope are put back, and the changes are not. Where readings are held, readings are drawn.
 """
 
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats
 from linearq_cli.detection.analysis import Analyst, Numbers
+from linearq_cli.learning.holds import Readings
 from linearq_cli.learning.learner import learn
 from linearq_cli.learning.seasons import Season
 from linearq_cli.learning.significance import significant
@@ -29,11 +30,13 @@ class DetectPower(SimulatedPower):
     def __init__(
         self, sample: Numbers, analyst: Analyst, count: int, seed: int, jobs: int | None
     ) -> None:
-        learnt = learn(sample.values, sample.timing, analyst.assumptions)
+        readings = Readings.of(sample.values, sample.timing, analyst.assumptions)
+        learnt = learn(readings.values, readings.timing, analyst.assumptions)
+        self._hold = readings.hold
         findings = significant(learnt.selection, analyst.alpha)
-        fit, signal, times = findings.fit, findings.signal, sample.timing.times
+        fit, signal, times = findings.fit, findings.signal, learnt.timing.times
         self._analyst, self._count, self._seed, self.jobs = analyst, count, seed, jobs
-        self._scale, self._season, self._timing = learnt.scale, learnt.season, sample.timing
+        self._scale, self._season, self._timing = learnt.scale, learnt.season, learnt.timing
 
         self._latest = float(signal[-1])
         self._slope = fit.sloped * (signal[-1] - signal[-2]) / max(times[-1] - times[-2], 1e-9)
@@ -49,12 +52,13 @@ class DetectPower(SimulatedPower):
         self.sd *= (
             self.sd > 1e-9 * self._scale.derivative(signal[-1:])[0]
         )  # or it is rounding error
-        self.briefest = analyst.assumptions.shortest
-        given = analyst.assumptions.periods(sample.timing)
-        self.fewest = math.ceil(2 * max(3, self.briefest, *given))
+        self.briefest = math.ceil(analyst.assumptions.shortest * self._hold)
+        given = analyst.assumptions.shortest, *analyst.assumptions.periods(learnt.timing)
+        self.fewest = math.ceil(2 * max(3, *given) * self._hold)
 
     def found(self, n: int, length: int, step: float, series: range) -> int:
         """A change counts if it goes the step's way, and lies nearer to it than to either end."""
+        n, length = round(n / self._hold), round(length / self._hold)
         place, reach, count = n - length, max(min(length, n - length) / 2, 2), 0
         for y, timing in self._drawn(n, series):
             analysis = self._analyst.analyse(
@@ -72,7 +76,8 @@ class DetectPower(SimulatedPower):
         """A series of another length has even times, and repeats the whole cycles of the season."""
         timing, season, own = self._timing, self._season, self._sds.size
         if n != own:
-            timing, period = Timing(np.arange(float(n)), timing.seconds), max([1, *season.periods])
+            timing = timing._replace(times=np.arange(float(n)), start=None)
+            period = max([1, *season.periods])
             rows = np.arange(n) % (round(own // period * period) or own)
             season = Season(wave._replace(shape=wave.shape[rows]) for wave in season)
         levels = self._latest + self._slope * (timing.times - timing.times[-1])

@@ -12,6 +12,7 @@ from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.changes import Found, level_changes, luck_of
 from linearq_cli.learning.extremes import LONGEST_SPIKE, is_new_level
 from linearq_cli.learning.forecast import Forecast
+from linearq_cli.learning.holds import Readings
 from linearq_cli.learning.learner import learn
 from linearq_cli.learning.medians import middle
 from linearq_cli.learning.rivals import beside_louder_noise
@@ -25,8 +26,10 @@ class Look:
     def __init__(self, rows: Stretch, assumptions: Assumptions, threshold: float) -> None:
         values, timing, first = rows
         threshold += TUNING.far_tail * max(threshold - TUNING.far_level, 0.0)
-        self._values, self._first, self._threshold = values, first, threshold
-        self._learnt = learn(values, timing, assumptions)
+        self._rows, self._threshold = rows, threshold
+        # The learner's places count readings, and those of steps count rows.
+        self._readings = edges, values, timing = Readings.of(values, timing, assumptions)
+        self._edges, self._learnt = first + edges, learn(values, timing, assumptions)
         # The threshold decides. The learner's own test need only be no stricter.
         self._alpha = min(max(values.size * math.exp(1 - threshold), USUAL_ALPHA), 0.5)
         self._findings = significant(self._learnt.selection, self._alpha)
@@ -34,32 +37,42 @@ class Look:
 
     def since_last_knot(self) -> Floats:
         """Return the errors that the forecast would have made since the fit's last change."""
-        knots, timing = self._findings.fit.knots, self._learnt.timing
-        start = int(knots[-2, 0]) if len(knots) > 1 else 0
-        return self.forecast.residuals(self._values[start:], timing.of_rows(slice(start, None)))
+        knots, (values, timing, _) = self._findings.fit.knots, self._rows
+        start = int(self._readings.edges[knots[-2, 0]]) if len(knots) > 1 else 0
+        return self.forecast.residuals(values[start:], timing.of_rows(slice(start, None)))
 
     def new_steps(self, told: Told) -> tuple[list[Step], int]:
         """Return any step to report, which joins `told`, and the rows until there may be one."""
-        n, wait = self._values.size, sys.maxsize
+        count, wait = int(self._edges[-1]), sys.maxsize
         for change in _in_force(self._across_spikes(self._untold(told))):
             change = self._in_local_noise(change)
-            age, statistic = n - change.place, change.score**2 / 2
+            place, statistic = int(self._edges[change.place]), change.score**2 / 2
+            age = count - place
             if statistic < self._threshold:
                 wait = min(wait, math.ceil(age * np.clip(self._threshold / statistic - 1, 0.05, 1)))
             elif not (self._is_no_trend() and self._is_new_level(change.place, told)):
                 wait = min(wait, math.ceil(age / 4))
             else:
                 sign = int(math.copysign(1, change.change))
-                told.append([self._first + change.place, sign, self._first + n])
+                told.append([place, sign, count])
                 return list(filter(None, [self._as_step(change)])), sys.maxsize
         return [], wait
+
+    def _reading_at(self, row: int) -> int:
+        """Those before the window have negative numbers."""
+        offset = row - self._rows.first
+        return offset if offset < 0 else int(self._edges.searchsorted(row, "right")) - 1
 
     def _untold(self, told: Told) -> list[Found]:
         """List the changes after the last that was told, which the fit may now place later."""
         changes = level_changes(self._learnt, self._findings, self._alpha)
         if not told:
             return changes
-        place, sign, count = told[-1][0] - self._first, told[-1][1], told[-1][2] - self._first
+        place, sign, count = (
+            self._reading_at(told[-1][0]),
+            told[-1][1],
+            self._reading_at(told[-1][2]),
+        )
         alike = [c.place for c in changes if c.change * sign > 0 and c.earliest < 2 * count - place]
         last = max(place, min(alike, key=lambda other: abs(other - place), default=place))
         return [change for change in changes if change.place > last]
@@ -116,7 +129,7 @@ class Look:
         (values, times, weights), _, sloped, noise, _ = self._findings.fit
         expected = np.empty(values.size)
         places = self._findings.places[self._findings.places < place]
-        starts = _incidents(places, [each[0] - self._first for each in told], place)
+        starts = _incidents(places, [self._reading_at(each[0]) for each in told], place)
         for start, stop in pairwise([0, *starts, place]):
             own, rows = slice(start, stop), slice(start, stop if stop < place else None)
             centred, slope = times - times[own].mean(), 0.0
@@ -146,7 +159,8 @@ class Look:
             change = change._replace(before=float(levels[0]), change=size, reach=reach)
             change = change._replace(clear_of_zero=bool(change.level))
         change = change._replace(luck=luck_of(change.score, math.sqrt(2 * self._threshold)))
-        first, (low, high) = self._first, change.limits
+        change = self._readings.in_rows(change)
+        first, (low, high) = self._rows.first, change.limits
         places = first + change.place, first + change.earliest, first + change.latest
         return Step(
             *places, change.before, change.change, low, high, change.clear_of_zero, statistic

@@ -8,7 +8,6 @@ import numpy as np
 
 from linearq_cli.core.arrays import Floats
 from linearq_cli.learning.assumptions import Assumptions, Period
-from linearq_cli.learning.cycles import SECONDS
 from linearq_cli.learning.medians import running_median
 from linearq_cli.learning.timing import Timing, timing_at
 from linearq_cli.watching.monitors.history import History
@@ -86,9 +85,7 @@ class LatestRows:
 
 
 def _length(season: Period, timing: Timing) -> float:
-    if season.unit and timing.seconds:
-        return timing.rows_in(season.number * SECONDS[season.unit])
-    return season.in_rows(timing) if season.unit else season.number
+    return season.in_rows(timing) if season.unit and not timing.seconds else season.length(timing)
 
 
 def _mended(times: Floats) -> Floats:
