@@ -73,7 +73,6 @@ class Analysis(NamedTuple):
     def in_rows(self, readings: Readings) -> "Analysis":
         """Spread the analysis of readings over the rows that held them."""
         held, rest = readings.held, self.residuals
-        is_outlier = np.isin(np.arange(self.trend.size), self.outliers)
         if rest is not None:
             memory, shortest = rest.memory * readings.hold, round(rest.shortest * readings.hold)
             rest = Residuals(held(rest.values), held(rest.weights), memory, shortest, rest.sloped)
@@ -82,7 +81,7 @@ class Analysis(NamedTuple):
             description=f"{self.description}; readings held for {readings.hold:.2g} rows",
             trend=held(self.trend),
             fitted=held(self.fitted),
-            outliers=np.flatnonzero(held(is_outlier)),
+            outliers=readings.rows_of(self.outliers),
             residuals=rest,
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 from linearq_cli.core.options import Option
 from linearq_cli.learning.contrasts import skew_of
 from linearq_cli.learning.cycles import SECONDS, calendar_periods
+from linearq_cli.learning.holds import may_be_setting
 from linearq_cli.learning.learner import Learnt
 from linearq_cli.learning.least_squares import BEND
 from linearq_cli.learning.medians import middle
@@ -119,7 +120,12 @@ def other_readings(learnt: Learnt, findings: Findings) -> list[str]:
     independent = min(fits, key=lambda fit: fit.cost_if_independent)
     more = independent.changes - count  # each is allowed for, as no one model of noise is right
     close = more > 0 and independent.cost_if_independent < own.cost + TUNING.as_good + 2 * more
-    if findings.crowded or (own.noise.correlated and close):
+    if (findings.crowded or own.noise.correlated) and may_be_setting(learnt.values):
+        hints.append(
+            "the values stay exactly the same between jumps, and jumps were taken for noise; "
+            f"{Option.noise('independent')} takes them for changes"
+        )
+    elif findings.crowded or (own.noise.correlated and close):
         hints.append(
             "more changes fit about as well as correlated noise; "
             f"{Option.noise('independent')} forces them"

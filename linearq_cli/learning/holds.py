@@ -43,14 +43,34 @@ class Readings(NamedTuple):
 
     def held(self, values: np.ndarray) -> np.ndarray:
         """Give each row the value of its reading."""
-        return values.repeat(np.diff(self.edges))
+        return values if self.hold == 1 else values.repeat(np.diff(self.edges))
+
+    def rows_of(self, chosen: Ints) -> Ints:
+        """List the rows that hold the chosen readings."""
+        if self.hold == 1:
+            return chosen
+        return np.flatnonzero(self.held(np.isin(np.arange(self.values.size), chosen)))
+
+    def limits_in_rows(self, limits: Ints) -> Ints:
+        """A change may have come at any row since the reading before its earliest place."""
+        earliest, latest = limits.T
+        return np.stack([(self.edges[earliest - 1] + 1) * (earliest > 0), self.edges[latest]]).T
 
     def in_rows(self, change: Found) -> Found:
-        """A change may have come at any row since the reading before it."""
-        place, latest = self.edges[[change.place, change.latest]].tolist()
-        earliest = change.earliest and int(self.edges[change.earliest - 1]) + 1
+        place = int(self.edges[change.place])
+        earliest, latest = self.limits_in_rows(np.array([change.earliest, change.latest])).tolist()
         until = change.until and int(self.edges[change.until])
         return change._replace(place=place, earliest=earliest, latest=latest, until=until)
+
+
+def may_be_setting(values: Floats) -> bool:
+    """Tell whether most of the values taken last beyond one row, and not through rounding.
+
+    If they wander, nothing tells a setting from slow noise whose readings were held at random.
+    """
+    firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    is_tied = np.diff(firsts, append=values.size) > 1
+    return bool(2 * is_tied.sum() > is_tied.size) and not _recur(values[firsts], is_tied)
 
 
 def _fresh_rows(values: Floats, fewest: int) -> Ints | None:

@@ -27,6 +27,8 @@ from linearq_cli.models.steps import Steps
 from linearq_cli.null.model import NullModel
 
 if TYPE_CHECKING:
+    from linearq_cli.learning.assumptions import Assumptions
+    from linearq_cli.learning.holds import Readings
     from linearq_cli.learning.learner import Learnt
     from linearq_cli.learning.significance import Findings, Further
 
@@ -37,10 +39,6 @@ _SHORT, _UNREMARKABLE = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64), 0.7  # lengt
 _DRIFT = (
     f"a trend or slow drift, which constant levels do not describe; {command('detect')} reports "
     "changes of slope too"
-)
-_HELD = (
-    "readings that are held for several rows, which can hide changes or pass for them; "
-    f"{command('detect')} takes each reading once"
 )
 
 
@@ -73,11 +71,14 @@ class Auto(LikelihoodRatio):
         settled, recorded = frozenset(["mean", "sd"]), request.recorded
         if request.alpha is not None:
             return Prepared(y, replace(self, request=request), settled)
-        learnt, found = _learn(y, request.series, _PILOT_ALPHA)
+        readings = _readings(y, request.series)
+        learnt, found = _learn(readings, _PILOT_ALPHA)
+        values, weights = map(readings.held, _in_data_units(learnt, found))
         sd, phi = _covering(learnt, found)
-        sd *= _burstiness(learnt, found, sd, phi)
+        residuals = readings.held(found.residuals * (learnt.scale.derivative(found.signal) / sd))
+        phi = _phi_of_rows(phi, readings)
+        sd *= _burstiness(residuals * np.sqrt(weights * np.mean(1 / weights)), phi)
         model = self._with_noise(recorded.get("sd", sd), recorded.get("phi", phi))
-        values, weights = _in_data_units(learnt, found)
         centre: Floats | float
         if request.signal is not None:
             centre = np.repeat(
@@ -96,7 +97,7 @@ class Auto(LikelihoodRatio):
             values,
             model,
             settled,
-            learnt.selection.cleaned.outliers,
+            readings.rows_of(learnt.selection.cleaned.outliers),
             _caveat(learnt, found, request),
         )
 
@@ -106,26 +107,31 @@ class Auto(LikelihoodRatio):
     def fit(self, y: Floats, thresholds: Floats) -> Fitted:
         setting, threshold = self.threshold_kind.as_single(self, thresholds)
         request = self.request or Request(self.family, frozenset())
+        readings = _readings(y, request.series, setting.intervals.shortest)
+
+        def llr_limits(lengths: Ints) -> Floats:
+            rows = np.rint(lengths * readings.hold).astype(np.int64)
+            return _llr_limits(setting, y.size, threshold, rows)
 
         def passes(scores: Floats, lengths: Ints) -> np.ndarray:
-            return scores**2 / 2 > _llr_limits(setting, y.size, threshold, lengths)
+            return scores**2 / 2 > llr_limits(lengths)
 
         # A fit's alpha is a bound, which must hold for noise that the learner gets a little wrong.
-        alpha, shortest = (request.alpha or _PILOT_ALPHA) / 2, setting.intervals.shortest
-        learnt, found = _learn(y, request.series, alpha, shortest, passes)
+        alpha, n = (request.alpha or _PILOT_ALPHA) / 2, readings.values.size
+        learnt, found = _learn(readings, alpha, setting.intervals.shortest, passes)
         sd, phi = _covering(learnt, found)
-        ends, (values, weights) = np.append(found.places, y.size), _in_data_units(learnt, found)
+        ends, (values, weights) = np.append(found.places, n), _in_data_units(learnt, found)
         lengths, mean_weights = np.diff(ends, prepend=0), segment_means(weights, ends)
         levels = segment_means(values * weights, ends) / mean_weights
-        limits = np.vstack([found.limits, [y.size] * 2])
-        critical = np.sqrt(2 * _llr_limits(setting, y.size, threshold, lengths))
+        limits = np.vstack([readings.limits_in_rows(found.limits), [y.size] * 2])
+        critical = np.sqrt(2 * llr_limits(lengths))
         memory = np.minimum((1 + phi) / (1 - phi), lengths)
         reach = critical * sd * np.sqrt(memory / lengths / mean_weights / np.mean(1 / weights))
-        band = _band(levels - reach, levels + reach, lengths, limits)
-        steps = Steps(
-            ends, levels, limits[:, 0], limits[:, 1], *band, learnt.selection.cleaned.outliers
-        )
-        return Fitted(steps, self._with_noise(sd, phi), _caveat(learnt, found, self.request))
+        ends, outliers = readings.edges[ends], readings.rows_of(learnt.selection.cleaned.outliers)
+        band = _band(levels - reach, levels + reach, np.diff(ends, prepend=0), limits)
+        steps = Steps(ends, levels, limits[:, 0], limits[:, 1], *band, outliers)
+        model = self._with_noise(sd, _phi_of_rows(phi, readings))
+        return Fitted(steps, model, _caveat(learnt, found, self.request))
 
     def diagnose(self, y: Floats, ends: Ints | None, sd_given: bool, count: int) -> list[Misfit]:
         """The noise was chosen to cover what the residuals show, so they cannot contradict it."""
@@ -139,21 +145,27 @@ class Auto(LikelihoodRatio):
         return replace(model, noise=Noise.ar(phi), request=None)
 
 
-def _learn(
-    y: Floats,
-    series: Series | None,
-    alpha: float,
-    shortest: int = 1,
-    further: "Further | None" = None,
-) -> tuple["Learnt", "Findings"]:
-    """Learn without a season, and keep the changes that pass at alpha, and any `further` test."""
+def _assumptions(n: int, shortest: int) -> "Assumptions":
     from linearq_cli.learning.assumptions import SHORTEST, Assumptions
-    from linearq_cli.learning.learner import learn
-    from linearq_cli.learning.significance import significant
+
+    return Assumptions(seasons=(), shortest=min(max(shortest, SHORTEST), n // 2))
+
+
+def _readings(y: Floats, series: Series | None, shortest: int = 1) -> "Readings":
+    from linearq_cli.learning.holds import Readings
     from linearq_cli.learning.timing import timing_of
 
-    assumptions = Assumptions(seasons=(), shortest=min(max(shortest, SHORTEST), y.size // 2))
-    learnt = learn(y, timing_of(series or Series(y)), assumptions)
+    return Readings.of(y, timing_of(series or Series(y)), _assumptions(y.size, shortest))
+
+
+def _learn(
+    readings: "Readings", alpha: float, shortest: int = 1, further: "Further | None" = None
+) -> tuple["Learnt", "Findings"]:
+    """Learn without a season, and keep the changes that pass at alpha, and any `further` test."""
+    from linearq_cli.learning.learner import learn
+    from linearq_cli.learning.significance import significant
+
+    learnt = learn(readings.values, readings.timing, _assumptions(readings.values.size, shortest))
     return learnt, significant(learnt.selection, alpha, further)
 
 
@@ -189,18 +201,21 @@ def _covering(learnt: "Learnt", found: "Findings") -> tuple[float, float]:
     return unit * math.sqrt(variance * float(np.mean((units / unit) ** 2 / weights))), phi
 
 
-def _burstiness(learnt: "Learnt", found: "Findings", sd: float, phi: float) -> float:
-    """Return the factor by which the sd must rise for the residuals' short sums to be unremarkable.
+def _phi_of_rows(phi: float, readings: "Readings") -> float:
+    """Return the phi at which long sums of the rows vary as those of readings with this phi do."""
+    if readings.hold == 1:
+        return phi
+    spread = float(np.diff(readings.edges).var()) / readings.hold
+    memory = readings.hold * (1 + phi) / (1 - phi) + spread
+    return (memory - 1) / (memory + 1)
+
+
+def _burstiness(scaled: Floats, phi: float) -> float:
+    """Return the factor by which an sd of 1 must rise for short sums of these to be unremarkable.
 
     The learner has taken those for noise, knowing of its skew and its bursts, as a test cannot.
     """
-    weights, factor = _in_data_units(learnt, found)[1], 1.0
-    scaled = (
-        found.residuals
-        * np.sqrt(weights * np.mean(1 / weights))
-        * (learnt.scale.derivative(found.signal) / sd)
-    )
-    n, sums = scaled.size, np.append(0.0, np.cumsum(scaled))
+    n, sums, factor = scaled.size, np.append(0.0, np.cumsum(scaled)), 1.0
     for length in (length for length in _SHORT if length <= n / 8):
         lags = np.arange(1, length)
         variance = length + 2 * float((length - lags) @ phi**lags)
@@ -222,11 +237,8 @@ def _band(low: Floats, high: Floats, lengths: Ints, limits: Ints) -> tuple[Float
 
 def _caveat(learnt: "Learnt", found: "Findings", request: Request | None) -> str | None:
     """Say what the data show that constant levels do not describe."""
-    from linearq_cli.learning.holds import Readings
     from linearq_cli.learning.learner import shows_season
 
-    if Readings.of(learnt.values, learnt.timing, learnt.selection.assumptions).hold > 1:
-        return _HELD
     if request and not request.deseasoned and shows_season(learnt):
         return f"a season, which can hide changes or pass for them; add {Option.season('auto')}"
     drifts = found.fit.sloped or found.fit.noise.wanders(learnt.values.size)

@@ -3,10 +3,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from cases import heard
 
 from benchmarks.learning.holds import at_random, every
 from benchmarks.noises import ar
-from linearq_cli import LinearqWarning, Watcher, detect, power, segment, stat
+from linearq_cli import Watcher, detect, power, segment, stat
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.holds import Readings
 from linearq_cli.learning.timing import Timing
@@ -102,7 +103,29 @@ def test_power_counts_readings_and_answers_in_rows():
     assert (held.n, held.step) == (500, pytest.approx(plain.step, rel=0.1))
 
 
-@pytest.mark.parametrize("fit", [segment, stat])
-def test_a_fit_of_every_row_warns_of_held_readings(fit):
-    with pytest.warns(LinearqWarning, match="held for several rows.*detect"):
-        fit(np.random.default_rng(8).normal(size=100).repeat(5), noise="auto")
+@pytest.mark.parametrize("name", HELD)
+def test_segment_and_stat_with_learnt_noise_take_each_reading_once(name):
+    rng = np.random.default_rng(8)
+    quiet, stepped = (HELD[name](rng, rng.normal(size=1500) + s * (ROWS >= 1000)) for s in (0, 4))
+    assert len(segment(quiet, noise="auto")) == 1
+    before, after = segment(stepped, noise="auto")
+    assert (before.end, after.end) == (pytest.approx(1000, abs=20), 1500)
+    assert after.value - before.value == pytest.approx(4, abs=0.5)
+    assert [stat(y, noise="auto", alpha=0.05).reject for y in (quiet, stepped)] == [False, True]
+
+
+@pytest.mark.parametrize("share", [0.1, 0.2, 0.3])
+def test_a_size_whose_jumps_pass_for_noise_gets_advice_that_finds_them(share):
+    rng = np.random.default_rng(9)
+    jumps = rng.integers(-50, 300, 1000) * (rng.random(1000) < share)
+    size = 10_000.0 + jumps.cumsum()
+    assert any("same between jumps" in hint for hint in heard(detect, size)[1])
+    assert len(detect(size, noise="independent")) > np.count_nonzero(jumps) / 3
+
+
+@pytest.mark.parametrize(
+    "name", ["a rounded drift", "long exact steps", "a sensor that sticks once"]
+)
+def test_other_ties_get_no_advice_about_jumps(name):
+    _, hints = heard(detect, NOT_HELD[name](np.random.default_rng(10)))
+    assert not any("jumps" in hint for hint in hints)
