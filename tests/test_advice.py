@@ -50,6 +50,7 @@ def reading(content, options, *fixes):
 
 SPIKES = np.random.default_rng(0).normal(size=2000)
 SPIKES[1200 + np.random.default_rng(2).choice(800, 20)] = 30
+SIZES = (np.random.default_rng(3).integers(-50, 300, 1000) * (SPIKES[:1000] > 0.8)).cumsum()
 TWO = "a,b\n5,2\n3,4\n9,1\n"
 TIMED = "t,y\n1,5\n2,3\n3,9\n"
 SHEETS = xlsx(A=[["y"], [5], [2]], B=[["y"], [7], [1]], C=[])
@@ -337,6 +338,7 @@ DETECT = [
     case("detect in --alpha 0.001", "--trend", content=noisy(np.linspace(0, 2, 100), 5)),
     case("detect in", "--trend", content="".join(f"{y}\n" for y in KNEE)),
     case("detect in", "--noise", content=noisy(np.zeros(100), 17, 0.6)),
+    case("detect in", "--noise", content="".join(f"{y}\n" for y in SIZES)),
     case("detect in", "--season", content=noisy(5 * (np.arange(300) // 25 % 2))),
     case("segment cases/office.csv --noise auto", "--season"),
     case("segment counts.csv --family poisson --season 7", "!--family --noise"),
