@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats, Ints, starts_of
 from linearq_cli.learning.assumptions import Assumptions
 from linearq_cli.learning.changes import Found
 from linearq_cli.learning.extremes import LONGEST_SPIKE
@@ -64,11 +64,12 @@ class Readings(NamedTuple):
 
 
 def may_be_setting(values: Floats) -> bool:
-    """Tell whether most of the values taken last beyond one row, and not through rounding.
+    """Tell whether this could be an exact value, such as a file's size, that jumps now and then.
 
-    If they wander, nothing tells a setting from slow noise whose readings were held at random.
+    Most of its runs of equal values are then longer than a row, and rounding does not explain them.
+    Slow noise whose readings are held at random looks the same.
     """
-    firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    firsts = starts_of(values)
     is_tied = np.diff(firsts, append=values.size) > 1
     return bool(2 * is_tied.sum() > is_tied.size) and not _recur(values[firsts], is_tied)
 

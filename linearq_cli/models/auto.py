@@ -27,10 +27,9 @@ from linearq_cli.models.steps import Steps
 from linearq_cli.null.model import NullModel
 
 if TYPE_CHECKING:
-    from linearq_cli.learning.assumptions import Assumptions
     from linearq_cli.learning.holds import Readings
     from linearq_cli.learning.learner import Learnt
-    from linearq_cli.learning.significance import Findings, Further
+    from linearq_cli.learning.significance import Findings
 
 _LEAST_N = 10
 # A test learns at this level. A false change would hide noise, and bring a rejection at any level.
@@ -64,6 +63,8 @@ class Auto(LikelihoodRatio):
 
     def prepare(self, y: Floats, request: Request) -> Prepared:
         """Learn the noise for a test. A segmentation learns it later, with its own threshold."""
+        from linearq_cli.learning.significance import significant
+
         if y.size < _LEAST_N:
             raise InputError(
                 f"{AUTO} needs at least {_LEAST_N} observations, not {y.size}; leave it out"
@@ -71,13 +72,14 @@ class Auto(LikelihoodRatio):
         settled, recorded = frozenset(["mean", "sd"]), request.recorded
         if request.alpha is not None:
             return Prepared(y, replace(self, request=request), settled)
-        readings = _readings(y, request.series)
-        learnt, found = _learn(readings, _PILOT_ALPHA)
+        readings, learnt = _learn(y, request.series)
+        found = significant(learnt.selection, _PILOT_ALPHA)
         values, weights = map(readings.held, _in_data_units(learnt, found))
         sd, phi = _covering(learnt, found)
         residuals = readings.held(found.residuals * (learnt.scale.derivative(found.signal) / sd))
         phi = _phi_of_rows(phi, readings)
-        sd *= _burstiness(residuals * np.sqrt(weights * np.mean(1 / weights)), phi)
+        to_one_sd = np.sqrt(weights * np.mean(1 / weights))
+        sd *= _burstiness(residuals * to_one_sd, phi)
         model = self._with_noise(recorded.get("sd", sd), recorded.get("phi", phi))
         centre: Floats | float
         if request.signal is not None:
@@ -92,7 +94,7 @@ class Auto(LikelihoodRatio):
             centre = float(np.average(values, weights=weights))
             model = model.with_parameter("mean", centre, f"the mean that {AUTO} found")
         if weights.min() < weights.max():  # every row gets the one sd
-            values = centre + (values - centre) * np.sqrt(weights * np.mean(1 / weights))
+            values = centre + (values - centre) * to_one_sd
         return Prepared(
             values,
             model,
@@ -105,9 +107,11 @@ class Auto(LikelihoodRatio):
         """The sd is not known yet, and `prepare` has checked all that can be checked without it."""
 
     def fit(self, y: Floats, thresholds: Floats) -> Fitted:
+        from linearq_cli.learning.significance import significant
+
         setting, threshold = self.threshold_kind.as_single(self, thresholds)
         request = self.request or Request(self.family, frozenset())
-        readings = _readings(y, request.series, setting.intervals.shortest)
+        readings, learnt = _learn(y, request.series, setting.intervals.shortest)
 
         def llr_limits(lengths: Ints) -> Floats:
             rows = np.rint(lengths * readings.hold).astype(np.int64)
@@ -117,10 +121,10 @@ class Auto(LikelihoodRatio):
             return scores**2 / 2 > llr_limits(lengths)
 
         # A fit's alpha is a bound, which must hold for noise that the learner gets a little wrong.
-        alpha, n = (request.alpha or _PILOT_ALPHA) / 2, readings.values.size
-        learnt, found = _learn(readings, alpha, setting.intervals.shortest, passes)
+        found = significant(learnt.selection, (request.alpha or _PILOT_ALPHA) / 2, passes)
         sd, phi = _covering(learnt, found)
-        ends, (values, weights) = np.append(found.places, n), _in_data_units(learnt, found)
+        values, weights = _in_data_units(learnt, found)
+        ends = np.append(found.places, values.size)
         lengths, mean_weights = np.diff(ends, prepend=0), segment_means(weights, ends)
         levels = segment_means(values * weights, ends) / mean_weights
         limits = np.vstack([readings.limits_in_rows(found.limits), [y.size] * 2])
@@ -145,28 +149,16 @@ class Auto(LikelihoodRatio):
         return replace(model, noise=Noise.ar(phi), request=None)
 
 
-def _assumptions(n: int, shortest: int) -> "Assumptions":
+def _learn(y: Floats, series: Series | None, shortest: int = 1) -> tuple["Readings", "Learnt"]:
+    """Learn without a season, from each reading once, however many rows hold it."""
     from linearq_cli.learning.assumptions import SHORTEST, Assumptions
-
-    return Assumptions(seasons=(), shortest=min(max(shortest, SHORTEST), n // 2))
-
-
-def _readings(y: Floats, series: Series | None, shortest: int = 1) -> "Readings":
     from linearq_cli.learning.holds import Readings
+    from linearq_cli.learning.learner import learn
     from linearq_cli.learning.timing import timing_of
 
-    return Readings.of(y, timing_of(series or Series(y)), _assumptions(y.size, shortest))
-
-
-def _learn(
-    readings: "Readings", alpha: float, shortest: int = 1, further: "Further | None" = None
-) -> tuple["Learnt", "Findings"]:
-    """Learn without a season, and keep the changes that pass at alpha, and any `further` test."""
-    from linearq_cli.learning.learner import learn
-    from linearq_cli.learning.significance import significant
-
-    learnt = learn(readings.values, readings.timing, _assumptions(readings.values.size, shortest))
-    return learnt, significant(learnt.selection, alpha, further)
+    assumptions = Assumptions(seasons=(), shortest=min(max(shortest, SHORTEST), y.size // 2))
+    readings = Readings.of(y, timing_of(series or Series(y)), assumptions)
+    return readings, learn(readings.values, readings.timing, assumptions)
 
 
 def _in_data_units(learnt: "Learnt", found: "Findings") -> tuple[Floats, Floats]:
@@ -211,9 +203,10 @@ def _phi_of_rows(phi: float, readings: "Readings") -> float:
 
 
 def _burstiness(scaled: Floats, phi: float) -> float:
-    """Return the factor by which an sd of 1 must rise for short sums of these to be unremarkable.
+    """Return the factor by which the sd must rise for the residuals' short sums to be unremarkable.
 
-    The learner has taken those for noise, knowing of its skew and its bursts, as a test cannot.
+    `scaled` holds the residuals, in sds.
+    The learner has taken them for noise, knowing of its skew and its bursts, as a test cannot.
     """
     n, sums, factor = scaled.size, np.append(0.0, np.cumsum(scaled)), 1.0
     for length in (length for length in _SHORT if length <= n / 8):

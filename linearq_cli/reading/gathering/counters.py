@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats, Ints, starts_of
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
 from linearq_cli.reading.batch import Batch
-from linearq_cli.reading.gathering.summaries import starts_of
 from linearq_cli.reading.messages import counted
 
 

@@ -5,12 +5,11 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.core.arrays import Floats
+from linearq_cli.core.arrays import Floats, starts_of
 from linearq_cli.core.series import Repeats, Series
 from linearq_cli.reading import cells
 from linearq_cli.reading.choice import Choice
 from linearq_cli.reading.column import Column, InputTable
-from linearq_cli.reading.gathering.summaries import starts_of
 from linearq_cli.reading.identifiers import is_identifier
 from linearq_cli.reading.times.clock import ColumnClock
 

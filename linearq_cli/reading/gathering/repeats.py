@@ -11,14 +11,13 @@ from itertools import groupby
 
 import numpy as np
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats, Ints, starts_of
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Repeats, Series
 from linearq_cli.reading.gathering.summaries import (
     joined,
     means,
     quantiles,
-    starts_of,
     with_sizes_joined,
 )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats, Ints, starts_of
 from linearq_cli.core.errors import InputError
 from linearq_cli.core.listener import warn
 from linearq_cli.core.options import Option
@@ -16,7 +16,6 @@ from linearq_cli.reading.gathering.summaries import (
     joined,
     means,
     quantiles,
-    starts_of,
     with_sizes_joined,
 )
 from linearq_cli.reading.messages import counted, quote

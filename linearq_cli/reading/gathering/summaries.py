@@ -7,16 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from linearq_cli.core.arrays import Floats, Ints
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
-
-
-def starts_of(keys: NDArray[np.generic]) -> Ints:
-    """Return where each run of equal keys starts."""
-    return np.append(0, np.flatnonzero(keys[1:] != keys[:-1]) + 1)
 
 
 def means(values: Floats, starts: Ints) -> Floats:

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linearq_cli.core.arrays import Floats, Ints
+from linearq_cli.core.arrays import Floats, Ints, starts_of
 from linearq_cli.core.listener import warn
 from linearq_cli.core.options import Option
 from linearq_cli.core.series import Series
 from linearq_cli.reading.gathering import counters, keys, repeats, spans
-from linearq_cli.reading.gathering.summaries import starts_of
 from linearq_cli.reading.messages import counted
 from linearq_cli.reading.options import ReadOptions, span_of
 from linearq_cli.reading.times.clock import moments_of

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from linearq_cli.core.arrays import starts_of
 from linearq_cli.reading.times.stamps import NO_DATE, SHORT_YEAR, SWAPPABLE, read_stamps
 
 Numbers = NDArray[np.int64]
@@ -27,7 +28,7 @@ def read_dates(strings: pa.ChunkedArray) -> Dates | None:
     """Parse a column of dates, or return None unless most of its filled cells can be read."""
     stamps = read_stamps(strings)
     # Rows come in runs of one date, so the calendar is consulted once for each run.
-    starts = np.append(0, np.flatnonzero(stamps.date[1:] != stamps.date[:-1]) + 1)
+    starts = starts_of(stamps.date)
     dates, runs = stamps.date[starts].astype(np.int64), np.diff(starts, append=len(strings))
     if (dates > NO_DATE).any():
         candidates, written = _calendar(dates), dates > NO_DATE
